@@ -1,0 +1,48 @@
+// Package registry lists the file formats, and opens a file as the one that its content shows.
+package registry
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"qreplay/ingest/internal/hdf5store"
+	"qreplay/ingest/internal/store"
+)
+
+// formats are tried in order, so those with the surest signature come first.
+var formats = []store.Format{
+	hdf5store.Format,
+}
+
+// Open opens a file of any format. Errors give the cause and the fix, and leave naming the file to the caller.
+func Open(path string, followExternal bool) (*store.File, error) {
+	in, err := openRegular(path)
+	if err != nil {
+		return nil, err
+	}
+	in.FollowExternal = followExternal
+	for _, format := range formats {
+		if format.Matches(in.File, in.Size) {
+			return store.Open(format, in)
+		}
+	}
+	return store.Open(hdf5store.Format, in) // which says what the file is instead
+}
+
+func openRegular(path string) (store.Input, error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return store.Input{}, fmt.Errorf("%w: check the path", errors.Unwrap(err))
+	case err != nil:
+		return store.Input{}, errors.Unwrap(err)
+	case info.IsDir():
+		return store.Input{}, errors.New("this is a folder: name a file in it")
+	case !info.Mode().IsRegular():
+		return store.Input{}, errors.New("not a regular file: shots cannot be read from a pipe or a device")
+	}
+	file, err := os.Open(path)
+	return store.Input{Path: path, File: file, Size: info.Size()}, errors.Unwrap(err)
+}
