@@ -1,0 +1,23 @@
+package system
+
+import (
+	"os"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestRenameWaitsForAReader(t *testing.T) {
+	t.Chdir(t.TempDir())
+	touch(t, "new", "old")
+	reader, err := os.Open("old")
+	must(t, err)
+	if err := Rename("new", "old"); err == nil || !strings.Contains(err.Error(), "open in another program") {
+		t.Errorf("got %v", err)
+	}
+	time.AfterFunc(50*time.Millisecond, func() { _ = reader.Close() })
+	must(t, Rename("new", "old"))
+	if text, err := os.ReadFile("old"); string(text) != "new" {
+		t.Errorf("got %q, %v", text, err)
+	}
+}

@@ -1,0 +1,27 @@
+// Package system holds what Unix and Windows do differently, so that no other package needs to know which it runs on.
+package system
+
+import (
+	"errors"
+	"syscall"
+)
+
+// ErrLocked says that another process holds a folder.
+var ErrLocked = errors.New("locked by another process")
+
+// FileID is the same for every name of one file: links, other spellings, other mounts.
+type FileID struct {
+	device uint64
+	index  uint64
+	path   string // in place of the index, on a file system that has none
+}
+
+// IsDiskFull reports whether err comes of a full disk or a used-up quota.
+func IsDiskFull(err error) bool {
+	for _, cause := range diskFullErrors {
+		if errors.Is(err, cause) {
+			return true
+		}
+	}
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
+}
