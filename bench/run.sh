@@ -96,5 +96,5 @@ bench gzip --shots $(((shots + 3) / 4)) --gzip
 
 if [[ ${BENCH_KERNELS:-1} != 0 ]]; then
 	echo
-	go test -C "$root" -run '^$' -bench . -benchtime 200ms ./internal/vec
+	go test -C "$root" -run '^$' -bench . -benchtime 200ms ./calibrate/internal/simd
 fi

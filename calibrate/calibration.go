@@ -9,8 +9,7 @@ import (
 	"fmt"
 	"slices"
 
-	"qreplay/internal/calfile"
-	"qreplay/internal/stats"
+	"qreplay/calibrate/internal/calfile"
 	"qreplay/internal/summary"
 )
 
@@ -19,7 +18,7 @@ import (
 type Filter = summary.Filter
 
 // Estimate is a Value with the Low and High ends of its 95% interval. What the data cannot determine is NaN.
-type Estimate = stats.Estimate
+type Estimate = summary.Estimate
 
 // Calibration holds an Entry for each qubit and sweep point of one run. Get one from Fit or Load.
 type Calibration calfile.Sealed[calfile.File]
@@ -83,3 +82,9 @@ func (e *Entry) T1() *Estimate { return e.stored().T1 }
 
 // SNR is the paper's: (half the steady separation)² over the noise density, gathered in one T1. It is nil for integrated shots.
 func (e *Entry) SNR() *Estimate { return e.stored().SNR }
+
+// Point is the entry's place along its sweep, counted from 0, with the value of each swept setting.
+func (e *Entry) Point() (int, Sweep) { return e.stored().Point, e.stored().Sweep }
+
+// Sweep gives the value of each swept setting, by the name that the file uses.
+type Sweep = summary.Sweep

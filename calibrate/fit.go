@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"runtime"
 
-	"qreplay/internal/analysis"
-	"qreplay/internal/assess"
-	"qreplay/internal/calfile"
-	"qreplay/internal/cut"
-	"qreplay/internal/record"
-	"qreplay/internal/scan"
+	"qreplay/calibrate/internal/analysis"
+	"qreplay/calibrate/internal/calfile"
+	"qreplay/calibrate/internal/crossfit"
+	"qreplay/calibrate/internal/diagnose"
+	"qreplay/calibrate/internal/threshold"
+	"qreplay/internal/shots"
 	"qreplay/internal/summary"
-	"qreplay/internal/training"
 )
 
 // Shape describes one shot.
@@ -26,22 +25,22 @@ type Shape struct {
 // Fit calibrates one qubit from shots in memory: the ground preparations, the excited ones, and optionally those
 // of the second excited state. Each slice holds whole shots one after another, in time order with I before Q.
 func Fit(ctx context.Context, shape Shape, prepared ...[]float64) (*Calibration, error) {
-	format := record.Format{Type: record.Float64, Samples: shape.Samples, Channels: shape.Channels}
+	format := shots.Format{Type: shots.Float64, Samples: shape.Samples, Channels: shape.Channels}
 	if shape.Samples < 1 || shape.Channels < 1 || shape.Channels > 2 || !(shape.Dt >= 0) || len(prepared) < 2 {
 		return nil, errors.New("calibrate: a fit needs at least one sample, one or two channels, a sample period that is not negative, and two preparations")
 	}
-	var blocks []record.Block
+	var blocks []shots.Block
 	for state, values := range prepared {
 		if len(values)%format.Values() != 0 {
 			return nil, fmt.Errorf("calibrate: the %d values of preparation %d are no whole number of shots of %d", len(values), state, format.Values())
 		}
-		blocks = append(blocks, record.Block{Format: format, Data: record.Raw(values)})
+		blocks = append(blocks, shots.Block{Format: format, Data: shots.Raw(values)})
 	}
 	const qubit = "q0"
 	outcomes, err := analysis.Line{
-		Source:   scan.InMemory(blocks),
-		Setting:  assess.Setting{Format: format, Units: record.StoredUnits(), Dt: shape.Dt, Qubits: []string{qubit}},
-		Training: training.Options{Policy: cut.Policy{Prior: 0.5}, Workers: runtime.GOMAXPROCS(0)},
+		Source:   shots.InMemory(blocks),
+		Setting:  diagnose.Setting{Format: format, Units: shots.StoredUnits(), Dt: shape.Dt, Qubits: []string{qubit}},
+		Training: crossfit.Options{Policy: threshold.Policy{Prior: 0.5}, Workers: runtime.GOMAXPROCS(0)},
 		Blank:    []summary.Result{{Qubit: qubit, Sweep: summary.Sweep{}}},
 	}.Analyze(ctx)
 	if err != nil {

@@ -5,9 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"qreplay/internal/linear"
-	"qreplay/internal/model"
-	"qreplay/internal/stats"
+	"qreplay/calibrate/internal/hmm"
+	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/summary"
 )
 
@@ -47,18 +46,18 @@ func (e *Entry) Predict(c Change) ([]Prediction, error) {
 		})
 	}
 	optimal := filters[summary.OptimalLinear]
-	errs := model.PredictBayes(m, math.Log((1-policy.Prior)/policy.Prior), optimal.Kernel, simulatedShots)
+	errs := hmm.PredictBayes(m, math.Log((1-policy.Prior)/policy.Prior), optimal.Kernel, simulatedShots)
 	bayes := bounded(1-errs.Total(), math.Hypot(errs.StdErr, e.spread(m, optimal, c)))
 	return append(predictions, Prediction{summary.Bayes, bayes, 0, m.Length() * stored.Dt}), nil
 }
 
 func bounded(fidelity, stdErr float64) Estimate {
-	estimate := stats.Normal(fidelity, stdErr)
+	estimate := summary.Normal(fidelity, stdErr)
 	estimate.High = min(1, estimate.High)
 	return estimate
 }
 
-func (e *Entry) changed(c Change) (*model.Model, error) {
+func (e *Entry) changed(c Change) (*hmm.Model, error) {
 	stored := e.stored()
 	m := stored.Detector.Model
 	switch {
@@ -75,7 +74,7 @@ func (e *Entry) changed(c Change) (*model.Model, error) {
 	}
 	m = m.WithNoise(math.Pow(10, -c.GainDB/10))
 	if c.T1 > 0 {
-		m.Jumps[model.Decay].Rate = stored.Dt / c.T1
+		m.Jumps[hmm.Decay].Rate = stored.Dt / c.T1
 	}
 	if c.Window == 0 {
 		return m, nil
@@ -90,10 +89,10 @@ func (e *Entry) changed(c Change) (*model.Model, error) {
 
 // spread is the standard error of a filter's predicted F. It moves each measured figure by its own standard error,
 // and ignores that they trade off, which errs on the wide side.
-func (e *Entry) spread(m *model.Model, f *linear.Filter, c Change) float64 {
+func (e *Entry) spread(m *hmm.Model, f *linear.Filter, c Change) float64 {
 	stored := e.stored()
-	fidelity := func(m *model.Model) float64 {
-		return model.NewContest(m, 0, 1).Project(f.Kernel, 0).Merit(f.Threshold, 0.5)
+	fidelity := func(m *hmm.Model) float64 {
+		return hmm.NewContest(m, 0, 1).Project(f.Kernel, 0).Merit(f.Threshold, 0.5)
 	}
 	base := fidelity(m)
 	relative := func(estimates ...*Estimate) float64 {
@@ -106,7 +105,7 @@ func (e *Entry) spread(m *model.Model, f *linear.Filter, c Change) float64 {
 	}
 	spread := fidelity(m.WithNoise(1+relative(stored.SNRPerSecond, stored.SNRPerSample))) - base
 	for jump, change := range []float64{relative(stored.T1, stored.T1Samples), relative(stored.UpRate)} {
-		if moved := m.Clone(); jump != model.Decay || c.T1 == 0 {
+		if moved := m.Clone(); jump != hmm.Decay || c.T1 == 0 {
 			moved.Jumps[jump].Rate *= 1 + change
 			spread = math.Hypot(spread, fidelity(moved)-base)
 		}

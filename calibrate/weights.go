@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"qreplay/internal/cut"
-	"qreplay/internal/linear"
+	"qreplay/calibrate/internal/linear"
+	"qreplay/internal/iq"
 )
 
 // Weights is a linear filter on the calibrated file's own samples and stored numbers.
@@ -89,7 +89,7 @@ func (e *Entry) Evaluate(i, q []float64) (threshold, fidelity float64, err error
 		threshold, _ = designer.JudgeProjection(projection)
 		return threshold + shift, projection.Merit(threshold, 0.5), nil
 	case d.Mixture != nil:
-		var axis cut.Point
+		var axis iq.Point
 		copy(axis[:], kernel)
 		threshold, fidelity = d.Mixture.Evaluate(axis, d.Policy())
 		return threshold + shift, fidelity, nil

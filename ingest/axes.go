@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"qreplay/internal/array"
+	"qreplay/ingest/internal/array"
 )
 
 // applyFlags applies --axes and --record-length. The roles may describe the axes before or after the records are cut.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 var (
@@ -73,7 +73,7 @@ func clocksOf(o *hdf5.Object) []clock {
 		if unit := textOf(o, name+"_unit", name+"_units", name+" unit", name+"Unit", name+"Units"); unit != "" || rate {
 			return unit
 		}
-		if _, isTime := quantity.TimeUnit(unitOf(o)); isTime {
+		if _, isTime := units.TimeUnit(unitOf(o)); isTime {
 			return unitOf(o)
 		}
 		return textOf(o, "time_unit", "time_units", "XUnits")
@@ -117,7 +117,7 @@ func clockName(name string) (rate bool, unit string, ok bool) {
 	for end := len(words); end > 0; end-- {
 		stem := strings.Join(words[:end], "")
 		unit = strings.TrimPrefix(strings.Join(words[end:], ""), "in")
-		if _, isTime := quantity.TimeUnit(unit); periodNames[stem] && (unit == "" || isTime) {
+		if _, isTime := units.TimeUnit(unit); periodNames[stem] && (unit == "" || isTime) {
 			return false, unit, true
 		}
 		if !rateNames[stem] || stem == "rate" && (!qualified || !strings.HasPrefix(strings.ToLower(name), "adc")) {
@@ -125,7 +125,7 @@ func clockName(name string) (rate bool, unit string, ok bool) {
 		}
 		// A name cannot hold the slash of MS/s.
 		for _, spelt := range []string{unit, strings.TrimSuffix(unit, "s") + "/s", unit + "/s"} {
-			if _, isRate := quantity.FrequencyUnit(spelt); unit == "" || isRate {
+			if _, isRate := units.FrequencyUnit(spelt); unit == "" || isRate {
 				return true, spelt, true
 			}
 		}
@@ -138,10 +138,10 @@ func periodOf(value hdf5.Value, unit string, rate bool) float64 {
 	if text := strings.Trim(value.Text(), `" `); !isNumber {
 		var err error
 		if number, err = strconv.ParseFloat(text, 64); err != nil && rate {
-			number, _ = quantity.Frequency(text)
+			number, _ = units.Frequency(text)
 			unit = "Hz"
 		} else if err != nil {
-			number, _ = quantity.Duration(text)
+			number, _ = units.Duration(text)
 			unit = "s"
 		}
 	}

@@ -4,11 +4,11 @@ import (
 	"slices"
 	"strconv"
 
-	"qreplay/internal/quantity"
-	"qreplay/internal/safetext"
+	"qreplay/internal/text"
+	"qreplay/internal/units"
 )
 
-func flagText(words ...string) string { return safetext.ShellCommand(words) }
+func flagText(words ...string) string { return text.ShellCommand(words) }
 
 // selectors names a family's variables. It is nil where flags cannot, as with a dataset for each qubit.
 func (in *input) selectors(members family) []string {
@@ -61,7 +61,7 @@ func (in *input) flags(r *reading) []string {
 		if s.dt == 0 {
 			return ""
 		}
-		return quantity.FormatDuration(s.dt)
+		return units.FormatDuration(s.dt)
 	})
 	if in.FollowExternal {
 		flags = append(flags, "--follow-external")

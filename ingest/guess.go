@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // shortAxis is the most indices that suggest states, readings or qubits rather than shots or samples.
@@ -58,7 +58,7 @@ func (s *signal) hasShots() bool {
 // guessDescribed handles axes with coordinates and names that mean nothing here: a time by its unit, or else a sweep.
 func (s *signal) guessDescribed() {
 	for _, i := range slices.Backward(s.open()) {
-		if _, isTime := quantity.TimeUnit(s.axes[i].unit()); isTime && s.find(timeRole) < 0 && s.axes[i].coordinate.isFastClock() {
+		if _, isTime := units.TimeUnit(s.axes[i].unit()); isTime && s.find(timeRole) < 0 && s.axes[i].coordinate.isFastClock() {
 			s.axes[i].role = timeRole
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A shot is its values in physical units, with the channels interleaved.
@@ -31,13 +31,13 @@ func readAll(t testing.TB, r *Readout, qubit int) (byLabel map[Label][]shot, ord
 			stream.Labels(labels, first, qubit)
 			for i, label := range labels {
 				values := make(shot, r.Format.Values())
-				record.Decode(values, block.Shot(i), r.Format.Type)
+				shots.Decode(values, block.Shot(i), r.Format.Type)
 				for k := range values {
 					c := k % r.Format.Channels
 					values[k] = r.Units.Gain[c]*values[k] + r.Units.Offset[c]
 				}
 				byLabel[label] = append(byLabel[label], values)
-				if order += letters[label]; label == record.Unlabelled {
+				if order += letters[label]; label == shots.Unlabelled {
 					order += "?"
 				}
 			}

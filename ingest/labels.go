@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // labelStrength is 2 for a name that says "prepared state", 1 for one that may, and otherwise 0.
@@ -29,13 +29,13 @@ func labelStrength(words []string) int {
 // flagsGround reports a name such as is_ground or no_pi, whose true value is the ground state.
 func flagsGround(words []string) bool {
 	state, rest, found := stateIn(words)
-	return found && state == record.Ground && (len(rest) == 0 || slices.Equal(rest, []string{"is"}))
+	return found && state == shots.Ground && (len(rest) == 0 || slices.Equal(rest, []string{"is"}))
 }
 
 var labelTexts = map[string]Label{
-	"false": record.Ground, "off": record.Ground, "i": record.Ground, "id": record.Ground, "identity": record.Ground, "idle": record.Ground,
-	"true": record.Excited, "on": record.Excited, "x 180": record.Excited,
-	"h": record.Herald, "herald": record.Herald, "x": record.Skip, "skip": record.Skip, "": record.Skip,
+	"false": shots.Ground, "off": shots.Ground, "i": shots.Ground, "id": shots.Ground, "identity": shots.Ground, "idle": shots.Ground,
+	"true": shots.Excited, "on": shots.Excited, "x 180": shots.Excited,
+	"h": shots.Herald, "herald": shots.Herald, "x": shots.Skip, "skip": shots.Skip, "": shots.Skip,
 }
 
 // labelOfText reads a state as people write one: g, "Excited", 1, |0>.
@@ -87,7 +87,7 @@ func readLabels(v *variable) (labels []Label, note string, err error) {
 		return nil, "", notStates{fmt.Errorf("%s holds %s, which are not prepared states: they must be 0, 1 and 2, or g, e and f, with a column for each qubit",
 			v.path, listed(v.texts(values[1:]), "and"))}
 	}
-	meanings = append([]Label{record.Skip}, meanings...)
+	meanings = append([]Label{shots.Skip}, meanings...)
 	for i, index := range labels {
 		labels[i] = meanings[index]
 	}
@@ -116,8 +116,8 @@ func textMeanings(v *variable, values []float64) ([]Label, bool) {
 			gate = i
 		}
 	}
-	if gate >= 0 && !slices.Contains(meanings, record.Excited) {
-		meanings[gate] = record.Excited // the X gate, not a shot to skip
+	if gate >= 0 && !slices.Contains(meanings, shots.Excited) {
+		meanings[gate] = shots.Excited // the X gate, not a shot to skip
 	}
 	return meanings, true
 }
@@ -146,7 +146,7 @@ func numberMeanings(v *variable, values []float64) (meanings []Label, note strin
 		return nil, "", false
 	}
 	for _, value := range values {
-		label := record.Skip
+		label := shots.Skip
 		if i := slices.Index(states, value); i >= 0 {
 			label = Label(i)
 		}

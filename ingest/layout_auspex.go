@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"qreplay/internal/array"
+	"qreplay/ingest/internal/array"
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // Auspex flattens all axes into one, and lists them in a descriptor. Its single-shot filter alternates the states by segment.
@@ -103,7 +103,7 @@ func (v *variable) shapeAs(axes []axis) {
 		if a.name == "segment" && a.Length == 2 {
 			v.axes[i].role, v.axes[i].coordinate = stateRole, nil
 		} else if a.name == "segment" && a.Length%2 == 0 {
-			v.convention = sequenceOf(record.Ground, record.Excited)
+			v.convention = sequenceOf(shots.Ground, shots.Excited)
 		}
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // Labber keeps traces as (sample, part, entry), and scalars as (inner step, channel, outer steps).
@@ -134,8 +134,8 @@ func (f *source) labberTrace(log, o *hdf5.Object) *variable {
 	}
 	x, unit := &v.axes[1], textOf(o, "x, unit")
 	v.axes[0].role, x.role = shotRole, timeRole
-	_, isFrequency := quantity.FrequencyUnit(unit)
-	switch _, isTime := quantity.TimeUnit(unit); {
+	_, isFrequency := units.FrequencyUnit(unit)
+	switch _, isTime := units.TimeUnit(unit); {
 	case isFrequency:
 		v.problem = mismatchf("%s runs over frequency, so it is a spectrum and not shots", o.Path)
 	case strings.Contains(strings.ToLower(o.Name), "single shot"), !isTime && roleOfName(textOf(o, "x, name")) == shotRole:

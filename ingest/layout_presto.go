@@ -3,7 +3,7 @@ package ingest
 import (
 	"fmt"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // Presto stores traces as (event, port, sample), averaged unless num_averages is 1. The events alternate between the states,
@@ -18,7 +18,7 @@ func presto() layout {
 
 func prestoVariables(f *source) ([]*variable, error) {
 	var variables []*variable
-	alternating := sequenceOf(record.Ground, record.Excited)
+	alternating := sequenceOf(shots.Ground, shots.Excited)
 	if store := f.dataset(f.Root.Find("store_arr")); len(store.axes) == 3 && len(store.channels) <= 2 {
 		store.axes[0].role, store.axes[2].role, store.convention = shotRole, timeRole, alternating
 		store.axes[2].setCoordinate(f.coordinate(f.Root.Find("t_arr")))

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 const pycqedTable = "Experimental Data/Data"
@@ -52,7 +52,7 @@ func pycqedVariables(f *source) ([]*variable, error) {
 	counted := len(setpoints) > 0 && setpoints[0].isIndex() && setpoints[0].size() > 2
 	for _, v := range values {
 		if counted {
-			v.axes[0].role, v.convention = shotRole, sequenceOf(record.Ground, record.Excited)
+			v.axes[0].role, v.convention = shotRole, sequenceOf(shots.Ground, shots.Excited)
 		}
 		for i, setpoint := range setpoints {
 			if setpoint.auxiliary = true; i > 0 || !counted || roleOfName(setpoint.name()) == stateRole {

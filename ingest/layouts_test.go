@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"qreplay/internal/quantity"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
+	"qreplay/internal/units"
 )
 
 // A sample is a file that h5py wrote (testdata/write.py), with flags and what must follow.
@@ -87,7 +87,7 @@ func withFlags(s Selection, words []string) Selection {
 		case "--record-length":
 			s.RecordLength = must(strconv.Atoi(value))
 		case "--dt":
-			s.Dt = must(quantity.Duration(value))
+			s.Dt = must(units.Duration(value))
 		case "--follow-external":
 			s.FollowExternal = true
 		}
@@ -174,16 +174,16 @@ func (c sample) checkShots(t *testing.T, r *Readout, plain [3][]shot, shift floa
 	}
 	switch {
 	case c.Extra:
-		want[record.Unlabelled] = plain[2]
+		want[shots.Unlabelled] = plain[2]
 	case c.Unlabelled:
-		want = map[Label][]shot{record.Unlabelled: slices.Concat(plain[0], plain[1])}
+		want = map[Label][]shot{shots.Unlabelled: slices.Concat(plain[0], plain[1])}
 	case strings.HasPrefix(c.Order, "h"): // heralds are the second state's shots
-		if heralds := got[record.Herald]; len(heralds) != 2*len(plain[2]) || !slices.Equal(heralds[0], plain[2][0]) {
+		if heralds := got[shots.Herald]; len(heralds) != 2*len(plain[2]) || !slices.Equal(heralds[0], plain[2][0]) {
 			t.Errorf("%d heralds, or not the right ones", len(heralds))
 		}
-		delete(got, record.Herald)
+		delete(got, shots.Herald)
 	case strings.HasPrefix(c.Order, "x"):
-		delete(got, record.Skip)
+		delete(got, shots.Skip)
 	}
 	if len(got) != len(want) {
 		t.Fatalf("%d kinds of label, want %d: %.16s", len(got), len(want), order)

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // askNeighbours takes the coordinate of a nameless axis from a vector of its length, such as /time or /amplitudes.
@@ -65,7 +65,7 @@ func (s *signal) setpointsFor(rows int) (columns []*variable) {
 func (v *variable) roleAsCoordinate() role {
 	_, name := qubitIn(v.name())
 	r := roleOfName(name)
-	if _, isTime := quantity.TimeUnit(v.unit); isTime && r == unknown && !derivedWords.in(wordsOf(name)) {
+	if _, isTime := units.TimeUnit(v.unit); isTime && r == unknown && !derivedWords.in(wordsOf(name)) {
 		return timeRole
 	}
 	if r != timeRole || timeWords.in(slices.DeleteFunc(wordsOf(name), signalWords.has)) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A scene is noise of unit variance on a signal that rings up or turns with a carrier, and that decays in the excited state.
@@ -33,7 +33,7 @@ func (s scene) write(path string, layout func(shot, sample int) int, shape ...in
 				values[layout(shot, k)] = x + random.NormFloat64() + s.drift*float64(shot)/float64(s.shots)
 			}
 		}
-		must(0, must(w.CreateDataset(name, hdf5.Spec{Type: record.Float64, Shape: shape})).WriteRows(0, record.Raw(values)))
+		must(0, must(w.CreateDataset(name, hdf5.Spec{Type: shots.Float64, Shape: shape})).WriteRows(0, shots.Raw(values)))
 	}
 	must(0, errors.Join(w.SetNumber("dt", 8e-9), w.Close()))
 }

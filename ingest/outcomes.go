@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // fewestBesideCut is more shots on each side of a clean cut than true preparations leave by chance.
@@ -56,9 +56,9 @@ func (s *signal) firstByState(count int) (ground, excited []complex128) {
 		}
 		switch label := s.table.labels[i*step]; {
 		case math.IsNaN(x+y) || math.IsInf(x+y, 0):
-		case label == record.Ground:
+		case label == shots.Ground:
 			ground = append(ground, complex(x, y))
-		case label == record.Excited:
+		case label == shots.Excited:
 			excited = append(excited, complex(x, y))
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/array"
-	"qreplay/internal/record"
+	"qreplay/ingest/internal/array"
+	"qreplay/internal/shots"
 )
 
 // Shots are independent and samples are not. The probes here look at a corner of the data to tell which an axis runs over.
@@ -33,12 +33,12 @@ func (s *signal) corner(outer, inner axis) (values []float64, channels int) {
 	if c.Array.CheckWritten() != nil || c.Array.Cost(box) > mostBytes {
 		return nil, 0
 	}
-	view.Type = record.Float64
+	view.Type = shots.Float64
 	data, err := view.NewReader(outer.Length).Read(0, outer.Length)
 	if err != nil {
 		return nil, 0
 	}
-	return record.View[float64](data), len(view.Channels)
+	return shots.View[float64](data), len(view.Channels)
 }
 
 // cycleLength is a multiple of the period with which the states may take turns along the shots.

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A storage is one way to keep shots of (shot, time, iq).
@@ -58,7 +58,7 @@ func (s storage) roles() string {
 // write stores codes so that their attributes give gain times each.
 func (s storage) write(w *hdf5.Writer, name string, codes []shot) {
 	lengths := []int{len(codes), len(codes[0]) / 2, 2}
-	spec := hdf5.Spec{Type: record.Float64, Stored: s.number, Chunk: s.chunk, Gzip: s.gzip, Shuffle: s.gzip > 0}
+	spec := hdf5.Spec{Type: shots.Float64, Stored: s.number, Chunk: s.chunk, Gzip: s.gzip, Shuffle: s.gzip > 0}
 	for _, axis := range s.order {
 		spec.Shape = append(spec.Shape, lengths[axis])
 	}
@@ -72,7 +72,7 @@ func (s storage) write(w *hdf5.Writer, name string, codes []shot) {
 		spec.Shape, spec.Chunk, spec.Members = spec.Shape[:2], spec.Chunk[:min(2, len(spec.Chunk))], []string{"r", "i"}
 	}
 	out := must(w.CreateDataset(name, spec))
-	must(0, out.WriteRows(0, record.Raw(values)))
+	must(0, out.WriteRows(0, shots.Raw(values)))
 	must(0, out.SetNumber("scale_factor", s.gain))
 	must(0, out.SetNumber("add_offset", s.gain*s.offset))
 	if s.named {
@@ -138,7 +138,7 @@ func TestTablesFoldInAnyOrder(t *testing.T) {
 		}
 		w := must(hdf5.Create(path))
 		for name, values := range columns {
-			must(0, must(w.CreateDataset(name, hdf5.Spec{Type: record.Float64, Shape: []int{rows}})).WriteRows(0, record.Raw(values)))
+			must(0, must(w.CreateDataset(name, hdf5.Spec{Type: shots.Float64, Shape: []int{rows}})).WriteRows(0, shots.Raw(values)))
 		}
 		must(0, w.Close())
 

@@ -7,19 +7,19 @@ import (
 	"slices"
 	"time"
 
-	"qreplay/internal/array"
-	"qreplay/internal/record"
+	"qreplay/ingest/internal/array"
+	"qreplay/internal/shots"
 )
 
 type (
 	// Label says what preceded a shot: a prepared state (0 is the ground state), or a herald (253), no label (254) or a skip (255).
-	Label = record.Label
+	Label = shots.Label
 	// Format describes one shot: the type of its values, its samples and its channels.
-	Format = record.Format
+	Format = shots.Format
 	// Block is a run of consecutive shots, each in time order with the channels interleaved.
-	Block = record.Block
+	Block = shots.Block
 	// Units maps stored values to physical ones.
-	Units = record.Units
+	Units = shots.Units
 )
 
 // Run is an open input: one file, or a file for each prepared state.

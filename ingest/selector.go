@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/suggest"
+	"qreplay/internal/text"
 )
 
 // A selector names datasets, a file, or both.
@@ -154,7 +154,7 @@ func (f *source) search(name, path string) (*variable, error) {
 	case len(all) == 0:
 		return nil, fmt.Errorf("there is no dataset or file %q", name)
 	}
-	return nil, fmt.Errorf("there is no dataset or file %q (it holds %s)%s", name, listed(all, "and"), suggest.Hint(path, paths[:min(len(paths), 1000)], ""))
+	return nil, fmt.Errorf("there is no dataset or file %q (it holds %s)%s", name, listed(all, "and"), text.Hint(path, paths[:min(len(paths), 1000)], ""))
 }
 
 // listed joins the first few items as a sentence does.

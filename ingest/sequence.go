@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // Sequence is the repeating order of shots. The zero value gives no order.
@@ -25,13 +25,13 @@ const (
 	equalShare   = "..."
 )
 
-var letters = map[Label]string{record.Ground: "g", record.Excited: "e", record.Second: "f", record.Herald: "h", record.Skip: "x"}
+var letters = map[Label]string{shots.Ground: "g", shots.Excited: "e", shots.Second: "f", shots.Herald: "h", shots.Skip: "x"}
 
 var stepWords = map[string]Label{
-	"g": record.Ground, "0": record.Ground, "ground": record.Ground,
-	"e": record.Excited, "1": record.Excited, "excited": record.Excited,
-	"f": record.Second, "2": record.Second, "second": record.Second,
-	"h": record.Herald, "herald": record.Herald, "x": record.Skip, "skip": record.Skip,
+	"g": shots.Ground, "0": shots.Ground, "ground": shots.Ground,
+	"e": shots.Excited, "1": shots.Excited, "excited": shots.Excited,
+	"f": shots.Second, "2": shots.Second, "second": shots.Second,
+	"h": shots.Herald, "herald": shots.Herald, "x": shots.Skip, "skip": shots.Skip,
 }
 
 // ParseSequence reads a list such as "g,e" or "h,g,h,e": g, e and f for the prepared states, h for a herald
@@ -80,7 +80,7 @@ func (s Sequence) check() error {
 		if (this.count == 0) != (s.steps[0].count == 0) {
 			return errors.New("either every step of a sequence ends in ... or none does")
 		}
-		if this.label == record.Herald && (this.count != 1 || !s.steps[(i+1)%len(s.steps)].label.Prepared()) {
+		if this.label == shots.Herald && (this.count != 1 || !s.steps[(i+1)%len(s.steps)].label.Prepared()) {
 			return errors.New("a herald must come just before a prepared shot, as in h,g,h,e: skip any other reading with x")
 		}
 	}
@@ -112,13 +112,13 @@ func (s Sequence) given() bool { return len(s.steps) > 0 }
 
 // states counts the different prepared states. With only one, as in "h,g", the sequence is a pattern that fits any state.
 func (s Sequence) states() int {
-	var seen [record.Second + 1]int
+	var seen [shots.Second + 1]int
 	for _, step := range s.steps {
 		if step.label.Prepared() {
 			seen[step.label] = 1
 		}
 	}
-	return seen[record.Ground] + seen[record.Excited] + seen[record.Second]
+	return seen[shots.Ground] + seen[shots.Excited] + seen[shots.Second]
 }
 
 // period is the number of shots in one round, or 0 for equal shares.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A signal is a variable being read as shots.
@@ -211,7 +211,7 @@ func (r *reading) checkStates() error {
 		has[fmt.Sprint(s.qubit, s.sweep, s.state)] = true
 	}
 	for _, s := range r.signals {
-		for state := range record.Second {
+		for state := range shots.Second {
 			if s.hasState && !has[fmt.Sprint(s.qubit, s.sweep, state)] {
 				return mismatchf("%s holds the %s state, and nothing like it holds the %s state: name both with --ground and --excited, or if it holds all shots, pass --sequence or --labels",
 					s.variable, stateNames[s.state], stateNames[state])

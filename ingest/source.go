@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"qreplay/internal/array"
+	"qreplay/ingest/internal/array"
 	"qreplay/internal/hdf5"
 )
 

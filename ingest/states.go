@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // findLabels looks for the prepared states in a flag, on an axis, among the setpoints, in the name, and beside the dataset.
@@ -102,7 +102,7 @@ func (s *signal) bindAxis(i int) error {
 		if a.Length > len(stateNames) {
 			return fmt.Errorf("the state axis of %s has length %d and no values: give their order with --sequence, as in h,g,h,e", s.variable, a.Length)
 		}
-		a.labelStep, s.table.labels = 1, []Label{record.Ground, record.Excited, record.Second}[:a.Length]
+		a.labelStep, s.table.labels = 1, []Label{shots.Ground, shots.Excited, shots.Second}[:a.Length]
 		s.assume("The state axis of %s runs %s.", s.path, strings.Join(stateNames[:a.Length], ", "))
 		return nil
 	}

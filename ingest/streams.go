@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A slice is a signal with some of its axes fixed.
@@ -125,7 +125,7 @@ func (s *signal) slices() ([]slice, error) {
 
 // interleaves reports a state axis that stays within one stream: it turns faster than the shots, or it holds heralds.
 func (s *signal) interleaves(i int) bool {
-	return shotsAmong(s.axes[:i]) || slices.Contains(s.table.labels, record.Herald)
+	return shotsAmong(s.axes[:i]) || slices.Contains(s.table.labels, shots.Herald)
 }
 
 // marker returns a function that records index k of an axis in a slice, or reports that the slice has no use.

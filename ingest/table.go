@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A labelTable holds a signal's labels. A shot's lies at the sum of its indices times their axes' labelStep.
@@ -190,19 +190,19 @@ func (r *reading) shareLabelColumns() error {
 }
 
 // labeller reads the table along the given axes of shots, from an offset.
-func (t labelTable) labeller(offset int, shots []axis) labeller {
+func (t labelTable) labeller(offset int, shotAxes []axis) labeller {
 	if t.labels == nil {
-		t.labels = []Label{record.Unlabelled}
+		t.labels = []Label{shots.Unlabelled}
 	}
-	shots = slices.DeleteFunc(slices.Clone(shots), func(a axis) bool { return a.Length == 1 })
-	if len(shots) == 0 {
-		shots = []axis{{Axis: noTime}}
+	shotAxes = slices.DeleteFunc(slices.Clone(shotAxes), func(a axis) bool { return a.Length == 1 })
+	if len(shotAxes) == 0 {
+		shotAxes = []axis{{Axis: noTime}}
 	}
-	inner := shots[len(shots)-1]
+	inner := shotAxes[len(shotAxes)-1]
 	return func(dst []Label, first, qubit int) {
 		for len(dst) > 0 {
 			at, rest := offset+qubit*t.columnStep, first
-			for _, a := range slices.Backward(shots) {
+			for _, a := range slices.Backward(shotAxes) {
 				at, rest = at+rest%a.Length*a.labelStep, rest/a.Length
 			}
 			run := dst[:min(len(dst), inner.Length-first%inner.Length)]

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // longestBareStep is the longest sample period that is taken for seconds where no unit is given. A bare 8 could be anything.
@@ -51,13 +51,13 @@ func (s *signal) findTimeBase() error {
 		found = cmp.Or(setting, found)
 	}
 	if factor := s.countNamed(decimationNames); factor > 1 && found.ofRate {
-		whole, kept := quantity.FormatDuration(found.dt), quantity.FormatDuration(rounded(found.dt*float64(factor), 15))
+		whole, kept := units.FormatDuration(found.dt), units.FormatDuration(rounded(found.dt*float64(factor), 15))
 		return offering(fmt.Errorf("%s may give the rate before or after the decimation by %d: pass --dt %s or --dt %s", found.origin, factor, kept, whole),
 			[]string{"--dt", kept}, []string{"--dt", whole})
 	}
 	switch s.dt = found.dt; {
 	case s.dt > 0:
-		s.assume("The sample period is %s, from %s.", quantity.FormatDuration(s.dt), found.origin)
+		s.assume("The sample period is %s, from %s.", units.FormatDuration(s.dt), found.origin)
 	case found.origin != "":
 		s.assume("Times are in samples, since %s gives no sure sample period in a known unit: pass --dt.", found.origin)
 	}
@@ -73,7 +73,7 @@ func (s *signal) nearestClock() (unsure clock, err error) {
 			continue
 		}
 		if i := slices.IndexFunc(known, func(c clock) bool { return !agree(c.dt, known[0].dt) }); i >= 0 {
-			a, b := quantity.FormatDuration(known[0].dt), quantity.FormatDuration(known[i].dt)
+			a, b := units.FormatDuration(known[0].dt), units.FormatDuration(known[i].dt)
 			return unsure, offering(fmt.Errorf("%s gives a sample period of %s, and %s gives %s: pass the right one with --dt", known[0].origin, a, known[i].origin, b),
 				[]string{"--dt", a}, []string{"--dt", b})
 		}
@@ -144,9 +144,9 @@ func (v *variable) isFastClock() bool {
 
 // inSeconds turns a period or a rate into a period, rounded to the digits that its type holds. It is 0 if the unit is unknown.
 func inSeconds(value float64, unit string, rate bool, digits int) float64 {
-	scale, known := quantity.TimeUnit(unit)
+	scale, known := units.TimeUnit(unit)
 	if rate {
-		scale, known = quantity.FrequencyUnit(unit)
+		scale, known = units.FrequencyUnit(unit)
 	}
 	dt := rounded(value, digits) * scale
 	if rate {

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/array"
+	"qreplay/ingest/internal/array"
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A scaling maps a stored value v to gain·v + offset.
@@ -20,7 +20,7 @@ type scaling struct {
 
 // units reads how each channel's values map to physical ones.
 func (s *signal) units() (Units, error) {
-	units := record.StoredUnits()
+	units := shots.StoredUnits()
 	for i, c := range s.channels {
 		own := c.ownScaling(i)
 		if own.gain == 0 || math.IsNaN(own.gain+own.offset) || math.IsInf(own.gain+own.offset, 0) {
@@ -133,14 +133,14 @@ func (r *Readout) harmonise(drafts []draft) error {
 	sameType := !slices.ContainsFunc(drafts, func(d draft) bool { return d.view.Type != first.view.Type })
 	rescale := slices.ContainsFunc(drafts, func(d draft) bool { return d.units != first.units || d.view.Polar.Radians != 0 })
 	if rescale {
-		r.Units = record.StoredUnits()
+		r.Units = shots.StoredUnits()
 		if !first.view.Polar.Decibels {
 			r.Units.Name = first.units.Name
 		}
 	}
 	for _, d := range drafts {
 		if rescale || !sameType {
-			d.view.Type = record.Float64
+			d.view.Type = shots.Float64
 		}
 		if rescale {
 			factor := conversion(d.units.Name, first.units.Name)

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/array"
+	"qreplay/ingest/internal/array"
 	"qreplay/internal/hdf5"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // A variable is numbers with axes: a dataset, a column of a table or a series of datasets.
@@ -179,13 +179,13 @@ func (v *variable) scan(yield func([]float64) bool) error {
 	if err := view.Channels[0].Array.CheckWritten(); err != nil {
 		return err
 	}
-	view.Channels, view.Type = view.Channels[:1], record.Float64
+	view.Channels, view.Type = view.Channels[:1], shots.Float64
 	const firstBlock, largestBlock = 1 << 10, 1 << 16 // many callers need only the start
 	reader := view.NewReader(largestBlock)
 	for first, total := 0, v.size(); first < total; {
 		count := min(max(first, firstBlock), largestBlock, total-first)
 		data, err := reader.Read(first, count)
-		if err != nil || !yield(record.View[float64](data)) {
+		if err != nil || !yield(shots.View[float64](data)) {
 			return err
 		}
 		first += count

@@ -4,17 +4,17 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/quantity"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
+	"qreplay/internal/units"
 )
 
 var (
 	stateWords = map[string]Label{
-		"g": record.Ground, "ground": record.Ground, "gnd": record.Ground, "grd": record.Ground, "zero": record.Ground, "no pi": record.Ground,
-		"pi off": record.Ground, "without pi": record.Ground, "pulse off": record.Ground, "no pulse": record.Ground, "no pi pulse": record.Ground,
-		"e": record.Excited, "excited": record.Excited, "exc": record.Excited, "one": record.Excited, "pi": record.Excited, "first excited": record.Excited,
-		"pi on": record.Excited, "with pi": record.Excited, "pulse on": record.Excited, "pi pulse": record.Excited,
-		"f": record.Second, "second": record.Second, "two": record.Second, "second excited": record.Second,
+		"g": shots.Ground, "ground": shots.Ground, "gnd": shots.Ground, "grd": shots.Ground, "zero": shots.Ground, "no pi": shots.Ground,
+		"pi off": shots.Ground, "without pi": shots.Ground, "pulse off": shots.Ground, "no pulse": shots.Ground, "no pi pulse": shots.Ground,
+		"e": shots.Excited, "excited": shots.Excited, "exc": shots.Excited, "one": shots.Excited, "pi": shots.Excited, "first excited": shots.Excited,
+		"pi on": shots.Excited, "with pi": shots.Excited, "pulse on": shots.Excited, "pi pulse": shots.Excited,
+		"f": shots.Second, "second": shots.Second, "two": shots.Second, "second excited": shots.Second,
 	}
 	// stateMarkers make a state of the digit that follows them.
 	stateMarkers = vocabularyOf("state prep prepared prepare ket level")
@@ -82,7 +82,7 @@ func withoutUnit(words []string) []string {
 
 func unitInName(words []string) string {
 	if len(words) > 1 {
-		if _, ok := quantity.TimeUnit(words[len(words)-1]); ok {
+		if _, ok := units.TimeUnit(words[len(words)-1]); ok {
 			return words[len(words)-1]
 		}
 	}

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (r result) fidelityByTimeFigures() []document.Figure {
@@ -21,8 +21,8 @@ func (r result) fidelityByTimeFigures() []document.Figure {
 		for i, f := range percent {
 			missed[i] = 100 - f
 		}
-		fidelities.Series = append(fidelities.Series, display.Filter(name).Series(times, percent))
-		errors.Series = append(errors.Series, display.Filter(name).Series(times, missed))
+		fidelities.Series = append(fidelities.Series, format.Filter(name).Series(times, percent))
+		errors.Series = append(errors.Series, format.Filter(name).Series(times, missed))
 	}
 	errors.Y.Min, errors.Y.Max = nearTheBest(errors.Series)
 	if errors.Y.Min <= 0 || errors.Y.Min > 50 {

@@ -4,21 +4,21 @@ import (
 	"fmt"
 	"math"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
+	"qreplay/internal/summary"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (r result) calibrationTable() *document.Table {
 	table := &document.Table{Columns: []document.Column{{Title: "Quantity"}, {Title: "Value (95% interval)", Numeric: true}, {Title: "Meaning", Prose: true}}}
-	add := func(name string, unit display.Unit, e *stats.Estimate, meaning string) {
+	add := func(name string, unit format.Unit, e *summary.Estimate, meaning string) {
 		if cell := estimateCell(unit, e); cell.Text != "" {
 			table.AddRow(document.Cell{Text: name}, cell, document.Cell{Detail: meaning})
 		}
 	}
 	addQuantity := func(q quantity, meaning string) { add(q.name, q.unitFor(q.of(r)), q.of(r), meaning) }
-	addPrefixed := func(name, symbol string, e *stats.Estimate, meaning string) {
-		add(name, display.Prefixed(symbol, size(e)), e, meaning)
+	addPrefixed := func(name, symbol string, e *summary.Estimate, meaning string) {
+		add(name, format.Prefixed(symbol, size(e)), e, meaning)
 	}
 	addTime := func(name string, seconds *float64, meaning string) {
 		if seconds != nil {
@@ -28,7 +28,7 @@ func (r result) calibrationTable() *document.Table {
 
 	addQuantity(snr, "Gathered in one T1, as Gambetta et al. define it.")
 	addQuantity(snrRate, "The same for each microsecond, which needs no T1."+unsteady(r.SNRPerSecond))
-	add("SNR per sample", display.Plain, r.SNRPerSample, "The same for each sample, which needs no T1."+unsteady(r.SNRPerSample))
+	add("SNR per sample", format.Plain, r.SNRPerSample, "The same for each sample, which needs no T1."+unsteady(r.SNRPerSample))
 	blobs, early, sample := "over the boxcar's window", "", "sample"
 	if r.integrated() {
 		blobs, early, sample = "as fitted", ", or decay before the window", "shot"
@@ -36,10 +36,10 @@ func (r result) calibrationTable() *document.Table {
 	addQuantity(separation, "Between the ground and excited blobs "+blobs+", in units of their width.")
 	addQuantity(t1, r.t1Meaning(r.T1))
 	addQuantity(t1Samples, r.t1Meaning(r.T1Samples))
-	add("Decays in the window", display.Percent, r.DecayShare, "The share of excited shots that decay while they are integrated.")
+	add("Decays in the window", format.Percent, r.DecayShare, "The share of excited shots that decay while they are integrated.")
 	addPrefixed("Second-state lifetime", "s", r.SecondLifetime, "For the decay to the excited state, under the readout drive.")
 	add("Upward rate", rateUnit(size(r.UpRate)), r.UpRate, "Jumps from ground to excited under the readout drive.")
-	add("Upward rate", display.Unit{Symbol: "/1000 samples", Factor: 1000}, r.UpRatePerSample, "Jumps from ground to excited under the readout drive.")
+	add("Upward rate", format.Unit{Symbol: "/1000 samples", Factor: 1000}, r.UpRatePerSample, "Jumps from ground to excited under the readout drive.")
 	addTime("Prepared at", r.PreparedAt, "The record starts before the preparation. The populations below are those at this time in it.")
 	addQuantity(thermal, "The share of ground preparations that start excited.")
 	addPrefixed("Effective temperature", "K", r.Temperature, "From the thermal population and the qubit's frequency.")
@@ -51,7 +51,7 @@ func (r result) calibrationTable() *document.Table {
 	addQuantity(iqAngle, "The direction from the ground to the excited level, anticlockwise from I.")
 	unit := r.levelUnit()
 	for state, level := range r.Levels {
-		name := display.State(state).Name + " level"
+		name := format.State(state).Name + " level"
 		if level.Q != nil {
 			name += ", I"
 		}
@@ -60,7 +60,7 @@ func (r result) calibrationTable() *document.Table {
 			meaning = "Levels and noise are in the file's stored numbers."
 		}
 		add(name, unit, &level.I, meaning)
-		add(display.State(state).Name+" level, Q", unit, level.Q, "")
+		add(format.State(state).Name+" level, Q", unit, level.Q, "")
 	}
 	noise := "The rms of one " + sample + " along the readout axis."
 	if !r.integrated() {
@@ -73,17 +73,17 @@ func (r result) calibrationTable() *document.Table {
 	return table
 }
 
-func roughTime(seconds float64) string { return display.Prefixed("s", seconds).Format(seconds, 2) }
+func roughTime(seconds float64) string { return format.Prefixed("s", seconds).Format(seconds, 2) }
 
 // unsteady explains an SNR rate that is only a bound.
-func unsteady(rate *stats.Estimate) string {
+func unsteady(rate *summary.Estimate) string {
 	if known(rate) {
 		return ""
 	}
 	return " A lower bound: the record ends before the signal is steady."
 }
 
-func (r result) t1Meaning(lifetime *stats.Estimate) string {
+func (r result) t1Meaning(lifetime *summary.Estimate) string {
 	switch {
 	case r.Fit != nil && r.Fit.GivenT1:
 		return "Given with --t1, not measured."
@@ -94,23 +94,23 @@ func (r result) t1Meaning(lifetime *stats.Estimate) string {
 }
 
 // rateUnit suits a rate of the given size per second.
-func rateUnit(rate float64) display.Unit {
+func rateUnit(rate float64) format.Unit {
 	switch {
 	case rate >= 1e6:
 		return perMicrosecond
 	case rate >= 1e3:
-		return display.Unit{Symbol: "/ms", Factor: 1e-3}
+		return format.Unit{Symbol: "/ms", Factor: 1e-3}
 	}
-	return display.Unit{Symbol: "/s", Factor: 1}
+	return format.Unit{Symbol: "/s", Factor: 1}
 }
 
 // levelUnit leaves the file's own numbers bare.
-func (r result) levelUnit() display.Unit {
+func (r result) levelUnit() format.Unit {
 	largest := 0.0
 	for _, level := range r.Levels {
 		largest = max(largest, size(&level.I), size(level.Q))
 	}
-	return display.Stated(r.Input.Unit, largest)
+	return format.Stated(r.Input.Unit, largest)
 }
 
 // keyFacts is the calibration in brief, for the terminal.
@@ -140,8 +140,8 @@ func (r result) keyFacts() document.Facts {
 		add("Threshold", around(inSentence(r.decisionLead()), r.decisionRule(), ""))
 	}
 	if r.Herald != nil {
-		kept := fmt.Sprintf(", keeping %s of the shots", valueOf(display.Percent, &r.Herald.Kept))
-		add("F with heralding", around("", display.Percent.Text(r.Herald.Filters[r.Best].Fidelity), kept))
+		kept := fmt.Sprintf(", keeping %s of the shots", valueOf(format.Percent, &r.Herald.Kept))
+		add("F with heralding", around("", format.Percent.Text(r.Herald.Filters[r.Best].Fidelity), kept))
 	}
 	return facts
 }

@@ -4,11 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (r result) autocorrelationFigure() document.Figure {
@@ -41,7 +40,7 @@ func (r result) decayFigure() document.Figure {
 		return document.Figure{}
 	}
 	unit := r.sampleUnit()
-	observed := chart.Series{Name: "Inferred", Colour: display.State(1).Colour, Style: chart.Steps}
+	observed := chart.Series{Name: "Inferred", Colour: format.State(1).Colour, Style: chart.Steps}
 	expected := chart.Series{Name: "Fitted exponential", Dash: chart.Dashed}
 	for i := range min(len(data.BinEdges)-1, len(data.Decays.Observed), len(data.Decays.Expected)) {
 		start, end := float64(data.BinEdges[i])*unit.Factor, float64(data.BinEdges[i+1])*unit.Factor
@@ -65,7 +64,7 @@ func (r result) decayFigure() document.Figure {
 // reliabilityFigure shows the chance of an error, not of the excited state, so that log axes resolve both confident ends.
 func (r result) reliabilityFigure() document.Figure {
 	var claimed [2][]float64
-	var observed [2][]*stats.Estimate
+	var observed [2][]*summary.Estimate
 	least := 50.0
 	for _, group := range r.figures().Reliability {
 		read, claim, wrong := 0, group.Claimed, &group.Observed
@@ -83,8 +82,8 @@ func (r result) reliabilityFigure() document.Figure {
 	plot := chart.Chart{X: chart.Axis{Label: "Claimed chance of an error (%)", Log: true}, Y: chart.Axis{Label: "Errors observed (%)", Log: true}}
 	plot.Series = []chart.Series{{Name: "As claimed", Faint: true, Dash: chart.Dashed, X: []float64{least, 50}, Y: []float64{least, 50}}}
 	for read, name := range []string{"Read ground", "Read excited"} {
-		look := display.Look{Name: name, Colour: display.State(read).Colour}
-		plot.Series = append(plot.Series, estimateSeries(look, chart.Points, claimed[read], observed[read], display.Percent))
+		look := format.Look{Name: name, Colour: format.State(read).Colour}
+		plot.Series = append(plot.Series, estimateSeries(look, chart.Points, claimed[read], observed[read], format.Percent))
 	}
 	return document.Figure{
 		Name: "reliability", Title: "Reliability of the log-odds", Chart: plot,
@@ -102,7 +101,7 @@ func (r result) driftNote() document.Paragraph {
 		text = "The readout drifts along the file"
 	}
 	if finite(d.PValue) {
-		text += " (" + display.PValue(d.PValue) + ")"
+		text += " (" + format.PValue(d.PValue) + ")"
 	}
 	gain := ""
 	if d.Recoverable != nil && finite(*d.Recoverable) {
@@ -121,15 +120,15 @@ func (r result) driftFigures() []document.Figure {
 	if r.Drift == nil {
 		return nil
 	}
-	figure := func(name string, unit display.Unit, help string, of func(*summary.DriftSegment) *stats.Estimate, steady ...float64) document.Figure {
+	figure := func(name string, unit format.Unit, help string, of func(*summary.DriftSegment) *summary.Estimate, steady ...float64) document.Figure {
 		var shots []float64
-		var values []*stats.Estimate
+		var values []*summary.Estimate
 		for i := range r.Drift.Segments {
 			shots, values = append(shots, float64(r.Drift.Segments[i].Shot)), append(values, of(&r.Drift.Segments[i]))
 		}
 		plot := chart.Chart{
 			X: chart.Axis{Label: "Shot number", Whole: true, FromZero: true}, Y: chart.Axis{Label: unit.Label(name)},
-			Series: []chart.Series{estimateSeries(display.Look{Name: name}, chart.Points, shots, values, unit)},
+			Series: []chart.Series{estimateSeries(format.Look{Name: name}, chart.Points, shots, values, unit)},
 		}
 		plot.Series[0].Unlisted = true
 		for _, level := range steady {
@@ -138,13 +137,13 @@ func (r result) driftFigures() []document.Figure {
 		return document.Figure{Name: "drift " + name, Title: name + " along the file", Help: help, Chart: plot}
 	}
 	return []document.Figure{
-		figure("Error", display.Percent, "The error 1 − F in each stretch of the run, with 95% intervals.",
-			func(s *summary.DriftSegment) *stats.Estimate { return &s.Error }),
-		figure("Phase", display.Degrees, "The turn of the readout axis from its mean direction.",
-			func(s *summary.DriftSegment) *stats.Estimate { return s.Phase }, 0),
-		figure("Gain", display.Percent, "The distance between the states, relative to the whole run's.",
-			func(s *summary.DriftSegment) *stats.Estimate { return &s.Gain }, 100),
+		figure("Error", format.Percent, "The error 1 − F in each stretch of the run, with 95% intervals.",
+			func(s *summary.DriftSegment) *summary.Estimate { return &s.Error }),
+		figure("Phase", format.Degrees, "The turn of the readout axis from its mean direction.",
+			func(s *summary.DriftSegment) *summary.Estimate { return s.Phase }, 0),
+		figure("Gain", format.Percent, "The distance between the states, relative to the whole run's.",
+			func(s *summary.DriftSegment) *summary.Estimate { return &s.Gain }, 100),
 		figure("Offset", separation.unit, "The shift of the midpoint between the states, along the readout axis.",
-			func(s *summary.DriftSegment) *stats.Estimate { return &s.Offset }, 0),
+			func(s *summary.DriftSegment) *summary.Estimate { return &s.Offset }, 0),
 	}
 }

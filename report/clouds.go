@@ -5,10 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (r result) cloudFigure() document.Figure {
@@ -61,7 +62,7 @@ func (r result) decisionRule() string {
 	}
 	switch {
 	case r.Input.Channels > 1:
-		return "I cos θ + Q sin θ > " + unit.Format(line.Level, digits) + ", with θ = " + display.Degrees.Format(line.Angle, digits+1)
+		return "I cos θ + Q sin θ > " + unit.Format(line.Level, digits) + ", with θ = " + format.Degrees.Format(line.Angle, digits+1)
 	case math.Cos(line.Angle) < 0:
 		return "the signal < " + unit.Format(-line.Level, digits)
 	}
@@ -80,7 +81,7 @@ func (r result) cloudHelp() string {
 	for _, cloud := range r.figures().Clouds {
 		total += len(cloud.X)
 	}
-	help := "A sample of " + display.Counted(total, "shot")
+	help := "A sample of " + text.Counted(total, "shot")
 	if !r.integrated() {
 		help += ", each the mean over the boxcar's window"
 	}
@@ -93,7 +94,7 @@ func ellipse(blob summary.Blob, factor float64) chart.Series {
 	a := math.Sqrt(blob.Covariance[0][0])
 	b := blob.Covariance[1][0] / a
 	c := math.Sqrt(max(0, blob.Covariance[1][1]-b*b))
-	look := display.State(blob.State)
+	look := format.State(blob.State)
 	series := chart.Series{Name: look.Name + " blob", Colour: chart.Black, Unlisted: true}
 	if blob.State < 0 {
 		series.Colour, series.Unlisted = look.Colour, false
@@ -107,7 +108,7 @@ func ellipse(blob summary.Blob, factor float64) chart.Series {
 }
 
 // lineCloudFigure shows one channel's integrated shots as a histogram.
-func (r result) lineCloudFigure(unit display.Unit) document.Figure {
+func (r result) lineCloudFigure(unit format.Unit) document.Figure {
 	const bins = 60
 	data := r.figures()
 	h := summary.Histogram{Low: math.Inf(1), High: math.Inf(-1)}

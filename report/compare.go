@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"qreplay/internal/stats"
+	"qreplay/internal/summary"
 )
 
 // comparison sets earlier outputs against the first of them, qubit by qubit.
@@ -28,12 +28,12 @@ type comparedQubit struct {
 // comparedRow is one quantity in each run.
 type comparedRow struct {
 	quantity
-	values    []*stats.Estimate
+	values    []*summary.Estimate
 	contrasts []*contrast // with the first run; nil where there is none to be had
 }
 
 type contrast struct {
-	difference  *stats.Estimate // nil where one side is only a lower bound
+	difference  *summary.Estimate // nil where one side is only a lower bound
 	sign        float64
 	p           float64
 	significant bool
@@ -49,7 +49,7 @@ func compare(names []string, runs []*Summary) (*comparison, error) {
 	for i := range c.qubits {
 		qubit := &c.qubits[i]
 		for _, q := range []quantity{fidelity, assignment, readExcited, snr, snrRate, separation, t1, t1Samples, thermal, prepError, iqAngle} {
-			if row := qubit.row(q); slices.ContainsFunc(row.values, func(e *stats.Estimate) bool { return known(e) || size(e) > 0 }) {
+			if row := qubit.row(q); slices.ContainsFunc(row.values, func(e *summary.Estimate) bool { return known(e) || size(e) > 0 }) {
 				qubit.rows, contrasts = append(qubit.rows, row), append(contrasts, row.contrasts...)
 			}
 		}
@@ -115,10 +115,10 @@ func (c *comparedQubit) states(run int) int {
 
 // typical is the mean over a run's files. Its interval is the wider of what their own intervals and their scatter give,
 // since a device also wanders from file to file.
-func typical(values []*stats.Estimate) *stats.Estimate {
+func typical(values []*summary.Estimate) *summary.Estimate {
 	var all pool
 	var centres []float64
-	var unbounded *stats.Estimate
+	var unbounded *summary.Estimate
 	for _, e := range values {
 		if bounded(e) {
 			all.add(*e)
@@ -139,12 +139,12 @@ func typical(values []*stats.Estimate) *stats.Estimate {
 }
 
 // contrastOf tests b against a. A lower bound can only be shown to lie above a value, by a test that takes it as exact.
-func contrastOf(a, b *stats.Estimate) *contrast {
-	above := func(bound, value *stats.Estimate, sign float64) *contrast {
+func contrastOf(a, b *summary.Estimate) *contrast {
+	above := func(bound, value *summary.Estimate, sign float64) *contrast {
 		if bound == nil || known(bound) || !bounded(value) || !(bound.Low > value.Value) {
 			return nil
 		}
-		return &contrast{sign: sign, p: pValue(difference(*value, stats.Estimate{Value: bound.Low, Low: bound.Low, High: bound.Low}))}
+		return &contrast{sign: sign, p: pValue(difference(*value, summary.Estimate{Value: bound.Low, Low: bound.Low, High: bound.Low}))}
 	}
 	if !bounded(a) || !bounded(b) {
 		return cmp.Or(above(b, a, 1), above(a, b, -1))

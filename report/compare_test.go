@@ -6,29 +6,29 @@ import (
 	"strings"
 	"testing"
 
-	"qreplay/internal/stats"
+	"qreplay/internal/summary"
 )
 
 func TestDifferenceMatchesNewcombesExample(t *testing.T) {
 	// 56/70 − 48/80, example (a) of Newcombe, Statist. Med. 17, 873 (1998), by his method 10.
-	d := difference(stats.Share(48, 80), stats.Share(56, 70))
+	d := difference(summary.Share(48, 80), summary.Share(56, 70))
 	if math.Abs(d.Low-0.0524) > 1e-4 || math.Abs(d.High-0.3339) > 1e-4 {
 		t.Errorf("got %+v", d)
 	}
 }
 
 func TestPValueOfTwoStandardErrors(t *testing.T) {
-	if p := pValue(difference(stats.Normal(11, 3), stats.Normal(1, 4))); math.Abs(p-0.0455) > 1e-4 {
+	if p := pValue(difference(summary.Normal(11, 3), summary.Normal(1, 4))); math.Abs(p-0.0455) > 1e-4 {
 		t.Errorf("got %g", p)
 	}
 }
 
 func TestStepsAreRareWhenSteadyAndFoundWhenNot(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	course := func(level func(i int) float64) []*stats.Estimate {
-		values := make([]*stats.Estimate, 200)
+	course := func(level func(i int) float64) []*summary.Estimate {
+		values := make([]*summary.Estimate, 200)
 		for i := range values {
-			values[i] = new(stats.Normal(level(i)+random.NormFloat64(), 1))
+			values[i] = new(summary.Normal(level(i)+random.NormFloat64(), 1))
 		}
 		return values
 	}
@@ -86,7 +86,7 @@ func TestComparisonFindsWhatDiffers(t *testing.T) {
 func TestComparisonWithALowerBound(t *testing.T) {
 	for bound, want := range map[float64]string{50e-6: "**significantly higher**", 20.2e-6: "not significant", 10e-6: "not comparable"} {
 		after := tracedResult()
-		after.T1 = new(stats.AtLeast(bound))
+		after.T1 = new(summary.AtLeast(bound))
 		_, row, _ := strings.Cut(strings.ReplaceAll(compared(t, summaryOf(tracedResult()), summaryOf(after)), "**T1**", "T1"), "| T1 |")
 		row, _, _ = strings.Cut(row, "\n")
 		wantInOrder(t, row, want)
@@ -102,7 +102,7 @@ func TestComparisonPairsQubitsByName(t *testing.T) {
 
 func TestScatterBetweenFilesWidensARunsInterval(t *testing.T) {
 	// Student's t for 2 degrees of freedom is 4.303, and these have a standard deviation of 1.
-	mean := typical([]*stats.Estimate{estimate(9, 0.01), nil, estimate(10, 0.01), estimate(11, 0.01)})
+	mean := typical([]*summary.Estimate{estimate(9, 0.01), nil, estimate(10, 0.01), estimate(11, 0.01)})
 	if math.Abs(mean.Value-10) > 1e-12 || math.Abs(mean.High-10-4.303/math.Sqrt(3)) > 1e-3 {
 		t.Errorf("got %+v", mean)
 	}

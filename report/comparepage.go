@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/safetext"
+	"qreplay/internal/text"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (c *comparison) page() *document.Document {
@@ -63,7 +63,7 @@ func (c *comparison) cards() document.Cards {
 			}
 		}
 		if found > 0 {
-			card.Answer = display.Counted(found, "significant difference")
+			card.Answer = text.Counted(found, "significant difference")
 		}
 		cards = append(cards, card)
 	}
@@ -95,10 +95,10 @@ func (r comparedRow) tableRow(run int) document.Row {
 	if contrast == nil {
 		return document.Row{Cells: cells}
 	}
-	if unit == display.Percent {
+	if unit == format.Percent {
 		unit = points
 	}
-	cells[3], cells[4] = estimateCell(unit, contrast.difference), document.Cell{Text: "not significant", Detail: "(" + display.PValue(contrast.p) + ")"}
+	cells[3], cells[4] = estimateCell(unit, contrast.difference), document.Cell{Text: "not significant", Detail: "(" + format.PValue(contrast.p) + ")"}
 	switch {
 	case contrast.significant && contrast.sign > 0:
 		cells[4].Text = "significantly higher"
@@ -112,10 +112,10 @@ func (r comparedRow) tableRow(run int) document.Row {
 func (c *comparison) figures() document.Figures {
 	axis := chart.Axis{Label: "Run", Min: 0.5, Max: float64(len(c.runs)) + 0.5}
 	for run, name := range c.names {
-		axis.Ticks = append(axis.Ticks, chart.Tick{Value: float64(run + 1), Label: safetext.Short(name, max(3, 42/len(c.names)))})
+		axis.Ticks = append(axis.Ticks, chart.Tick{Value: float64(run + 1), Label: text.Short(name, max(3, 42/len(c.names)))})
 	}
 	var figures document.Figures
-	var units []display.Unit
+	var units []format.Unit
 	for n, qubit := range c.qubits {
 		x := make([]float64, len(c.runs))
 		for run := range x {
@@ -131,7 +131,7 @@ func (c *comparison) figures() document.Figures {
 					Chart: chart.Chart{X: axis, Y: chart.Axis{Label: units[i].Label(row.name)}},
 				})
 			}
-			series := estimateSeries(display.Nth(n, qubit.name), chart.Points, x, row.values, units[i])
+			series := estimateSeries(format.Nth(n, qubit.name), chart.Points, x, row.values, units[i])
 			series.Unlisted = len(c.qubits) == 1
 			figures[i].Chart.Series = append(figures[i].Chart.Series, series)
 		}

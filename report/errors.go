@@ -6,9 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
+	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // cause is one part of an error budget.
@@ -49,8 +50,8 @@ func (r result) budgetResolved() bool {
 
 // budgetRounding shows a part of the budget to the last digit of the fidelity that it explains.
 func (r result) budgetRounding() func(float64) string {
-	show := display.Percent.Rounding(r.Filters[r.Budget.Filter].Fidelity)
-	return func(part float64) string { return display.Percent.Attach(show(part)) }
+	show := format.Percent.Rounding(r.Filters[r.Budget.Filter].Fidelity)
+	return func(part float64) string { return format.Percent.Attach(show(part)) }
 }
 
 func (r result) budgetTable() *document.Table {
@@ -74,11 +75,11 @@ func (r result) budgetTable() *document.Table {
 }
 
 // outcome is the look of the state that a shot was read as. A third outcome in a two-state run is leakage.
-func (r result) outcome(state int) display.Look {
+func (r result) outcome(state int) format.Look {
 	if state == 2 && !r.threeOutcomes() && r.Shots.Second == 0 && len(r.Levels) < 3 {
-		return display.State(-1)
+		return format.State(-1)
 	}
-	return display.State(state)
+	return format.State(state)
 }
 
 func (r result) confusionTables() []*document.Table {
@@ -107,7 +108,7 @@ func (r result) matrixTable(title, rowTitle, columnVerb string, counts [][]int) 
 				table.Columns = append(table.Columns, document.Numeric(columnVerb+" "+strings.ToLower(r.outcome(read).Name))...)
 			}
 			part := float64(n) / float64(sum(row))
-			cells = append(cells, document.Cell{Text: show(part), Detail: "(" + display.Count(n) + ")", Shade: math.Sqrt(part)})
+			cells = append(cells, document.Cell{Text: show(part), Detail: "(" + text.Count(n) + ")", Shade: math.Sqrt(part)})
 		}
 		table.AddRow(cells...)
 	}
@@ -116,7 +117,7 @@ func (r result) matrixTable(title, rowTitle, columnVerb string, counts [][]int) 
 
 // matrixRounding gives every share the digits of the diagonal's best known entry.
 func matrixRounding(counts [][]int) func(float64) string {
-	var finest *stats.Estimate
+	var finest *summary.Estimate
 	for state, row := range counts {
 		if state >= len(row) {
 			break
@@ -125,14 +126,14 @@ func matrixRounding(counts [][]int) func(float64) string {
 			finest = e
 		}
 	}
-	show := display.Percent.Rounding(finest)
-	return func(part float64) string { return display.Percent.Attach(show(part)) }
+	show := format.Percent.Rounding(finest)
+	return func(part float64) string { return format.Percent.Attach(show(part)) }
 }
 
 func (r result) assignedTable() *document.Table {
 	table := &document.Table{Title: "Assigned states", Columns: columns("Read as", "Shots", "Share"), Help: "These shares are not corrected for readout errors."}
 	for state, n := range r.Assigned {
-		table.AddRow(lookCell(r.outcome(state)), document.Cell{Text: display.Count(n)}, percentCell(share(n, sum(r.Assigned))))
+		table.AddRow(lookCell(r.outcome(state)), document.Cell{Text: text.Count(n)}, percentCell(share(n, sum(r.Assigned))))
 	}
 	return table
 }
@@ -152,7 +153,7 @@ func (r result) leakageTable() *document.Table {
 	table := &document.Table{Title: "Leakage", Columns: columns("Prepared", "Shots", "Share"), Help: "Shots that fit none of the prepared states."}
 	for state := range min(len(r.Leakage.Shots), len(r.Leakage.Share)) {
 		table.AddRow(lookCell(preparedLook(state, len(r.Leakage.Shots))),
-			document.Cell{Text: display.Count(r.Leakage.Shots[state])}, percentCell(&r.Leakage.Share[state]))
+			document.Cell{Text: text.Count(r.Leakage.Shots[state])}, percentCell(&r.Leakage.Share[state]))
 	}
 	return table
 }

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/document"
 )
 
 // filePage is the full report on one file: the verdict, the evidence for each qubit, then the provenance.
@@ -21,7 +21,7 @@ func filePage(s *Summary) *document.Document {
 		page.Add(first.verdict(), append(failures(s), first.alerts("")...), document.Contents{})
 		first.addEvidence(page, func(title string) document.Block { return document.Heading(title) }, "")
 	} else {
-		page.Subtitle = joined(" · ", display.Counted(len(qubits), "qubit"), first.recordShape())
+		page.Subtitle = joined(" · ", text.Counted(len(qubits), "qubit"), first.recordShape())
 		addQubits(page, s, qubits)
 	}
 	page.AddUnder(document.Heading("Conventions"), conventions())

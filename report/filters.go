@@ -3,10 +3,9 @@ package report
 import (
 	"slices"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // fidelityTitles heads the columns of F and of the assignment fidelity.
@@ -23,7 +22,7 @@ func (r result) filterTable() *document.Table {
 	for _, name := range inOrder(r.Filters) {
 		scored := r.Filters[name]
 		table.Rows = append(table.Rows, document.Row{Strong: name == r.Best, Cells: []document.Cell{
-			lookCell(display.Filter(name)), percentCell(scored.Fidelity), {Text: r.predicted(name)}, percentCell(scored.Assignment),
+			lookCell(format.Filter(name)), percentCell(scored.Fidelity), {Text: r.predicted(name)}, percentCell(scored.Assignment),
 			r.standing(name), {Text: r.window(name)},
 			bothErrors(scored),
 		}})
@@ -50,7 +49,7 @@ func (r result) predicted(name summary.Filter) string {
 	if scored.Predicted == nil || !finite(*scored.Predicted) {
 		return ""
 	}
-	return display.Percent.Attach(display.Percent.Rounding(scored.Fidelity)(*scored.Predicted))
+	return format.Percent.Attach(format.Percent.Rounding(scored.Fidelity)(*scored.Predicted))
 }
 
 // standing places a filter against the leader.
@@ -58,7 +57,7 @@ func (r result) standing(name summary.Filter) document.Cell {
 	scored := r.Filters[name]
 	test := ""
 	if scored.PValue != nil && finite(*scored.PValue) {
-		test = "(" + display.PValue(*scored.PValue) + ")"
+		test = "(" + format.PValue(*scored.PValue) + ")"
 	}
 	switch {
 	case len(r.Filters) < 2 || !known(scored.Assignment):
@@ -78,11 +77,11 @@ func bothErrors(scored summary.FilterResult) document.Cell {
 	if up == nil || down == nil {
 		return document.Cell{}
 	}
-	return document.Cell{Text: valueOf(display.Percent, up) + ", " + valueOf(display.Percent, down)}
+	return document.Cell{Text: valueOf(format.Percent, up) + ", " + valueOf(format.Percent, down)}
 }
 
 // misread is the share of one prepared state that the two-state filter read as the other.
-func misread(scored summary.FilterResult, prepared int) *stats.Estimate {
+func misread(scored summary.FilterResult, prepared int) *summary.Estimate {
 	counts := scored.Confusion
 	if len(counts) > 2 {
 		counts = scored.TwoStateConfusion

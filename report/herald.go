@@ -3,15 +3,15 @@ package report
 import (
 	"fmt"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (r result) heraldNote() document.Paragraph {
 	if r.Herald == nil {
 		return ""
 	}
-	return document.Paragraph(fmt.Sprintf("Keeping only the shots whose herald read ground keeps %s of them.", display.Percent.Text(&r.Herald.Kept)))
+	return document.Paragraph(fmt.Sprintf("Keeping only the shots whose herald read ground keeps %s of them.", format.Percent.Text(&r.Herald.Kept)))
 }
 
 func (r result) heraldTable() *document.Table {
@@ -22,7 +22,7 @@ func (r result) heraldTable() *document.Table {
 	for _, name := range inOrder(r.Herald.Filters) {
 		kept := r.Herald.Filters[name]
 		table.Rows = append(table.Rows, document.Row{Strong: name == r.Best, Cells: []document.Cell{
-			lookCell(display.Filter(name)), percentCell(r.Filters[name].Fidelity), percentCell(kept.Fidelity),
+			lookCell(format.Filter(name)), percentCell(r.Filters[name].Fidelity), percentCell(kept.Fidelity),
 		}})
 	}
 	return table.DropEmptyColumns()
@@ -34,6 +34,6 @@ func (r result) repeatabilityTable() *document.Table {
 	}
 	table := r.matrixTable("Repeatability", "Herald read", "Then", r.Herald.Repeatability)
 	table.Help = "A herald's outcome against that of the next measurement, with no pulse between them." +
-		around(" The QND fidelity, the mean of the diagonal, is ", display.Percent.Text(r.Herald.QND), ".")
+		around(" The QND fidelity, the mean of the diagonal, is ", format.Percent.Text(r.Herald.QND), ".")
 	return table
 }

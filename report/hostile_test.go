@@ -18,7 +18,7 @@ import (
 	"github.com/yuin/goldmark/extension"
 	unsafehtml "github.com/yuin/goldmark/renderer/html"
 
-	"qreplay/internal/safetext"
+	"qreplay/internal/text"
 )
 
 // hostileReports writes each kind of report with hostile names.
@@ -43,7 +43,7 @@ func TestNamesStayTextInPages(t *testing.T) {
 			if found := live.FindString(page); found != "" {
 				t.Errorf("%s has a live %q", name, found)
 			}
-			if !strings.Contains(html.UnescapeString(page), ">"+safetext.Terminal(hostile)+"</") {
+			if !strings.Contains(html.UnescapeString(page), ">"+text.Terminal(hostile)+"</") {
 				t.Errorf("%s has no element that holds exactly the name", name)
 			}
 		}

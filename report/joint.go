@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // jointVerdict answers for several qubits at once.
@@ -16,7 +16,7 @@ func jointVerdict(qubits []readout) document.Cards {
 	byFilter, byCause := tally{}, tally{}
 	for _, q := range qubits {
 		if q.Best != "" {
-			byFilter.add(display.Filter(q.Best).Name, q.Qubit)
+			byFilter.add(format.Filter(q.Best).Name, q.Qubit)
 		}
 		if q.budgetResolved() {
 			byCause.add(q.chiefCause().name, q.Qubit)

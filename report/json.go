@@ -8,7 +8,6 @@ import (
 	"math"
 	"reflect"
 
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
 )
 
@@ -93,7 +92,7 @@ func finitePart(v reflect.Value) (reflect.Value, bool) {
 	case reflect.Array:
 		return kept, keepFinite(v.Len(), kept.Index)
 	case reflect.Struct:
-		return kept, v.Type() == reflect.TypeFor[stats.Estimate]() || keepFinite(v.NumField(), kept.Field)
+		return kept, v.Type() == reflect.TypeFor[summary.Estimate]() || keepFinite(v.NumField(), kept.Field)
 	}
 	return kept, true
 }

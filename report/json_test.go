@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
 )
 
@@ -47,7 +46,7 @@ func TestWhatIsNotFiniteIsLeftOutAndNothingElse(t *testing.T) {
 	broken.Figures.Kernels[summary.Boxcar].I[3] = float32(math.NaN())
 	delete(want.Figures.Kernels, summary.Boxcar)
 	broken.Figures.Blobs[0].Centre[1], want.Figures.Blobs = math.NaN(), nil
-	broken.T1, want.T1 = new(stats.AtLeast(1e-5)), new(stats.AtLeast(1e-5))
+	broken.T1, want.T1 = new(summary.AtLeast(1e-5)), new(summary.AtLeast(1e-5))
 	s := summaryOf(broken)
 	if contentOf(t, written(t, s), "summary.json") != contentOf(t, written(t, summaryOf(want)), "summary.json") {
 		t.Error("summary.json is not that of the finite parts")

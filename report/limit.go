@@ -4,11 +4,10 @@ import (
 	"math"
 
 	"qreplay/calibrate/theory"
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // limitFigure places the device on the paper's curves of error against SNR.
@@ -34,7 +33,7 @@ func (r result) placeTraces(figure *document.Figure) {
 	}
 	figure.Chart.X = chart.Axis{Label: "SNR in one T1", Log: true}
 	for _, name := range []summary.Filter{summary.Boxcar, summary.OptimalLinear, summary.Bayes} {
-		look := display.Filter(name)
+		look := format.Filter(name)
 		figure.Chart.Series = append(figure.Chart.Series, idealCurve(look, theory.Filter(name), at/30, at*30))
 		look.Name += ", this device"
 		measured := r.devicePoint(look, name, at)
@@ -48,10 +47,10 @@ func (r result) placeIntegrated(figure *document.Figure) {
 	at := r.Separation.Value * r.Separation.Value / 4
 	figure.Help = "The line is the overlap of two Gaussians alone. The gap above it comes from decay, preparation and leakage, which more SNR does not mend."
 	figure.Chart.X = chart.Axis{Label: "SNR of a shot, (separation/2)²", Log: true}
-	look := display.Filter(r.Best)
+	look := format.Filter(r.Best)
 	look.Name = "This device"
 	figure.Chart.Series = []chart.Series{
-		idealCurve(display.Look{Name: "Overlap alone", Colour: chart.Grey}, theory.Fixed, min(at/4, 0.5), max(2*at, 16)),
+		idealCurve(format.Look{Name: "Overlap alone", Colour: chart.Grey}, theory.Fixed, min(at/4, 0.5), max(2*at, 16)),
 		r.devicePoint(look, r.Best, at),
 	}
 	if missed := complement(r.best().Fidelity); known(missed) {
@@ -59,12 +58,12 @@ func (r result) placeIntegrated(figure *document.Figure) {
 	}
 }
 
-func (r result) devicePoint(look display.Look, name summary.Filter, at float64) chart.Series {
-	return estimateSeries(look, chart.Points, []float64{at}, []*stats.Estimate{complement(r.Filters[name].Fidelity)}, display.Percent)
+func (r result) devicePoint(look format.Look, name summary.Filter, at float64) chart.Series {
+	return estimateSeries(look, chart.Points, []float64{at}, []*summary.Estimate{complement(r.Filters[name].Fidelity)}, format.Percent)
 }
 
 // idealCurve gives the error in percent between two SNRs.
-func idealCurve(look display.Look, filter theory.Filter, from, to float64) chart.Series {
+func idealCurve(look format.Look, filter theory.Filter, from, to float64) chart.Series {
 	steps := 12
 	if filter == theory.Fixed {
 		steps = 60 // it bends sharply, and costs nothing

@@ -6,14 +6,15 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
+	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // readExcited stands in for the fidelity of shots that have no labels.
-var readExcited = quantity{name: "Read as excited", unit: display.Percent, of: func(r result) *stats.Estimate {
+var readExcited = quantity{name: "Read as excited", unit: format.Percent, of: func(r result) *summary.Estimate {
 	if r.labelled() || len(r.Assigned) < 2 {
 		return nil
 	}
@@ -32,16 +33,16 @@ type night struct {
 // trend is the course of one quantity.
 type trend struct {
 	quantity
-	shown  display.Unit
+	shown  format.Unit
 	series []chart.Series
 	marks  chart.Series
 }
 
 type change struct {
 	step
-	to   *stats.Estimate
+	to   *summary.Estimate
 	what string
-	unit display.Unit
+	unit format.Unit
 	at   readout
 }
 
@@ -63,7 +64,7 @@ func followNight(all []readout) *night {
 		t := trend{quantity: q, shown: q.unitFor(q.values(shownPoints(all))...)}
 		t.marks = chart.Series{Name: "Significant change", Style: chart.Rings, Colour: chart.Black}
 		for i, qubit := range n.qubits {
-			n.follow(&t, display.Nth(i, qubit), byQubit[qubit], position)
+			n.follow(&t, format.Nth(i, qubit), byQubit[qubit], position)
 		}
 		n.trends = append(n.trends, t)
 	}
@@ -80,7 +81,7 @@ func shownPoints(all []readout) []result {
 }
 
 // follow adds one qubit's course to a trend, and notes its changes.
-func (n *night) follow(t *trend, look display.Look, course []readout, position func(readout) float64) {
+func (n *night) follow(t *trend, look format.Look, course []readout, position func(readout) float64) {
 	values := t.values(shownPoints(course))
 	if t.angle {
 		values = unwrapped(values)
@@ -130,7 +131,7 @@ func (n *night) changeCard() document.Cards {
 	card := document.Card{Question: "Did anything change between files?", Answer: "No significant change", Tone: document.Good}
 	if len(n.changes) > 0 {
 		c := n.changes[0]
-		card.Answer, card.Tone = display.Counted(len(n.changes), "change"), document.Bad
+		card.Answer, card.Tone = text.Counted(len(n.changes), "change"), document.Bad
 		card.Details = []string{fmt.Sprintf("The clearest: %s went from %s to %s in %s.",
 			inSentence(c.what), valueOf(c.unit, &c.from), valueOf(c.unit, c.to), readoutNamer(n.all)(c.at))}
 	}
@@ -152,7 +153,7 @@ func (n *night) changeTable() *document.Table {
 		Help:    "Each file is tested against the mean since the last change, at a level that allows for the number of files.",
 	}
 	if len(n.changes) > most {
-		table.Help += fmt.Sprintf(" These are the clearest %d of %s; the figures mark all of them.", most, display.Count(len(n.changes)))
+		table.Help += fmt.Sprintf(" These are the clearest %d of %s; the figures mark all of them.", most, text.Count(len(n.changes)))
 	}
 	shown := slices.Clone(n.changes[:min(most, len(n.changes))])
 	slices.SortStableFunc(shown, func(a, b change) int {

@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // overviewPage is the report on many files: which were good, what changed and when.
@@ -19,7 +20,7 @@ func overviewPage(s *Summary) *document.Document {
 	night := followNight(all)
 	files := len(fileNames(all))
 	page := &document.Document{
-		Title:    "Readout overview of " + display.Counted(files+len(s.Failed), "file"),
+		Title:    "Readout overview of " + text.Counted(files+len(s.Failed), "file"),
 		Subtitle: joined(" · ", shardNote(s), night.period(), someOf(night.qubits, 8)),
 	}
 	page.Add(slices.Concat(rangeCard(all, readoutNamer(all)), night.changeCard(), document.Cards{failureCard(s, files)}, flaggedCard(all)))
@@ -85,18 +86,18 @@ func (r result) link() string {
 }
 
 func failureCard(s *Summary, analysed int) document.Card {
-	card := document.Card{Question: "Did every file give a result?", Answer: "Yes, all " + display.Count(analysed), Tone: document.Good}
+	card := document.Card{Question: "Did every file give a result?", Answer: "Yes, all " + text.Count(analysed), Tone: document.Good}
 	var problems []string
 	if len(s.Failed) > 0 {
-		problems = append(problems, display.Count(len(s.Failed))+" failed")
+		problems = append(problems, text.Count(len(s.Failed))+" failed")
 	}
 	if len(s.MissingShards) > 0 {
-		problems = append(problems, display.Counted(len(s.MissingShards), "shard")+" missing")
+		problems = append(problems, text.Counted(len(s.MissingShards), "shard")+" missing")
 	}
 	switch {
 	case problems != nil:
 		card.Answer, card.Tone = strings.Join(problems, ", "), document.Bad
-		card.Details = []string{display.Counted(analysed, "file") + " gave results."}
+		card.Details = []string{text.Counted(analysed, "file") + " gave results."}
 	case analysed == 0:
 		card.Answer, card.Tone = "There were no files", ""
 	}
@@ -127,10 +128,10 @@ func flaggedCard(all []readout) document.Cards {
 	codes, having := byWarning(all)
 	counts := make([]string, len(codes))
 	for i, code := range codes {
-		counts[i] = fmt.Sprintf("%s in %s", code, display.Counted(len(fileNames(having[code])), "file"))
+		counts[i] = fmt.Sprintf("%s in %s", code, text.Counted(len(fileNames(having[code])), "file"))
 	}
 	return document.Cards{{
-		Question: whatIsWrong, Answer: "Warnings in " + display.Counted(len(fileNames(flagged)), "file"), Tone: document.Bad,
+		Question: whatIsWrong, Answer: "Warnings in " + text.Counted(len(fileNames(flagged)), "file"), Tone: document.Bad,
 		Details: []string{someOf(counts, 5) + "."},
 	}}
 }
@@ -147,7 +148,7 @@ func warningTable(all []readout) *document.Table {
 			table.AddRow(kind, document.Cell{Text: name(r), Link: r.link()}, document.Cell{Text: r.message(code)})
 		}
 		if more := len(having[code]) - most; more > 0 {
-			table.AddRow(kind, document.Cell{Text: display.Count(more) + " more"}, document.Cell{Text: "See the table of files."})
+			table.AddRow(kind, document.Cell{Text: text.Count(more) + " more"}, document.Cell{Text: "See the table of files."})
 		}
 	}
 	return table
@@ -170,7 +171,7 @@ func readoutTable(all []readout, withFiles bool) *document.Table {
 	if slices.ContainsFunc(results, result.threeStates) {
 		table.Help += " With three states, the assignment fidelity is for all three, and F for ground and excited alone."
 	}
-	units := make([]display.Unit, len(quantities))
+	units := make([]format.Unit, len(quantities))
 	for i, q := range quantities {
 		units[i] = q.unitFor(q.values(results)...)
 		table.Columns = append(table.Columns, document.Numeric(q.name)...)

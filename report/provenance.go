@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/safetext"
+	"qreplay/internal/text"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // provenance says what was read and how. The qubits of a file share its layout, but not their carriers or fits.
@@ -19,7 +19,7 @@ func (r readout) provenance(qubits []readout) document.Facts {
 	}
 	channels := ""
 	if r.Input.Channels > 0 {
-		channels = display.Counted(r.Input.Channels, "channel")
+		channels = text.Counted(r.Input.Channels, "channel")
 	}
 	facts := document.Facts{
 		{Name: "Input", Text: r.File},
@@ -36,7 +36,7 @@ func (r readout) provenance(qubits []readout) document.Facts {
 			}
 		}
 	}
-	facts = append(facts, document.Fact{Name: "Flags for this layout", Text: safetext.Pasteable(r.Input.Flags)})
+	facts = append(facts, document.Fact{Name: "Flags for this layout", Text: text.Pasteable(r.Input.Flags)})
 	for _, q := range qubits {
 		which := ""
 		if len(qubits) > 1 {
@@ -54,7 +54,7 @@ func (r result) carrier() string {
 	if r.IF == nil || *r.IF == 0 {
 		return ""
 	}
-	return display.Prefixed("Hz", *r.IF).Format(*r.IF, 4)
+	return format.Prefixed("Hz", *r.IF).Format(*r.IF, 4)
 }
 
 func (r result) droppedShots() string {
@@ -64,14 +64,14 @@ func (r result) droppedShots() string {
 	var causes []string
 	add := func(count int, cause string) {
 		if count > 0 {
-			causes = append(causes, display.Count(count)+" "+cause)
+			causes = append(causes, text.Count(count)+" "+cause)
 		}
 	}
 	add(r.DroppedBy.NotFinite, "not finite")
 	add(r.DroppedBy.Blank, "never written")
 	add(r.DroppedBy.Repeated, "repeated")
 	add(r.DroppedBy.Outliers, "far outside the rest")
-	return joined(": ", display.Counted(r.Dropped, "shot"), inWords(causes))
+	return joined(": ", text.Counted(r.Dropped, "shot"), inWords(causes))
 }
 
 func (r result) fitNote() string {
@@ -86,13 +86,13 @@ func (r result) fitNote() string {
 		}
 	}
 	add(fit.Calibration != "", "saved calibration "+fit.Calibration)
-	add(fit.Converged && fit.Iterations > 0, "converged in "+display.Counted(fit.Iterations, "iteration"))
-	add(!fit.Converged && fit.Iterations > 0, "not converged after "+display.Counted(fit.Iterations, "iteration"))
-	add(fit.Bins > 1, display.Counted(fit.Bins, "time bin"))
-	add(fit.Folds > 1, display.Counted(fit.Folds, "fold"))
-	add(fit.Shots > 0, "shapes from "+display.Counted(fit.Shots, "shot"))
+	add(fit.Converged && fit.Iterations > 0, "converged in "+text.Counted(fit.Iterations, "iteration"))
+	add(!fit.Converged && fit.Iterations > 0, "not converged after "+text.Counted(fit.Iterations, "iteration"))
+	add(fit.Bins > 1, text.Counted(fit.Bins, "time bin"))
+	add(fit.Folds > 1, text.Counted(fit.Folds, "fold"))
+	add(fit.Shots > 0, "shapes from "+text.Counted(fit.Shots, "shot"))
 	add(fit.Unbiased, "thresholds that make the two errors equal")
-	add(!fit.Unbiased && fit.Prior > 0, "thresholds for P(excited) = "+display.Significant(fit.Prior, 3))
+	add(!fit.Unbiased && fit.Prior > 0, "thresholds for P(excited) = "+format.Significant(fit.Prior, 3))
 	return strings.Join(parts, ", ")
 }
 
@@ -120,7 +120,7 @@ func repeatCommand(s *Summary) document.Code {
 		}
 		words = slices.Concat(words[:end], []string{"-o", "repeat"}, words[end:])
 	}
-	return document.Code(safetext.Pasteable(words))
+	return document.Code(text.Pasteable(words))
 }
 
 // failures lists the missing shards and the inputs that gave no result.
@@ -132,7 +132,7 @@ func failures(s *Summary) document.Alerts {
 			numbers[i] = strconv.Itoa(shard)
 		}
 		alerts = append(alerts, document.Fact{
-			Name: display.Counted(len(numbers), "missing shard"),
+			Name: text.Counted(len(numbers), "missing shard"),
 			Text: fmt.Sprintf("The files of shard %s are not in this report. Run what is missing, then merge again.", inWords(numbers)),
 		})
 	}

@@ -4,36 +4,36 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/stats"
+	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/format"
 )
 
 // quantity is a figure that reports follow from one result to the next: along a sweep, a night or a comparison.
 type quantity struct {
 	name  string
-	of    func(result) *stats.Estimate
-	unit  display.Unit // one that has no Factor gets the SI prefix that suits the values
+	of    func(result) *summary.Estimate
+	unit  format.Unit // one that has no Factor gets the SI prefix that suits the values
 	angle bool
 }
 
 var (
-	fidelity   = quantity{name: "F", unit: display.Percent, of: func(r result) *stats.Estimate { return r.best().Fidelity }}
-	assignment = quantity{name: "Assignment fidelity", unit: display.Percent, of: func(r result) *stats.Estimate { return r.best().Assignment }}
-	snr        = quantity{name: "SNR", unit: display.Plain, of: func(r result) *stats.Estimate { return r.SNR }}
-	snrRate    = quantity{name: "SNR rate", unit: perMicrosecond, of: func(r result) *stats.Estimate { return r.SNRPerSecond }}
-	t1         = quantity{name: "T1", unit: display.Unit{Symbol: "s"}, of: func(r result) *stats.Estimate { return r.T1 }}
-	t1Samples  = quantity{name: "T1", unit: display.Unit{Symbol: "samples", Factor: 1}, of: func(r result) *stats.Estimate { return r.T1Samples }}
-	thermal    = quantity{name: "Thermal population", unit: display.Percent, of: func(r result) *stats.Estimate { return r.Thermal }}
-	prepError  = quantity{name: "Excited preparation error", unit: display.Percent, of: func(r result) *stats.Estimate { return r.ExcitedPrepError }}
-	separation = quantity{name: "Separation", unit: display.Unit{Symbol: "σ", Factor: 1}, of: func(r result) *stats.Estimate { return r.Separation }}
-	iqAngle    = quantity{name: "I/Q angle", unit: display.Degrees, angle: true, of: func(r result) *stats.Estimate { return r.IQAngle }}
+	fidelity   = quantity{name: "F", unit: format.Percent, of: func(r result) *summary.Estimate { return r.best().Fidelity }}
+	assignment = quantity{name: "Assignment fidelity", unit: format.Percent, of: func(r result) *summary.Estimate { return r.best().Assignment }}
+	snr        = quantity{name: "SNR", unit: format.Plain, of: func(r result) *summary.Estimate { return r.SNR }}
+	snrRate    = quantity{name: "SNR rate", unit: perMicrosecond, of: func(r result) *summary.Estimate { return r.SNRPerSecond }}
+	t1         = quantity{name: "T1", unit: format.Unit{Symbol: "s"}, of: func(r result) *summary.Estimate { return r.T1 }}
+	t1Samples  = quantity{name: "T1", unit: format.Unit{Symbol: "samples", Factor: 1}, of: func(r result) *summary.Estimate { return r.T1Samples }}
+	thermal    = quantity{name: "Thermal population", unit: format.Percent, of: func(r result) *summary.Estimate { return r.Thermal }}
+	prepError  = quantity{name: "Excited preparation error", unit: format.Percent, of: func(r result) *summary.Estimate { return r.ExcitedPrepError }}
+	separation = quantity{name: "Separation", unit: format.Unit{Symbol: "σ", Factor: 1}, of: func(r result) *summary.Estimate { return r.Separation }}
+	iqAngle    = quantity{name: "I/Q angle", unit: format.Degrees, angle: true, of: func(r result) *summary.Estimate { return r.IQAngle }}
 
-	perMicrosecond = display.Unit{Symbol: "/µs", Factor: 1e-6}
+	perMicrosecond = format.Unit{Symbol: "/µs", Factor: 1e-6}
 )
 
-func (q quantity) values(results []result) []*stats.Estimate {
-	values := make([]*stats.Estimate, len(results))
+func (q quantity) values(results []result) []*summary.Estimate {
+	values := make([]*summary.Estimate, len(results))
 	for i, r := range results {
 		values[i] = q.of(r)
 	}
@@ -41,7 +41,7 @@ func (q quantity) values(results []result) []*stats.Estimate {
 }
 
 // unitFor chooses one unit for all the values, by their median.
-func (q quantity) unitFor(values ...*stats.Estimate) display.Unit {
+func (q quantity) unitFor(values ...*summary.Estimate) format.Unit {
 	if q.unit.Factor != 0 {
 		return q.unit
 	}
@@ -51,7 +51,7 @@ func (q quantity) unitFor(values ...*stats.Estimate) display.Unit {
 			sizes = append(sizes, size(e))
 		}
 	}
-	return display.Prefixed(q.unit.Symbol, median(sizes))
+	return format.Prefixed(q.unit.Symbol, median(sizes))
 }
 
 // text shows a result's value with its interval.
@@ -66,11 +66,11 @@ func median(values []float64) float64 {
 }
 
 // estimateSeries plots values with their intervals.
-func estimateSeries(look display.Look, style chart.Style, x []float64, values []*stats.Estimate, unit display.Unit) chart.Series {
+func estimateSeries(look format.Look, style chart.Style, x []float64, values []*summary.Estimate, unit format.Unit) chart.Series {
 	series := look.Series(x, nil)
 	series.Style = style
 	for _, e := range values {
-		shown := stats.Estimate{Value: math.NaN(), Low: math.NaN(), High: math.NaN()}
+		shown := summary.Estimate{Value: math.NaN(), Low: math.NaN(), High: math.NaN()}
 		if e != nil {
 			shown = e.Scaled(unit.Factor)
 		}
@@ -88,9 +88,9 @@ func scaled(values []float32, factor float64) []float64 {
 }
 
 // complement is 1 − e.
-func complement(e *stats.Estimate) *stats.Estimate {
+func complement(e *summary.Estimate) *summary.Estimate {
 	if e == nil {
 		return nil
 	}
-	return &stats.Estimate{Value: 1 - e.Value, Low: 1 - e.High, High: 1 - e.Low}
+	return &summary.Estimate{Value: 1 - e.Value, Low: 1 - e.High, High: 1 - e.Low}
 }

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/format"
 )
 
 // result adds to a summary's result the questions that a report asks of it.
@@ -107,27 +107,27 @@ func inOrder[T any](byFilter map[summary.Filter]T) []summary.Filter {
 // filterName is a filter's name within a sentence.
 func filterName(f summary.Filter) string {
 	if f == summary.Bayes {
-		return display.Filter(f).Name
+		return format.Filter(f).Name
 	}
-	return strings.ToLower(display.Filter(f).Name)
+	return strings.ToLower(format.Filter(f).Name)
 }
 
 // sampleUnit shows a number of samples as a time, or as it is without a time base.
-func (r result) sampleUnit() display.Unit {
+func (r result) sampleUnit() format.Unit {
 	if r.Dt == nil {
-		return display.Unit{Symbol: "samples", Factor: 1}
+		return format.Unit{Symbol: "samples", Factor: 1}
 	}
-	unit := display.Prefixed("s", *r.Dt*float64(max(1, r.Input.Samples))/5)
+	unit := format.Prefixed("s", *r.Dt*float64(max(1, r.Input.Samples))/5)
 	unit.Factor *= *r.Dt
 	return unit
 }
 
 // signalUnit suits the size of the states' signals.
-func (r result) signalUnit(size float64) display.Unit {
+func (r result) signalUnit(size float64) format.Unit {
 	if r.Input.Unit == "" {
-		return display.Unit{Symbol: "file units", Factor: 1}
+		return format.Unit{Symbol: "file units", Factor: 1}
 	}
-	return display.Stated(r.Input.Unit, size)
+	return format.Stated(r.Input.Unit, size)
 }
 
 func (r result) duration(samples int) string { return r.sampleUnit().Format(float64(samples), 5) }
@@ -137,7 +137,7 @@ func (r result) window(f summary.Filter) string {
 	if w == nil || r.integrated() {
 		return ""
 	}
-	return display.Significant(float64(w.StartSample)*r.sampleUnit().Factor, 5) + "–" + r.duration(w.EndSample)
+	return format.Significant(float64(w.StartSample)*r.sampleUnit().Factor, 5) + "–" + r.duration(w.EndSample)
 }
 
 // enough is the length of record that the best filter needs, where that filter has no window of its own:
@@ -169,7 +169,7 @@ func (r result) settingValue(name string) string {
 	if math.Abs(value) >= 1e6 || r.SweepUnits[name] == "GHz" {
 		digits = 9 // frequencies are swept in tiny steps
 	}
-	return display.Stated(r.SweepUnits[name], value).Format(value, digits)
+	return format.Stated(r.SweepUnits[name], value).Format(value, digits)
 }
 
 // shotCounts says how many shots of each kind were scored.
@@ -183,7 +183,7 @@ func (r result) shotCounts() string {
 		{"herald", r.Shots.Herald}, {"unlabelled", r.Shots.Unlabelled},
 	} {
 		if kind.count > 0 {
-			parts = append(parts, display.Count(kind.count)+" "+kind.name)
+			parts = append(parts, text.Count(kind.count)+" "+kind.name)
 		}
 	}
 	if parts == nil {
@@ -200,9 +200,9 @@ func (r result) recordShape() string {
 	case r.integrated():
 		return "integrated"
 	case r.Dt == nil:
-		return display.Counted(r.Input.Samples, "sample") + ", no time base"
+		return text.Counted(r.Input.Samples, "sample") + ", no time base"
 	}
-	return fmt.Sprintf("%s of %s", display.Counted(r.Input.Samples, "sample"), seconds(*r.Dt))
+	return fmt.Sprintf("%s of %s", text.Counted(r.Input.Samples, "sample"), seconds(*r.Dt))
 }
 
-func known(e *stats.Estimate) bool { return e != nil && finite(e.Value) }
+func known(e *summary.Estimate) bool { return e != nil && finite(e.Value) }

@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"qreplay/internal/atomicfile"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/document"
 )
 
 // Summary is the content of summary.json.

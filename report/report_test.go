@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
 )
 
@@ -95,7 +94,7 @@ func TestEllipseIsTwoSigmaFromTheCentre(t *testing.T) {
 
 func TestWithoutTimeBaseTimesAreInSamples(t *testing.T) {
 	r := tracedResult()
-	r.Dt, r.T1, r.T1Samples = nil, nil, new(stats.AtLeast(1290))
+	r.Dt, r.T1, r.T1Samples = nil, nil, new(summary.AtLeast(1290))
 	dir := written(t, summaryOf(r))
 	wantInOrder(t, contentOf(t, dir, "report.md"), "6–76 samples", "> 1200 samples", "A lower bound")
 	wantInOrder(t, contentOf(t, dir, "figures", "mean-i.csv"), "Time (samples),I (mV)")
@@ -266,8 +265,8 @@ func BenchmarkWrite(b *testing.B) {
 func TestLatePreparationAndUnsteadySignalAreShown(t *testing.T) {
 	r := tracedResult()
 	r.PreparedAt = new(1.2e-6)
-	r.SNR = &stats.Estimate{Value: math.NaN(), Low: 400, High: math.NaN()}
-	r.SNRPerSecond = &stats.Estimate{Value: math.NaN(), Low: 2e7, High: math.NaN()}
+	r.SNR = &summary.Estimate{Value: math.NaN(), Low: 400, High: math.NaN()}
+	r.SNRPerSecond = &summary.Estimate{Value: math.NaN(), Low: 2e7, High: math.NaN()}
 	s := summaryOf(r)
 	wantInOrder(t, contentOf(t, written(t, s), "report.md"),
 		"SNR rate", "20", "A lower bound: the record ends before", "Prepared at", "1.2 µs", "Thermal population")

@@ -9,14 +9,13 @@ import (
 	"testing"
 	"time"
 
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
 )
 
 // The summaries of this file are made up: they have the shape of real ones, with round numbers that tests can look for.
 
-func estimate(value, reach float64) *stats.Estimate {
-	return &stats.Estimate{Value: value, Low: value - reach, High: value + reach}
+func estimate(value, reach float64) *summary.Estimate {
+	return &summary.Estimate{Value: value, Low: value - reach, High: value + reach}
 }
 
 func sampled(n int, f func(x float64) float64) []float32 {
@@ -60,8 +59,8 @@ func tracedResult() summary.Result {
 		Budget: &summary.Budget{Filter: summary.OptimalLinear, Total: 0.0447, Overlap: 0.003, Decay: 0.0107, Excitation: 0.0004,
 			Preparation: 0.031, Unexplained: -0.0004, Advice: "Improve the preparation first: that would gain 3.1 points."},
 		Fit:     &summary.Fit{Converged: true, Iterations: 14, Bins: 60, Folds: 2, Shots: 20000, Prior: 0.5},
-		Leakage: &summary.Leakage{Shots: []int{2, 40}, Share: []stats.Estimate{stats.Share(2, 50000), stats.Share(40, 50000)}},
-		Herald: &summary.Herald{Kept: stats.Share(97000, 100000), Filters: map[summary.Filter]summary.FilterResult{summary.OptimalLinear: scoredAt(0.975)},
+		Leakage: &summary.Leakage{Shots: []int{2, 40}, Share: []summary.Estimate{summary.Share(2, 50000), summary.Share(40, 50000)}},
+		Herald: &summary.Herald{Kept: summary.Share(97000, 100000), Filters: map[summary.Filter]summary.FilterResult{summary.OptimalLinear: scoredAt(0.975)},
 			Repeatability: [][]int{{48000, 100}, {300, 1600}}, QND: estimate(0.92, 0.008)},
 		Drift:   &summary.Drift{PValue: 0.4, Recoverable: new(0.0001)},
 		Figures: madeUpFigures(),
@@ -90,8 +89,8 @@ func madeUpFigures() *summary.Figures {
 		Autocorrelation: &summary.Autocorrelation{Values: sampled(12, func(float64) float64 { return 0.001 * noise.NormFloat64() }), Band: 0.002},
 		Decays:          &summary.Decays{Observed: []float32{200, 380, 1600, 2500}, Expected: []float32{195, 390, 1550, 2560}},
 		Reliability: []summary.Reliability{
-			{Claimed: 0.02, Observed: stats.Share(1000, 49000), Shots: 49000}, {Claimed: 0.3, Observed: stats.Share(60, 210), Shots: 210},
-			{Claimed: 0.99, Observed: stats.Share(500, 500), Shots: 500},
+			{Claimed: 0.02, Observed: summary.Share(1000, 49000), Shots: 49000}, {Claimed: 0.3, Observed: summary.Share(60, 210), Shots: 210},
+			{Claimed: 0.99, Observed: summary.Share(500, 500), Shots: 500},
 		},
 		Clouds: []summary.Curve{{X: cloud(-0.004), Y: cloud(0.001)}, {X: cloud(0.009), Y: cloud(0.01)}},
 		Blobs:  []summary.Blob{{Centre: [2]float64{-0.004, 0.001}, Covariance: [2][2]float64{{7e-6, 0}, {0, 7e-6}}}},
@@ -124,7 +123,7 @@ func sweepSummary(qubits int) *Summary {
 				Sweep: summary.Sweep{"amplitude": 0.01 * float64(point+1)}, SweepUnits: summary.SweepUnits{"amplitude": "V"}, Recommended: point == 11,
 				Shots: summary.Shots{Ground: 1000, Excited: 1000, Second: 1000}, Device: summary.Device{Separation: estimate(0.4*float64(point+1), 0.1)},
 				Filters: map[summary.Filter]summary.FilterResult{summary.Mixture: scored}, Best: summary.Mixture,
-				Leakage: &summary.Leakage{Shots: []int{0, point, 2 * point}, Share: []stats.Estimate{stats.Share(0, 1000), stats.Share(point, 1000), stats.Share(2*point, 1000)}},
+				Leakage: &summary.Leakage{Shots: []int{0, point, 2 * point}, Share: []summary.Estimate{summary.Share(0, 1000), summary.Share(point, 1000), summary.Share(2*point, 1000)}},
 				Figures: &summary.Figures{Clouds: figures.Clouds, Blobs: figures.Blobs},
 			}
 			if point >= 14 {

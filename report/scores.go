@@ -3,10 +3,10 @@ package report
 import (
 	"math"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // scoreHelp says what each filter's score is.
@@ -41,7 +41,7 @@ func (r result) scoreFigure(name summary.Filter) document.Figure {
 		help += " This score only parts ground from excited."
 	}
 	help += r.leakageNote("Leaked shots are errors on either side.")
-	return document.Figure{Name: "scores-" + string(name), Title: display.Filter(name).Name + " scores", Help: help, Chart: plot}
+	return document.Figure{Name: "scores-" + string(name), Title: format.Filter(name).Name + " scores", Help: help, Chart: plot}
 }
 
 // histogramChart puts counts on a log scale that starts just below one shot.
@@ -65,9 +65,9 @@ func histogramChart(h summary.Histogram, xLabel string) chart.Chart {
 }
 
 // preparedLook is that of a preparation, or of all shots where they are not split by one.
-func preparedLook(state, groups int) display.Look {
+func preparedLook(state, groups int) format.Look {
 	if groups == 1 {
-		return display.Look{Name: "All shots", Colour: chart.Grey}
+		return format.Look{Name: "All shots", Colour: chart.Grey}
 	}
-	return display.State(state)
+	return format.State(state)
 }

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (r result) timeAxis() chart.Axis {
@@ -34,7 +34,7 @@ func (r result) meanFigures() []document.Figure {
 	unit := r.signalUnit(largest)
 	figure := func(channel string, of func(summary.Trace) []float32) document.Figure {
 		plot := chart.Chart{X: r.timeAxis(), Y: chart.Axis{Label: unit.Label(channel)}}
-		add := func(look display.Look, trace summary.Trace, faint bool) {
+		add := func(look format.Look, trace summary.Trace, faint bool) {
 			if len(of(trace)) > 0 {
 				series := look.Series(scaled(trace.Time, r.sampleUnit().Factor), scaled(of(trace), unit.Factor))
 				series.Faint = faint
@@ -45,8 +45,8 @@ func (r result) meanFigures() []document.Figure {
 			add(preparedLook(state, len(data.Means)), trace, len(trace.Time) > 100)
 		}
 		for state, trace := range data.Model {
-			look := display.State(state)
-			add(display.Look{Name: look.Name + ", model", Colour: look.Colour, Dash: chart.Dashed}, trace, false)
+			look := format.State(state)
+			add(format.Look{Name: look.Name + ", model", Colour: look.Colour, Dash: chart.Dashed}, trace, false)
 		}
 		help := "The average of a sample of each preparation, at baseband."
 		if len(data.Model) > 0 {
@@ -99,9 +99,9 @@ func (r result) kernelFigures() []document.Figure {
 			for i := range along {
 				along[i], across[i] = cos*along[i]+sin*across[i], cos*across[i]-sin*along[i]
 			}
-			second.Chart.Series = append(second.Chart.Series, r.binned(display.Filter(name).Series(times, across)))
+			second.Chart.Series = append(second.Chart.Series, r.binned(format.Filter(name).Series(times, across)))
 		}
-		first.Chart.Series = append(first.Chart.Series, r.binned(display.Filter(name).Series(times, along)))
+		first.Chart.Series = append(first.Chart.Series, r.binned(format.Filter(name).Series(times, along)))
 	}
 	if !second.Chart.Empty() {
 		first.Title, second.Title = first.Title+names[0], second.Title+names[1]
@@ -114,9 +114,9 @@ func (r result) exampleFigures() []document.Figure {
 	var figures []document.Figure
 	factor := r.sampleUnit().Factor
 	for _, example := range r.figures().Examples {
-		signal := chart.Series{Name: "Signal", Colour: display.State(example.State).Colour, Faint: true,
+		signal := chart.Series{Name: "Signal", Colour: format.State(example.State).Colour, Faint: true,
 			X: scaled(example.Signal.X, factor), Y: scaled(example.Signal.Y, 1)}
-		posterior := chart.Series{Name: "P(prepared excited)", Colour: display.Filter(summary.Bayes).Colour, OnRight: true,
+		posterior := chart.Series{Name: "P(prepared excited)", Colour: format.Filter(summary.Bayes).Colour, OnRight: true,
 			X: scaled(example.Posterior.X, factor), Y: scaled(example.Posterior.Y, 1)}
 		reach := 1.08 * max(1, peak(example.Signal.Y))
 		figures = append(figures, document.Figure{

@@ -6,11 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // sweep lays out a readout's points for plotting: along the setting with the most values,
@@ -47,7 +46,7 @@ func (r readout) layOutSweep() sweep {
 	for _, point := range r.points {
 		largest = max(largest, math.Abs(point.Sweep[name]))
 	}
-	unit := display.Stated(r.SweepUnits[name], largest)
+	unit := format.Stated(r.SweepUnits[name], largest)
 	s := sweep{axis: chart.Axis{Label: unit.Label(name)}}
 	position := func(p result) float64 { return p.Sweep[name] * unit.Factor }
 	if distinct < 2 {
@@ -110,7 +109,7 @@ func (s sweep) figure(q quantity, all []result, help string) document.Figure {
 	unit := q.unitFor(q.values(all)...)
 	plot := chart.Chart{X: s.axis, Y: chart.Axis{Label: unit.Label(q.name)}, Rules: s.chosen}
 	for n, line := range s.lines {
-		series := estimateSeries(display.Nth(n, cmp.Or(line.name, q.name)), chart.LinePoints, line.x, q.values(line.points), unit)
+		series := estimateSeries(format.Nth(n, cmp.Or(line.name, q.name)), chart.LinePoints, line.x, q.values(line.points), unit)
 		series.Unlisted = len(s.lines) == 1
 		plot.Series = append(plot.Series, series)
 	}
@@ -121,11 +120,11 @@ func (s sweep) figure(q quantity, all []result, help string) document.Figure {
 func (line sweepLine) byFilter(chosen result, merit quantity) []chart.Series {
 	var all []chart.Series
 	for _, name := range inOrder(chosen.Filters) {
-		values := make([]*stats.Estimate, len(line.points))
+		values := make([]*summary.Estimate, len(line.points))
 		for i, point := range line.points {
 			values[i] = merit.of(point.favouring(name))
 		}
-		all = append(all, estimateSeries(display.Filter(name), chart.LinePoints, line.x, values, merit.unit))
+		all = append(all, estimateSeries(format.Filter(name), chart.LinePoints, line.x, values, merit.unit))
 	}
 	return all
 }
@@ -133,23 +132,23 @@ func (line sweepLine) byFilter(chosen result, merit quantity) []chart.Series {
 func (line sweepLine) leakageByState() []chart.Series {
 	var all []chart.Series
 	for state := 0; ; state++ {
-		values := make([]*stats.Estimate, len(line.points))
+		values := make([]*summary.Estimate, len(line.points))
 		for i, point := range line.points {
 			if point.Leakage != nil && state < len(point.Leakage.Share) {
 				values[i] = &point.Leakage.Share[state]
 			}
 		}
-		if !slices.ContainsFunc(values, func(e *stats.Estimate) bool { return e != nil }) {
+		if !slices.ContainsFunc(values, func(e *summary.Estimate) bool { return e != nil }) {
 			return all
 		}
-		all = append(all, estimateSeries(display.State(state), chart.LinePoints, line.x, values, display.Percent))
+		all = append(all, estimateSeries(format.State(state), chart.LinePoints, line.x, values, format.Percent))
 	}
 }
 
 // mostLeaked is the leaked share of the preparation that leaks most.
-var mostLeaked = quantity{name: "Leakage", unit: display.Percent, of: func(r result) *stats.Estimate {
+var mostLeaked = quantity{name: "Leakage", unit: format.Percent, of: func(r result) *summary.Estimate {
 	if r.Leakage == nil || len(r.Leakage.Share) == 0 {
 		return nil
 	}
-	return new(slices.MaxFunc(r.Leakage.Share, func(a, b stats.Estimate) int { return cmp.Compare(a.Value, b.Value) }))
+	return new(slices.MaxFunc(r.Leakage.Share, func(a, b summary.Estimate) int { return cmp.Compare(a.Value, b.Value) }))
 }}

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strconv"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 func (r readout) sweepTable() *document.Table {
@@ -34,7 +34,7 @@ func (r readout) sweepTable() *document.Table {
 }
 
 func (r result) filterCell() document.Cell {
-	return document.Cell{Text: display.Filter(r.Best).Name, Detail: cmp.Or(around("≥ ", r.enough(), ""), r.window(r.Best))}
+	return document.Cell{Text: format.Filter(r.Best).Name, Detail: cmp.Or(around("≥ ", r.enough(), ""), r.window(r.Best))}
 }
 
 func (r result) warningCell() document.Cell {

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
+	"qreplay/internal/text"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 const (
@@ -66,18 +67,18 @@ func briefText(s *Summary, all []readout) *document.Document {
 	shown := all
 	if len(all) > mostRows {
 		shown = slices.SortedStableFunc(slices.Values(all), func(a, b readout) int { return cmp.Compare(a.merit(), b.merit()) })[:mostRows/2]
-		table.Title = fmt.Sprintf("The %d lowest fidelities of %s; the report has all of them:", len(shown), display.Count(len(all)))
+		table.Title = fmt.Sprintf("The %d lowest fidelities of %s; the report has all of them:", len(shown), text.Count(len(all)))
 	}
 	for _, r := range shown {
-		table.AddRow(document.Texts(name(r), r.Qubit, r.setting(), string(r.Best), fidelity.text(r.result), valueOf(display.Percent, r.best().Assignment),
+		table.AddRow(document.Texts(name(r), r.Qubit, r.setting(), string(r.Best), fidelity.text(r.result), valueOf(format.Percent, r.best().Assignment),
 			readExcited.text(r.result), valueOf(snr.unit, r.SNR), valueOf(t1.unitFor(r.T1), r.T1), r.warningCodes())...)
 	}
-	total := display.Counted(len(fileNames(all)), "file") + " with results"
+	total := text.Counted(len(fileNames(all)), "file") + " with results"
 	if len(s.Failed) > 0 {
-		total += ", " + display.Count(len(s.Failed)) + " failed"
+		total += ", " + text.Count(len(s.Failed)) + " failed"
 	}
 	if changes := len(followNight(all).changes); changes > 0 {
-		total += ", " + display.Counted(changes, "significant change") + " between files"
+		total += ", " + text.Counted(changes, "significant change") + " between files"
 	}
 	text := &document.Document{}
 	text.Add(table.DropEmptyColumns(), document.Paragraph(total+"."))

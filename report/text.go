@@ -6,15 +6,15 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
-	"qreplay/internal/stats"
+	"qreplay/internal/summary"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 const timeLayout = "2006-01-02 15:04:05"
 
 // points is the unit of a difference between percentages.
-var points = display.Unit{Factor: 100}
+var points = format.Unit{Factor: 100}
 
 // inWords joins a list as a sentence would.
 func inWords(items []string) string {
@@ -45,10 +45,10 @@ func around(prefix, text, suffix string) string {
 	return prefix + text + suffix
 }
 
-func seconds(t float64) string { return display.Prefixed("s", t).Format(t, 4) }
+func seconds(t float64) string { return format.Prefixed("s", t).Format(t, 4) }
 
 // size is the magnitude of an estimate, or of its bound, from which to choose a unit.
-func size(e *stats.Estimate) float64 {
+func size(e *summary.Estimate) float64 {
 	switch {
 	case known(e):
 		return math.Abs(e.Value)
@@ -58,25 +58,25 @@ func size(e *stats.Estimate) float64 {
 	return 0
 }
 
-func estimateCell(unit display.Unit, e *stats.Estimate) document.Cell {
+func estimateCell(unit format.Unit, e *summary.Estimate) document.Cell {
 	value, interval := unit.Estimate(e)
 	return document.Cell{Text: value, Detail: interval}
 }
 
-func percentCell(e *stats.Estimate) document.Cell { return estimateCell(display.Percent, e) }
+func percentCell(e *summary.Estimate) document.Cell { return estimateCell(format.Percent, e) }
 
 // valueOf shows an estimate without its interval, to the digits that the interval supports.
-func valueOf(unit display.Unit, e *stats.Estimate) string {
+func valueOf(unit format.Unit, e *summary.Estimate) string {
 	value, _ := unit.Estimate(e)
 	return value
 }
 
 // share is nil where there were no trials.
-func share(hits, trials int) *stats.Estimate {
+func share(hits, trials int) *summary.Estimate {
 	if trials <= 0 || hits < 0 || hits > trials {
 		return nil
 	}
-	return new(stats.Share(hits, trials))
+	return new(summary.Share(hits, trials))
 }
 
 func sum(counts []int) int {
@@ -87,7 +87,7 @@ func sum(counts []int) int {
 	return total
 }
 
-func lookCell(look display.Look) document.Cell {
+func lookCell(look format.Look) document.Cell {
 	return document.Cell{Text: look.Name, Key: look.Colour}
 }
 

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"qreplay/internal/chart"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
 )
 
 // order sorts the readouts by time, and returns their position along the axis.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
 )
 
 // The questions that the first screen answers.
@@ -53,20 +53,20 @@ func (r readout) qualityCard() document.Card {
 	card := document.Card{Question: howGood}
 	switch {
 	case !r.labelled():
-		card.Question, card.Answer = "What was read?", cmp.Or(around("", valueOf(display.Percent, readExcited.of(r.result)), " excited"), "Nothing")
+		card.Question, card.Answer = "What was read?", cmp.Or(around("", valueOf(format.Percent, readExcited.of(r.result)), " excited"), "Nothing")
 		card.Details = []string{r.assignedSentence(), noFidelity}
 	case r.warns(summary.NoContrast):
 		card.Answer, card.Tone = "No contrast", document.Bad
 		card.Details = []string{around("F = ", fidelity.text(r.result), ".")}
 	case r.threeStates():
-		value, interval := display.Percent.Estimate(best.Assignment)
+		value, interval := format.Percent.Estimate(best.Assignment)
 		card.Answer = value + " for three states"
 		card.Details = []string{
 			"Assignment fidelity" + around(", with 95% interval ", strings.Trim(interval, "()"), "%") + ".",
 			around("Ground against excited: F = ", fidelity.text(r.result), "."),
 		}
 	default:
-		value, interval := display.Percent.Estimate(best.Fidelity)
+		value, interval := format.Percent.Estimate(best.Fidelity)
 		card.Answer = "F = " + value
 		card.Details = []string{
 			around("95% interval ", strings.Trim(interval, "()"), "%, "+r.scoredOn()+"."),
@@ -77,7 +77,7 @@ func (r readout) qualityCard() document.Card {
 		}
 	}
 	if r.Herald != nil {
-		card.Details = append(card.Details, around("With heralding, F = ", display.Percent.Text(r.Herald.Filters[r.Best].Fidelity), "."))
+		card.Details = append(card.Details, around("With heralding, F = ", format.Percent.Text(r.Herald.Filters[r.Best].Fidelity), "."))
 	}
 	if known(r.SNR) && known(r.T1) {
 		card.Details = append(card.Details, "SNR "+valueOf(snr.unit, r.SNR)+" in a T1 of "+valueOf(t1.unitFor(r.T1), r.T1)+".")
@@ -102,17 +102,17 @@ func (r result) assignedSentence() string {
 	var parts []string
 	for state, count := range r.Assigned {
 		if part := share(count, sum(r.Assigned)); part != nil {
-			parts = append(parts, valueOf(display.Percent, part)+" "+strings.ToLower(r.outcome(state).Name))
+			parts = append(parts, valueOf(format.Percent, part)+" "+strings.ToLower(r.outcome(state).Name))
 		}
 	}
 	return around("Read as ", inWords(parts), ".")
 }
 
 func (r result) filterCard() document.Card {
-	card := document.Card{Question: whichFilter, Answer: joined(", ", display.Filter(r.Best).Name, r.window(r.Best))}
+	card := document.Card{Question: whichFilter, Answer: joined(", ", format.Filter(r.Best).Name, r.window(r.Best))}
 	add := func(detail string) { card.Details = append(card.Details, detail) }
 	if enough := r.enough(); enough != "" {
-		card.Answer = display.Filter(r.Best).Name + ", " + enough + " or more"
+		card.Answer = format.Filter(r.Best).Name + ", " + enough + " or more"
 		add("Scored on all " + r.duration(r.Input.Samples) + ".")
 	}
 	add(around("From the saved calibration ", r.savedCalibration(), "."))
@@ -132,7 +132,7 @@ func (r result) filterCard() document.Card {
 
 // meritOf is a filter's value of the headline fidelity.
 func (r result) meritOf(f summary.Filter) string {
-	return valueOf(display.Percent, r.headline().of(r.favouring(f)))
+	return valueOf(format.Percent, r.headline().of(r.favouring(f)))
 }
 
 func (r result) tieSentence() string {

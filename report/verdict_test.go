@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"qreplay/internal/stats"
 	"qreplay/internal/summary"
 )
 
@@ -16,7 +15,7 @@ func TestVerdictClaimsOnlyWhatTheShotsShow(t *testing.T) {
 		refused string
 	}{
 		"ten shots": {func(r *summary.Result) {
-			r.Filters[r.Best] = summary.FilterResult{Fidelity: &stats.Estimate{Value: 0.96, Low: 0.61, High: 1}, Assignment: estimate(0.98, 0.1)}
+			r.Filters[r.Best] = summary.FilterResult{Fidelity: &summary.Estimate{Value: 0.96, Low: 0.61, High: 1}, Assignment: estimate(0.98, 0.1)}
 		}, []string{"F = 96% (61–100)", "Too few shots to tell"}, "Improve the preparation"},
 		"no contrast": {func(r *summary.Result) {
 			r.Warnings = []summary.Warning{{Code: summary.NoContrast}}

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/display"
-	"qreplay/internal/document"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/document"
 )
 
 // warningCard counts the warnings of the points that a report shows in full, and mentions those of other sweep points.
@@ -28,14 +28,14 @@ func warningCard(all []readout) document.Card {
 	card := document.Card{Question: whatIsWrong, Answer: "No warnings", Tone: document.Good}
 	if count > 0 {
 		slices.Sort(codes)
-		card.Answer, card.Tone = display.Counted(count, "warning"), document.Bad
+		card.Answer, card.Tone = text.Counted(count, "warning"), document.Bad
 		card.Details = []string{inWords(slices.Compact(codes)) + ": see below."}
 	}
 	if elsewhere > 0 {
 		if count == 0 {
 			card.Answer, card.Tone = "Only at other sweep points", ""
 		}
-		card.Details = append(card.Details, "There are warnings at "+display.Counted(elsewhere, "other sweep point")+".")
+		card.Details = append(card.Details, "There are warnings at "+text.Counted(elsewhere, "other sweep point")+".")
 	}
 	return card
 }
@@ -62,7 +62,7 @@ func (r readout) alerts(prefix string) document.Alerts {
 		}
 	}
 	for _, code := range codes {
-		name := fmt.Sprintf("%s%s at %s", prefix, code, display.Counted(len(settings[code]), "other sweep point"))
+		name := fmt.Sprintf("%s%s at %s", prefix, code, text.Counted(len(settings[code]), "other sweep point"))
 		alerts = append(alerts, document.Fact{Name: name, Text: latest[code]})
 	}
 	return alerts

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/pipeline"
+	"qreplay/calibrate/pipeline"
 	"qreplay/internal/summary"
 	"qreplay/report"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/batch"
-	"qreplay/internal/isolate"
+	"qreplay/cmd/qreplay/internal/batch"
+	"qreplay/cmd/qreplay/internal/child"
 )
 
 func calibrateCommand() *cli.Command {
@@ -46,7 +46,7 @@ func runCalibrate(c *cli.Context) error {
 	warnOfBareNumbers(c)
 	var printed, warnings bytes.Buffer // held back until the bar has gone
 	bar, total := newProgressBar(c), batch.TotalBytes(files)
-	child := isolate.Call{
+	child := child.Call{
 		Args: invocationOf(c).normalised(), Stdout: &printed, Stderr: &warnings,
 		Progress: func(share float64) { bar.show(int64(share*float64(total)), total) },
 	}

@@ -9,26 +9,26 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"qreplay/cmd/qreplay/internal/child"
 	"qreplay/internal/hdf5"
-	"qreplay/internal/isolate"
 )
 
 // Whatever opens a lab's file does so in a child process, which runs the same command on that one file.
 
 type parentKey struct{}
 
-func withParent(ctx context.Context, parent *isolate.Parent) context.Context {
+func withParent(ctx context.Context, parent *child.Parent) context.Context {
 	return context.WithValue(ctx, parentKey{}, parent)
 }
 
 // parentOf is nil outside a child.
-func parentOf(c *cli.Context) *isolate.Parent {
-	parent, _ := c.Context.Value(parentKey{}).(*isolate.Parent)
+func parentOf(c *cli.Context) *child.Parent {
+	parent, _ := c.Context.Value(parentKey{}).(*child.Parent)
 	return parent
 }
 
 // endIfStuck ends a child in which libhdf5 spins, since nothing can stop that call.
-func endIfStuck(parent *isolate.Parent) {
+func endIfStuck(parent *child.Parent) {
 	parent.Finish(exitFailed, hdf5.Watch(context.Background()))
 	os.Exit(exitFailed)
 }
@@ -46,7 +46,7 @@ func split(inParent, inChild cli.ActionFunc) cli.ActionFunc {
 // isolated moves the whole of a command into a child.
 func isolated(command *cli.Command) *cli.Command {
 	command.Action = split(func(c *cli.Context) error {
-		call := isolate.Call{Args: invocationOf(c).normalised(), Stdout: c.App.Writer, Stderr: c.App.ErrWriter}
+		call := child.Call{Args: invocationOf(c).normalised(), Stdout: c.App.Writer, Stderr: c.App.ErrWriter}
 		_, err := call.Run(c.Context)
 		return fromChild(err, c.Args().Slice())
 	}, command.Action)
@@ -55,11 +55,11 @@ func isolated(command *cli.Command) *cli.Command {
 
 // fromChild restores the kind of a child's error, and names the files in that of a crash.
 func fromChild(err error, files []string) error {
-	var exit *isolate.Exit
+	var exit *child.Exit
 	switch {
 	case errors.As(err, &exit) && exit.Status == exitUsage:
 		return usageError{exit}
-	case errors.As(err, new(*isolate.Crash)):
+	case errors.As(err, new(*child.Crash)):
 		return fmt.Errorf("%s: %w", strings.Join(files, ", "), err)
 	}
 	return err

@@ -10,8 +10,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"qreplay/calibrate"
-	"qreplay/internal/pipeline"
-	"qreplay/internal/shotfile"
+	"qreplay/calibrate/pipeline"
+	"qreplay/cmd/qreplay/internal/shotfile"
 	"qreplay/internal/summary"
 	"qreplay/report"
 )

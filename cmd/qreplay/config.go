@@ -7,8 +7,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/config"
-	"qreplay/internal/suggest"
+	"qreplay/cmd/qreplay/internal/config"
+	"qreplay/internal/text"
 )
 
 func configFlag() cli.Flag {
@@ -70,7 +70,7 @@ func checkKey(app *cli.App, entry config.Setting) error {
 	if entry.Table != "" {
 		command := app.Command(entry.Table)
 		if command == nil {
-			return fmt.Errorf("the table [%s] is not a command%s", entry.Table, suggest.Hint(entry.Table, commandNames(app), ""))
+			return fmt.Errorf("the table [%s] is not a command%s", entry.Table, text.Hint(entry.Table, commandNames(app), ""))
 		}
 		owners, place = []*cli.Command{command}, " in ["+entry.Table+"]"
 	}
@@ -81,5 +81,5 @@ func checkKey(app *cli.App, entry config.Setting) error {
 		}
 		names = append(names, flagNames(command)...)
 	}
-	return fmt.Errorf("unknown key %q%s%s", entry.Key, place, suggest.Hint(strings.TrimLeft(entry.Key, "-"), names, ""))
+	return fmt.Errorf("unknown key %q%s%s", entry.Key, place, text.Hint(strings.TrimLeft(entry.Key, "-"), names, ""))
 }

@@ -9,11 +9,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"qreplay/calibrate"
+	"qreplay/cmd/qreplay/internal/export"
 	"qreplay/internal/atomicfile"
-	"qreplay/internal/calfile"
-	"qreplay/internal/document"
-	"qreplay/internal/export"
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 const targetNames = "json, csv, npy, opx, shfqa, qblox or qick"
@@ -75,7 +73,7 @@ func runExport(c *cli.Context) error {
 	for _, warning := range result.Warnings {
 		complain(c.App.ErrWriter, "warning: "+warning)
 	}
-	_, err = io.WriteString(c.App.Writer, document.Terminal(result.Summary(source, output)))
+	_, err = io.WriteString(c.App.Writer, result.Summary(source, output))
 	return err
 }
 
@@ -91,13 +89,13 @@ func exportOptions(c *cli.Context, target export.Target) (o export.Options, err 
 		return o, usageErrorf("--input-scale is only for a controller: --to %s is on the stored numbers", target)
 	}
 	if c.IsSet("carrier") {
-		carrier, err := quantity.Frequency(c.String("carrier"))
+		carrier, err := units.Frequency(c.String("carrier"))
 		if err != nil {
 			return o, usageErrorf("--carrier: %w", err)
 		}
 		o.Carrier = &carrier
 	}
-	if o.Rate, err = positiveFlag(c, "rate", quantity.Frequency); err != nil {
+	if o.Rate, err = positiveFlag(c, "rate", units.Frequency); err != nil {
 		return o, err
 	}
 	o.InputScale, err = positiveFlag(c, "input-scale", parseRatio)
@@ -109,7 +107,7 @@ func exportSource(c *cli.Context, entry *calibrate.Entry) (export.Source, error)
 	if err != nil || !c.IsSet("window") {
 		return source, err
 	}
-	window, err := positiveFlag(c, "window", quantity.Duration)
+	window, err := positiveFlag(c, "window", units.Duration)
 	if err != nil {
 		return source, err
 	}
@@ -137,8 +135,8 @@ func loadEntry(c *cli.Context, path string) (*calibrate.Entry, error) {
 	if err != nil {
 		return nil, usageErrorf("%s: %w", path, err)
 	}
-	if stored := calfile.Sealed[calfile.Entry](*entry).Open(); point < 0 && len(stored.Sweep) > 0 {
-		note(c, "Using the recommended sweep point: number %d%s. --point takes another.", stored.Point, sweepText(stored.Sweep))
+	if number, sweep := entry.Point(); point < 0 && len(sweep) > 0 {
+		note(c, "Using the recommended sweep point: number %d%s. --point takes another.", number, sweepText(sweep))
 	}
 	return entry, nil
 }

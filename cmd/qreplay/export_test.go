@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"qreplay/fixtures"
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 	"qreplay/report"
 )
 
@@ -18,13 +18,13 @@ type plainWeights struct {
 }
 
 // excitedShare applies the weights to the stored numbers of one preparation.
-func (w plainWeights) excitedShare(t *testing.T, scene fixtures.Scene, prepared record.Label) (share float64) {
+func (w plainWeights) excitedShare(t *testing.T, scene fixtures.Scene, prepared shots.Label) (share float64) {
 	block, _, err := scene.Simulate(prepared)
 	if err != nil {
 		t.Fatal(err)
 	}
 	values, channels := make([]float64, block.Len()*block.Format.Values()), block.Format.Channels
-	record.Decode(values, block.Data, block.Format.Type)
+	shots.Decode(values, block.Data, block.Format.Type)
 	for shot := range slices.Chunk(values, block.Format.Values()) {
 		sum := 0.0
 		for k, v := range shot {
@@ -60,7 +60,7 @@ func TestJSONWeightsOnRawSamplesGiveTheReportedFidelity(t *testing.T) {
 			if !linear {
 				reported = s.Results[0].Filters["threshold"]
 			}
-			if got := w.excitedShare(t, scene, record.Excited) - w.excitedShare(t, scene, record.Ground); math.Abs(got-reported.Fidelity.Value) > 0.005 {
+			if got := w.excitedShare(t, scene, shots.Excited) - w.excitedShare(t, scene, shots.Ground); math.Abs(got-reported.Fidelity.Value) > 0.005 {
 				t.Errorf("F = %.4f, and the report gives %.4f", got, reported.Fidelity.Value)
 			}
 		})

@@ -10,9 +10,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"qreplay/ingest"
-	"qreplay/internal/quantity"
-	"qreplay/internal/record"
-	"qreplay/internal/safetext"
+	"qreplay/internal/shots"
+	"qreplay/internal/text"
+	"qreplay/internal/units"
 )
 
 func inspectCommand() *cli.Command {
@@ -77,11 +77,11 @@ func givenSelection(c *cli.Context) []string {
 type page struct{ strings.Builder }
 
 func (p *page) line(format string, args ...any) {
-	p.WriteString(strings.TrimRight(safetext.Terminal(fmt.Sprintf(format, args...)), " ") + "\n")
+	p.WriteString(strings.TrimRight(text.Terminal(fmt.Sprintf(format, args...)), " ") + "\n")
 }
 
 func (p *page) command(words ...[]string) {
-	p.line("  %s", safetext.Pasteable(append(slices.Concat(words...), "-o", "out")))
+	p.line("  %s", text.Pasteable(append(slices.Concat(words...), "-o", "out")))
 }
 
 func (p *page) doubt(err error, doubt *ingest.Doubt, command []string) {
@@ -133,7 +133,7 @@ func (p *page) readout(r *ingest.Readout) {
 		shot = "I and Q"
 	}
 	if r.Dt > 0 {
-		shot += fmt.Sprintf(", %d samples of %s", r.Format.Samples, quantity.FormatDuration(r.Dt))
+		shot += fmt.Sprintf(", %d samples of %s", r.Format.Samples, units.FormatDuration(r.Dt))
 	} else if r.Format.Samples > 1 {
 		shot += fmt.Sprintf(", %d samples, no time base", r.Format.Samples)
 	}
@@ -148,7 +148,7 @@ func (p *page) readout(r *ingest.Readout) {
 // census counts one qubit's shots by their label.
 func census(r *ingest.Readout, qubit int) string {
 	var counts [256]int
-	labels := make([]record.Label, 1<<14)
+	labels := make([]shots.Label, 1<<14)
 	for _, stream := range r.Streams {
 		for first := 0; first < stream.Shots; first += len(labels) {
 			block := labels[:min(len(labels), stream.Shots-first)]
@@ -159,7 +159,7 @@ func census(r *ingest.Readout, qubit int) string {
 		}
 	}
 	var parts []string
-	for label, name := range [256]string{record.Ground: "ground", record.Excited: "excited", record.Second: "second", record.Herald: "herald", record.Unlabelled: "unlabelled", record.Skip: "skipped"} {
+	for label, name := range [256]string{shots.Ground: "ground", shots.Excited: "excited", shots.Second: "second", shots.Herald: "herald", shots.Unlabelled: "unlabelled", shots.Skip: "skipped"} {
 		if counts[label] > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", counts[label], name))
 		}

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"qreplay/internal/hdf5"
-	"qreplay/internal/safetext"
+	"qreplay/internal/text"
 )
 
 // An entry is one line of a file's contents.
@@ -133,7 +133,7 @@ func (l *lister) dataset(o *hdf5.Object) entry {
 		}
 	} else {
 		for _, filter := range d.Filters {
-			details[0] += ", " + safetext.Short(cmp.Or(filter.Name, fmt.Sprint("filter ", filter.ID)), 24)
+			details[0] += ", " + text.Short(cmp.Or(filter.Name, fmt.Sprint("filter ", filter.ID)), 24)
 		}
 	}
 	e.details = strings.Join(append(details, l.attributes(o)), "  ")
@@ -161,7 +161,7 @@ func valueText(v hdf5.Value) string {
 	var texts []string
 	for i := range min(v.Len(), mostValues) {
 		if i < len(v.Texts) {
-			texts = append(texts, `"`+safetext.Short(v.Texts[i], longest)+`"`)
+			texts = append(texts, `"`+text.Short(v.Texts[i], longest)+`"`)
 		} else if i < len(v.Numbers) {
 			texts = append(texts, fmt.Sprintf("%.9g", v.Numbers[i]))
 		}

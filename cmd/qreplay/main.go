@@ -11,8 +11,8 @@ import (
 	"os/signal"
 	"syscall"
 
-	"qreplay/internal/isolate"
-	"qreplay/internal/safetext"
+	"qreplay/cmd/qreplay/internal/child"
+	"qreplay/internal/text"
 )
 
 // The exit statuses.
@@ -24,7 +24,7 @@ const (
 )
 
 func main() {
-	if parent := isolate.Attach(); parent != nil {
+	if parent := child.Attach(); parent != nil {
 		defer collectRarely()()
 		go endIfStuck(parent)
 		parent.Finish(execute(withParent(context.Background(), parent), os.Args[1:], os.Stdout, os.Stderr))
@@ -71,7 +71,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 
 // complain writes a message that may hold users' text to standard error.
 func complain(stderr io.Writer, message string) {
-	fmt.Fprintln(stderr, "qreplay:", safetext.Lines(message))
+	fmt.Fprintln(stderr, "qreplay:", text.Lines(message))
 }
 
 // usageError is a fault in the command line, not in the data.

@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"qreplay/calibrate/pipeline"
 	"qreplay/ingest"
-	"qreplay/internal/pipeline"
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // mostWorkers bounds the memory that a mistyped --workers can ask for.
@@ -53,17 +53,17 @@ func optionsFrom(c *cli.Context) (o pipeline.Options, err error) {
 		return o, err
 	}
 	if c.IsSet("if") {
-		if o.Tones, err = parseEach(quantity.Frequency)(c.String("if")); err != nil {
+		if o.Tones, err = parseEach(units.Frequency)(c.String("if")); err != nil {
 			return o, usageErrorf("--if: %w", err)
 		}
 		if len(slices.Compact(slices.Sorted(slices.Values(o.Tones)))) < len(o.Tones) {
 			return o, usageErrorf("--if %s lists a tone twice", c.String("if"))
 		}
 	}
-	if o.T1, err = positiveFlag(c, "t1", quantity.Duration); err != nil {
+	if o.T1, err = positiveFlag(c, "t1", units.Duration); err != nil {
 		return o, err
 	}
-	if o.QubitFrequency, err = positiveFlag(c, "qubit-frequency", quantity.Frequency); err != nil {
+	if o.QubitFrequency, err = positiveFlag(c, "qubit-frequency", units.Frequency); err != nil {
 		return o, err
 	}
 	if o.Prior, err = positiveFlag(c, "prior", parseRatio); err != nil {

@@ -11,9 +11,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/display"
-	"qreplay/internal/safetext"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
 	"qreplay/report"
 )
 
@@ -42,7 +41,7 @@ func warningLines(s *summary.Summary) []string {
 		}
 		place += sweepText(r.Sweep)
 		for _, w := range r.Warnings {
-			lines = append(lines, safetext.Terminal(fmt.Sprintf("warning: %s: %s (%s)", place, w.Message, w.Code)))
+			lines = append(lines, text.Terminal(fmt.Sprintf("warning: %s: %s (%s)", place, w.Message, w.Code)))
 		}
 	}
 	return lines
@@ -58,7 +57,7 @@ func sweepText(sweep summary.Sweep) (text string) {
 
 func complainOfEach(c *cli.Context, lines []string, noun string) {
 	if len(lines) > mostComplaints+1 {
-		lines = append(lines[:mostComplaints], "and "+display.Counted(len(lines)-mostComplaints, "more "+noun))
+		lines = append(lines[:mostComplaints], "and "+text.Counted(len(lines)-mostComplaints, "more "+noun))
 	}
 	for _, line := range lines {
 		complain(c.App.ErrWriter, line)
@@ -68,13 +67,13 @@ func complainOfEach(c *cli.Context, lines []string, noun string) {
 // note tells of what was done, unless the user asked for quiet.
 func note(c *cli.Context, format string, args ...any) {
 	if !c.Bool("quiet") {
-		fmt.Fprintln(c.App.ErrWriter, safetext.Terminal(fmt.Sprintf(format, args...)))
+		fmt.Fprintln(c.App.ErrWriter, text.Terminal(fmt.Sprintf(format, args...)))
 	}
 }
 
 func noteOutput(c *cli.Context, skipped int) {
 	if skipped > 0 {
-		note(c, "Skipped %s with results up to date; --force redoes them.", display.Counted(skipped, "file"))
+		note(c, "Skipped %s with results up to date; --force redoes them.", text.Counted(skipped, "file"))
 	}
 	if c.Command.Name == "classify" {
 		note(c, "Shots: %s", filepath.Join(c.String("output"), shotsFile))
@@ -94,7 +93,7 @@ func incompleteness(c *cli.Context, s *summary.Summary) error {
 	}
 	complainOfEach(c, causes, "failure")
 	if len(s.Failed) > 0 {
-		lacks = append(lacks, display.Counted(len(s.Failed), "file")+" failed; see the report")
+		lacks = append(lacks, text.Counted(len(s.Failed), "file")+" failed; see the report")
 	}
 	if len(s.MissingShards) > 0 {
 		numbers := make([]string, len(s.MissingShards))

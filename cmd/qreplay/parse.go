@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/suggest"
+	"qreplay/internal/text"
 )
 
 func parseInvocation(app *cli.App, args []string) (invocation, error) {
@@ -40,7 +40,7 @@ func unknownCommand(app *cli.App, name string) error {
 	if strings.HasPrefix(name, "-") {
 		return usageErrorf("the command comes before its flags, as in: qreplay analyze %s ...", name)
 	}
-	return usageErrorf("there is no command %q%s", name, suggest.Hint(name, commandNames(app), ""))
+	return usageErrorf("there is no command %q%s", name, text.Hint(name, commandNames(app), ""))
 }
 
 func commandNames(app *cli.App) []string {
@@ -68,7 +68,7 @@ func (v *invocation) parse(args []string) error {
 		flag := findFlag(v.command, name)
 		switch {
 		case flag == nil:
-			return usageErrorf("%s has no flag %s%s", v.command.Name, typed, suggest.Hint(name, flagNames(v.command), "--"))
+			return usageErrorf("%s has no flag %s%s", v.command.Name, typed, text.Hint(name, flagNames(v.command), "--"))
 		case attached:
 		case !takesValue(flag):
 			value = "true"

@@ -3,15 +3,13 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"qreplay/calibrate"
-	"qreplay/internal/document"
-	"qreplay/internal/plan"
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
+	"qreplay/report"
 )
 
 func planCommand() *cli.Command {
@@ -50,7 +48,7 @@ func runPlan(c *cli.Context) error {
 	}
 	warnOfBareNumbers(c)
 	if dir := c.String("output"); dir != "" {
-		if err := document.Write(dir, p.Report()); err != nil {
+		if err := p.Write(dir); err != nil {
 			return err
 		}
 	}
@@ -59,11 +57,10 @@ func runPlan(c *cli.Context) error {
 		encoder.SetIndent("", " ")
 		return encoder.Encode(p)
 	}
-	_, err = io.WriteString(c.App.Writer, document.Terminal(p.Summary()))
-	return err
+	return p.Print(c.App.Writer)
 }
 
-func choosePlan(c *cli.Context) (plan.Plan, error) {
+func choosePlan(c *cli.Context) (report.Plan, error) {
 	var questions []string
 	for _, name := range []string{"snr", "fidelity", "table", "calibration"} {
 		if c.IsSet(name) && (name != "table" || c.Bool(name)) {
@@ -71,64 +68,64 @@ func choosePlan(c *cli.Context) (plan.Plan, error) {
 		}
 	}
 	if len(questions) > 1 || len(questions) == 0 && !c.IsSet("output") {
-		return nil, usageErrorf("plan needs exactly one of --snr, --fidelity, --table and --calibration")
+		return report.Plan{}, usageErrorf("plan needs exactly one of --snr, --fidelity, --table and --calibration")
 	}
-	t1, err := positiveFlag(c, "t1", quantity.Duration)
+	t1, err := positiveFlag(c, "t1", units.Duration)
 	if err != nil {
-		return nil, err
+		return report.Plan{}, err
 	}
 	if c.IsSet("calibration") {
 		return whatIfPlan(c, t1)
 	}
 	for _, name := range []string{"snr-gain", "window", "point"} {
 		if c.IsSet(name) {
-			return nil, usageErrorf("--%s needs --calibration", name)
+			return report.Plan{}, usageErrorf("--%s needs --calibration", name)
 		}
 	}
 	if len(questions) == 0 {
-		return plan.ForSNR(plan.PaperSNR, t1)
+		return report.PlanForSNR(report.PaperSNR, t1)
 	}
 	return idealPlan(c, questions[0], t1)
 }
 
-func whatIfPlan(c *cli.Context, t1 float64) (plan.Plan, error) {
-	window, err := positiveFlag(c, "window", quantity.Duration)
+func whatIfPlan(c *cli.Context, t1 float64) (report.Plan, error) {
+	window, err := positiveFlag(c, "window", units.Duration)
 	if err != nil {
-		return nil, err
+		return report.Plan{}, err
 	}
 	change := calibrate.Change{T1: t1, Window: window}
 	if c.IsSet("snr-gain") {
-		if change.GainDB, err = quantity.Decibels(c.String("snr-gain")); err != nil {
-			return nil, usageErrorf("--snr-gain: %w", err)
+		if change.GainDB, err = units.Decibels(c.String("snr-gain")); err != nil {
+			return report.Plan{}, usageErrorf("--snr-gain: %w", err)
 		}
 	}
 	path := calibrationPath(c.String("calibration"))
 	entry, err := loadEntry(c, path)
 	if err != nil {
-		return nil, err
+		return report.Plan{}, err
 	}
-	p, err := plan.ForChange(entry, change)
+	p, err := report.PlanForChange(entry, change)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return report.Plan{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return p, nil
 }
 
-func idealPlan(c *cli.Context, question string, t1 float64) (plan.Plan, error) {
+func idealPlan(c *cli.Context, question string, t1 float64) (report.Plan, error) {
 	if question == "table" {
-		return plan.PaperTable(t1)
+		return report.PlanPaperTable(t1)
 	}
-	parse, answer := parsePowerRatio, plan.ForSNR
+	parse, answer := parsePowerRatio, report.PlanForSNR
 	if question == "fidelity" {
-		parse, answer = parseRatio, plan.ForFidelity
+		parse, answer = parseRatio, report.PlanForFidelity
 	}
 	value, err := positiveFlag(c, question, parse)
 	if err != nil {
-		return nil, err
+		return report.Plan{}, err
 	}
 	p, err := answer(value, t1)
 	if err != nil {
-		return nil, usageErrorf("--%s %s: %w", question, c.String(question), err)
+		return report.Plan{}, usageErrorf("--%s %s: %w", question, c.String(question), err)
 	}
 	return p, nil
 }

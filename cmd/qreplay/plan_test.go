@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"qreplay/internal/plan"
+	"qreplay/internal/summary"
 	"qreplay/report"
 )
 
@@ -13,7 +13,14 @@ func TestWhatIfMatchesARunOfTheChangedDevice(t *testing.T) {
 	t.Chdir(t.TempDir())
 	mustRun(t, "simulate", "-o", "now.h5", "--shots", "20000", "--samples", "150", "--t1", "10us", "--snr", "200")
 	mustRun(t, "calibrate", "now.h5", "-o", "cal.json")
-	var predicted plan.WhatIf
+	var predicted struct {
+		Filters map[summary.Filter]struct {
+			Fidelity  float64
+			Low       float64 `json:"fidelity_low"`
+			High      float64 `json:"fidelity_high"`
+			Unchanged float64 `json:"unchanged_fidelity"`
+		}
+	}
 	text := mustRun(t, "plan", "--calibration", "cal.json", "--t1", "40us", "--snr-gain", "3dB", "--window", "320ns", "--json")
 	if err := json.Unmarshal([]byte(text), &predicted); err != nil {
 		t.Fatal(err)

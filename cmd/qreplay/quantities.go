@@ -9,7 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // parseRatio reads a number, or a percentage.
@@ -30,7 +30,7 @@ func parsePowerRatio(text string) (float64, error) {
 	if !strings.Contains(strings.ToLower(text), "db") {
 		return parseRatio(text)
 	}
-	decibels, err := quantity.Decibels(text)
+	decibels, err := units.Decibels(text)
 	return math.Pow(10, decibels/10), err
 }
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/batch"
+	"qreplay/cmd/qreplay/internal/batch"
 	"qreplay/internal/summary"
 	"qreplay/report"
 )

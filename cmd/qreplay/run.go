@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/batch"
-	"qreplay/internal/isolate"
-	"qreplay/internal/pipeline"
+	"qreplay/calibrate/pipeline"
+	"qreplay/cmd/qreplay/internal/batch"
+	"qreplay/cmd/qreplay/internal/child"
 	"qreplay/internal/summary"
 	"qreplay/report"
 )
@@ -94,7 +94,7 @@ func (r *batchRun) runChild(ctx context.Context, task batch.Task) ([]string, err
 	if task.Path != "" {
 		call.paths, files = []string{task.Path}, []string{task.Path}
 	}
-	child := isolate.Call{Args: call.normalised(), Threads: min(task.Workers, runtime.NumCPU()), Progress: task.Progress}
+	child := child.Call{Args: call.normalised(), Threads: min(task.Workers, runtime.NumCPU()), Progress: task.Progress}
 	read, err := child.Run(ctx)
 	return read, fromChild(err, files)
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"qreplay/ingest"
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // selectionFlags say where the shots are. Each is detected when it is left out.
@@ -54,7 +54,7 @@ func selectionFrom(c *cli.Context) (ingest.Selection, error) {
 		}
 	}
 	if c.IsSet("dt") {
-		if s.Dt, err = quantity.Duration(c.String("dt")); err != nil {
+		if s.Dt, err = units.Duration(c.String("dt")); err != nil {
 			return s, usageErrorf("--dt: %w", err)
 		} else if s.Dt == 0 {
 			return s, usageErrorf("--dt must be above zero, such as 8ns")

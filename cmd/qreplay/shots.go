@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/pipeline"
-	"qreplay/internal/shotfile"
+	"qreplay/calibrate/pipeline"
+	"qreplay/cmd/qreplay/internal/shotfile"
 	"qreplay/internal/summary"
 )
 

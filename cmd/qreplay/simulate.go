@@ -7,7 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"qreplay/fixtures"
-	"qreplay/internal/safetext"
+	"qreplay/internal/text"
 )
 
 func simulateCommand() *cli.Command {
@@ -49,7 +49,7 @@ func simulate(c *cli.Context) error {
 		return err
 	}
 	_, err = fmt.Fprintf(c.App.ErrWriter, "Wrote %s: scene %s, %d shots for each of %d states.\n",
-		safetext.Terminal(path), c.String("scene"), scene.Shots, scene.States)
+		text.Terminal(path), c.String("scene"), scene.Shots, scene.States)
 	return err
 }
 

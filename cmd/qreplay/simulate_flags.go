@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"qreplay/fixtures"
-	"qreplay/internal/quantity"
+	"qreplay/internal/units"
 )
 
 // sceneSetting is a flag of simulate, and what it does to the scene.
@@ -24,7 +24,7 @@ func sceneSettings() []sceneSetting {
 		scene = fixtures.Scene
 		qubit = fixtures.Qubit
 	)
-	duration, frequency := quantity.Duration, quantity.Frequency
+	duration, frequency := units.Duration, units.Frequency
 	return []sceneSetting{
 		sceneValue("shots", "`N` shots for each prepared state", parseWhole[int], func(s *scene) *int { return &s.Shots }),
 		sceneValue("seed", "seed the random numbers with `N`", parseWhole[uint64], func(s *scene) *uint64 { return &s.Seed }),
@@ -90,7 +90,7 @@ func qubitValue(name, usage string, parse func(string) (float64, error), field f
 
 // setCarriers gives each tone a qubit, taking the scene's in turn.
 func setCarriers(s *fixtures.Scene, text string) error {
-	tones, err := parseEach(quantity.Frequency)(text)
+	tones, err := parseEach(units.Frequency)(text)
 	qubits := make([]fixtures.Qubit, len(tones))
 	for i, tone := range tones {
 		qubits[i] = s.Qubits[i%len(s.Qubits)]

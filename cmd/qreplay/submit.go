@@ -9,9 +9,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/internal/batch"
-	"qreplay/internal/safetext"
-	"qreplay/internal/slurm"
+	"qreplay/cmd/qreplay/internal/batch"
+	"qreplay/cmd/qreplay/internal/slurm"
+	"qreplay/internal/text"
 )
 
 const (
@@ -52,7 +52,7 @@ func runSubmit(c *cli.Context) error {
 		return err
 	}
 	if c.Bool("dry-run") {
-		_, err := fmt.Fprint(c.App.Writer, safetext.Lines(plan.Script()))
+		_, err := fmt.Fprint(c.App.Writer, text.Lines(plan.Script()))
 		return err
 	}
 	if err := plan.Submit(c.Context, c.App.Writer, c.Bool("wait")); err != nil {

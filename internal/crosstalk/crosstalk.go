@@ -7,8 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/record"
-	"qreplay/internal/scan"
+	"qreplay/internal/shots"
 )
 
 // Term says that Matrix·(x − Centre) is to be taken from a qubit's I and Q, where x is a neighbour's. All are in the file's unit.
@@ -19,31 +18,31 @@ type Term struct {
 }
 
 // Remove returns the source with the terms taken out. Its shots are float64, on the scale of the stored numbers.
-func Remove(source scan.Source, units record.Units, terms []Term) (scan.Source, error) {
+func Remove(source shots.Source, units shots.Units, terms []Term) (shots.Source, error) {
 	if len(terms) == 0 {
 		return source, nil
 	}
-	var neighbours []scan.Neighbour
+	var neighbours []shots.Neighbour
 	for _, term := range terms {
-		i := slices.IndexFunc(source.Neighbours, func(n scan.Neighbour) bool { return n.Name == term.Qubit && n.Format.Samples == 1 })
+		i := slices.IndexFunc(source.Neighbours, func(n shots.Neighbour) bool { return n.Name == term.Qubit && n.Format.Samples == 1 })
 		if i < 0 {
 			return source, fmt.Errorf("the calibration takes out the crosstalk from qubit %q, whose shots are not beside these: calibrate with --keep-crosstalk", term.Qubit)
 		}
 		neighbours = append(neighbours, source.Neighbours[i])
 	}
 	cleaned := source
-	cleaned.Format.Type, cleaned.Streams = record.Float64, slices.Clone(source.Streams)
+	cleaned.Format.Type, cleaned.Streams = shots.Float64, slices.Clone(source.Streams)
 	for i := range cleaned.Streams {
-		cleaned.Streams[i].NewReader = func() scan.Reader {
+		cleaned.Streams[i].NewReader = func() shots.Reader {
 			r := newReader(source, neighbours, i)
-			return func(first, count int) (record.Block, error) {
+			return func(first, count int) (shots.Block, error) {
 				if err := r.read(first, count); err != nil {
-					return record.Block{}, err
+					return shots.Block{}, err
 				}
 				for k, term := range terms {
 					term.subtract(r.own, r.others[k], source.Format.Channels, units)
 				}
-				return record.Block{Format: cleaned.Format, First: first, Data: record.Raw(r.own)}, nil
+				return shots.Block{Format: cleaned.Format, First: first, Data: shots.Raw(r.own)}, nil
 			}
 		}
 	}
@@ -51,7 +50,7 @@ func Remove(source scan.Source, units record.Units, terms []Term) (scan.Source, 
 }
 
 // subtract passes over a neighbour's shot that is not finite, and leaves a blank shot blank.
-func (t *Term) subtract(own []float64, other [][2]float64, channels int, units record.Units) {
+func (t *Term) subtract(own []float64, other [][2]float64, channels int, units shots.Units) {
 	for row, x := range other {
 		shot, di, dq := own[row*channels:(row+1)*channels], x[0]-t.Centre[0], x[1]-t.Centre[1]
 		if math.IsNaN(0*(di+dq)) || shot[0] == 0 && shot[channels-1] == 0 && x == [2]float64{} {
@@ -65,13 +64,13 @@ func (t *Term) subtract(own []float64, other [][2]float64, channels int, units r
 
 // reader reads a qubit's stored numbers together with its neighbours' signals.
 type reader struct {
-	neighbours []scan.Neighbour
-	readers    []scan.Reader // the qubit's own comes last
+	neighbours []shots.Neighbour
+	readers    []shots.Reader // the qubit's own comes last
 	own        []float64
 	others     [][][2]float64
 }
 
-func newReader(source scan.Source, neighbours []scan.Neighbour, stream int) *reader {
+func newReader(source shots.Source, neighbours []shots.Neighbour, stream int) *reader {
 	r := &reader{neighbours: neighbours, others: make([][][2]float64, len(neighbours))}
 	for _, n := range neighbours {
 		r.readers = append(r.readers, n.Streams[stream].NewReader())
@@ -87,13 +86,13 @@ func (r *reader) read(first, count int) error {
 			return err
 		}
 		channels := block.Format.Channels
-		r.own = scan.Resize(r.own, count*channels)
-		record.Decode(r.own, block.Data, block.Format.Type)
+		r.own = shots.Resize(r.own, count*channels)
+		shots.Decode(r.own, block.Data, block.Format.Type)
 		if k == len(r.neighbours) {
 			break
 		}
 		units := r.neighbours[k].Units
-		r.others[k] = scan.Resize(r.others[k], count)
+		r.others[k] = shots.Resize(r.others[k], count)
 		clear(r.others[k])
 		for i, v := range r.own {
 			r.others[k][i/channels][i%channels] = units.Gain[i%channels]*v + units.Offset[i%channels]

@@ -7,8 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"qreplay/internal/record"
-	"qreplay/internal/scan"
+	"qreplay/internal/shots"
 )
 
 const (
@@ -19,8 +18,8 @@ const (
 
 // Fit regresses a qubit's shots on its neighbours', within each of its own preparations, and keeps the neighbours that matter.
 // That removes their signals and any noise that they share. Their preparations must be independent of its own.
-func Fit(source scan.Source, units record.Units) ([]Term, error) {
-	neighbours := slices.DeleteFunc(slices.Clone(source.Neighbours), func(n scan.Neighbour) bool { return n.Format.Samples > 1 })
+func Fit(source shots.Source, units shots.Units) ([]Term, error) {
+	neighbours := slices.DeleteFunc(slices.Clone(source.Neighbours), func(n shots.Neighbour) bool { return n.Format.Samples > 1 })
 	if source.Format.Samples > 1 || len(neighbours) == 0 {
 		return nil, nil
 	}
@@ -54,12 +53,12 @@ func Fit(source scan.Source, units record.Units) ([]Term, error) {
 }
 
 // sample reads runs of prepared shots from all over the source. A row is the qubit's I and Q, then each neighbour's.
-func sample(source scan.Source, units record.Units, neighbours []scan.Neighbour) (rows [][]float64, labels []record.Label, err error) {
+func sample(source shots.Source, units shots.Units, neighbours []shots.Neighbour) (rows [][]float64, labels []shots.Label, err error) {
 	channels := source.Format.Channels
 	for i, stream := range source.Streams {
 		r := newReader(source, neighbours, i)
 		for first := 0; first < stream.Shots; first += max(runShots, stream.Shots*runShots*len(source.Streams)/mostShots) {
-			ofRun := make([]record.Label, min(runShots, stream.Shots-first))
+			ofRun := make([]shots.Label, min(runShots, stream.Shots-first))
 			stream.Labels(ofRun, first, 0)
 			if err := r.read(first, len(ofRun)); err != nil {
 				return nil, nil, err
@@ -79,7 +78,7 @@ func sample(source scan.Source, units record.Units, neighbours []scan.Neighbour)
 	return rows, labels, nil
 }
 
-func withoutOutliers(rows [][]float64, labels []record.Label) (keptRows [][]float64, keptLabels []record.Label) {
+func withoutOutliers(rows [][]float64, labels []shots.Label) (keptRows [][]float64, keptLabels []shots.Label) {
 	if len(rows) == 0 {
 		return nil, nil
 	}
@@ -103,9 +102,9 @@ func withoutOutliers(rows [][]float64, labels []record.Label) (keptRows [][]floa
 }
 
 // withinLabels gives the rows' scatter about the mean of their own label, and their mean over all labels.
-func withinLabels(rows [][]float64, labels []record.Label) (scatter *mat.SymDense, mean []float64) {
+func withinLabels(rows [][]float64, labels []shots.Label) (scatter *mat.SymDense, mean []float64) {
 	n := len(rows[0])
-	sums, counts := map[record.Label][]float64{}, map[record.Label]float64{}
+	sums, counts := map[shots.Label][]float64{}, map[shots.Label]float64{}
 	scatter, mean = mat.NewSymDense(n, nil), make([]float64, n)
 	for i, row := range rows {
 		if counts[labels[i]]++; sums[labels[i]] == nil {

@@ -4,13 +4,12 @@ import (
 	"errors"
 	"slices"
 
-	"qreplay/internal/blob"
-	"qreplay/internal/cut"
+	"qreplay/internal/iq"
 )
 
 // Moments summarise a run's shots by how they were prepared and assigned. They are not safe for concurrent use.
 type Moments struct {
-	Origin cut.Point `json:"origin"` // the first shot
+	Origin iq.Point `json:"origin"` // the first shot
 	// Classes has a row for each preparation, then one for unlabelled shots.
 	// It has a column for each assigned state, then one for leaked shots.
 	Classes [][]Class `json:"classes"`
@@ -21,8 +20,8 @@ type Moments struct {
 // Class adds to Sums what the error of a width needs. With d the shot less the origin, Third is Σ|d|²·d and Fourth Σ|d|⁴.
 type Class struct {
 	Sums
-	Third  cut.Point `json:"third"`
-	Fourth float64   `json:"fourth"`
+	Third  iq.Point `json:"third"`
+	Fourth float64  `json:"fourth"`
 }
 
 // NewMoments takes the number of prepared states, two or more.
@@ -38,8 +37,8 @@ func (m *Moments) states() int { return len(m.Classes) - 1 }
 
 // Add counts a shot, unless it is not finite. A preparation that is none of the states, such as −1, means unlabelled.
 // An assignment that is none of them means leaked.
-func (m *Moments) Add(prepared, assigned int, z cut.Point) {
-	if !blob.Finite(z[0] + z[1]) {
+func (m *Moments) Add(prepared, assigned int, z iq.Point) {
+	if !iq.Finite(z[0] + z[1]) {
 		return
 	}
 	if !m.started {
@@ -68,7 +67,7 @@ func (m *Moments) Validate() error {
 	}
 	for _, row := range m.Classes {
 		for _, c := range row {
-			finite := blob.Finite(m.Origin[0], m.Origin[1], c.Shots, c.First[0], c.First[1],
+			finite := iq.Finite(m.Origin[0], m.Origin[1], c.Shots, c.First[0], c.First[1],
 				c.Second.II, c.Second.IQ, c.Second.QQ, c.Third[0], c.Third[1], c.Fourth)
 			if !finite || min(c.Shots, c.Second.II, c.Second.QQ, c.Fourth) < 0 {
 				return errors.New("a reference moment is negative or not finite")
@@ -79,7 +78,7 @@ func (m *Moments) Validate() error {
 }
 
 func (c Class) plus(weight float64, o Class) Class {
-	return Class{c.Sums.plus(weight, o.Sums), blob.Along(c.Third, weight, o.Third), c.Fourth + weight*o.Fourth}
+	return Class{c.Sums.plus(weight, o.Sums), iq.Along(c.Third, weight, o.Third), c.Fourth + weight*o.Fourth}
 }
 
 func total(classes []Class) (sum Class) {
@@ -92,23 +91,23 @@ func total(classes []Class) (sum Class) {
 // cloud is a class of shots in the signal's own coordinates.
 type cloud struct {
 	shots float64
-	mean  cut.Point
-	cov   blob.Cov
+	mean  iq.Point
+	cov   iq.Cov
 	// restless is the relative variance of the squared distance from the mean: 1 for a round Gaussian, 2 in one channel.
 	// It is 0 only if every shot has the same value.
 	restless float64
 	rounding float64
 }
 
-func (c Class) cloud(origin cut.Point) cloud {
+func (c Class) cloud(origin iq.Point) cloud {
 	mean, second := c.mean(), c.Second.Scaled(1/c.Shots)
-	square, trace := blob.Dot(mean, mean), second.II+second.QQ
-	fourth := (c.Fourth-4*blob.Dot(c.Third, mean))/c.Shots + 4*second.Form(mean) + 2*square*trace - 3*square*square
+	square, trace := iq.Dot(mean, mean), second.II+second.QQ
+	fourth := (c.Fourth-4*iq.Dot(c.Third, mean))/c.Shots + 4*second.Form(mean) + 2*square*trace - 3*square*square
 	restless := 0.0
 	if spread := trace - square; spread > c.rounding() {
 		restless = max(1e-9, fourth/(spread*spread)-1)
 	}
-	return cloud{c.Shots, blob.Along(origin, 1, mean), c.cov(), restless, c.rounding()}
+	return cloud{c.Shots, iq.Along(origin, 1, mean), c.cov(), restless, c.rounding()}
 }
 
 // mixOfStates finds the shares of the preparations that best explain how unlabelled shots were assigned,

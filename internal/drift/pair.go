@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"qreplay/internal/blob"
+	"qreplay/internal/iq"
 )
 
 // pair is one class of shots at calibration and now.
@@ -17,7 +17,7 @@ type pair struct {
 
 // shift is the move of the mean in the calibration's σ, and its χ².
 func (p pair) shift() (sigmas, chi2 float64) {
-	move, floor := blob.Sub(p.after.mean, p.before.mean), max(p.before.rounding, p.after.rounding)
+	move, floor := iq.Sub(p.after.mean, p.before.mean), max(p.before.rounding, p.after.rounding)
 	before, _ := precision(p.before.cov, floor)
 	both, _ := precision(p.before.cov.Plus(1, p.after.cov).Scaled(0.5), floor)
 	// Hotelling's statistic, brought to the scale of χ² for few shots.
@@ -41,12 +41,12 @@ func moved(pairs []pair) string {
 	if len(pairs) < 2 || slices.ContainsFunc(pairs, pair.reshaped) {
 		return "A change of phase, gain or offset since the calibration has moved " + effect + "."
 	}
-	before := toComplex(blob.Sub(pairs[1].before.mean, pairs[0].before.mean))
-	after := toComplex(blob.Sub(pairs[1].after.mean, pairs[0].after.mean))
+	before := toComplex(iq.Sub(pairs[1].before.mean, pairs[0].before.mean))
+	after := toComplex(iq.Sub(pairs[1].after.mean, pairs[0].after.mean))
 	gain, phase := cmplx.Polar(after / before)
 	noise := pairs[0].before.cov.II + pairs[0].before.cov.QQ
 	switch change := cmplx.Abs(after - before); {
-	case before == 0 || change < 0.1*cmplx.Abs(toComplex(blob.Sub(worst.after.mean, worst.before.mean))) ||
+	case before == 0 || change < 0.1*cmplx.Abs(toComplex(iq.Sub(worst.after.mean, worst.before.mean))) ||
 		change*change < 4*noise*(pairs[0].scarcity()+pairs[1].scarcity()):
 		return "The signal's offset has changed since the calibration, which moves " + effect + "."
 	case math.Abs(phase) > math.Abs(math.Log(gain)):
@@ -73,13 +73,13 @@ func widened(pairs []pair) string {
 		least, most := math.Inf(1), math.Inf(-1)
 		for _, p := range pairs {
 			ratio, variance := measure(p)
-			if change := math.Log(ratio); blob.Finite(change) {
+			if change := math.Log(ratio); iq.Finite(change) {
 				sum, weight, least, most = sum+change/variance, weight+1/variance, min(least, change), max(most, change)
 			}
 		}
 		change, material := sum/weight, math.Log(materialWidth)
 		agreed := least > material/2 || most < -material/2
-		if blob.Finite(change) && agreed && math.Abs(change) > material && change*change*weight > significant {
+		if iq.Finite(change) && agreed && math.Abs(change) > material && change*change*weight > significant {
 			return fmt.Sprintf("The noise has changed by %+.0f%% in width since the calibration.", 100*math.Expm1(change))
 		}
 	}

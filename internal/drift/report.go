@@ -4,8 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"qreplay/internal/blob"
-	"qreplay/internal/stats"
+	"qreplay/internal/iq"
 	"qreplay/internal/summary"
 )
 
@@ -18,7 +17,7 @@ func (t *Tracker) Report(rows int) *summary.Drift {
 	report.Significant = report.PValue < falseAlarms
 
 	levels := t.levels(32)
-	s := survey{whole: t.average(&levels), noise: [2]blob.Cov{t.tracks[0].noise(stretch.all), t.tracks[1].noise(stretch.all)}}
+	s := survey{whole: t.average(&levels), noise: [2]iq.Cov{t.tracks[0].noise(stretch.all), t.tracks[1].noise(stretch.all)}}
 	s.sigma = t.sigma(s.whole.separation)
 	rows = min(rows, slots/4, t.fewest()/minShots)
 	for row := range rows {
@@ -49,13 +48,13 @@ func (t *Tracker) sigma(separation complex128) float64 {
 // survey is what the segments are measured against.
 type survey struct {
 	whole level
-	noise [2]blob.Cov
+	noise [2]iq.Cov
 	sigma float64
 }
 
 func (s *survey) segment(ground, excited stretch, channels int) summary.DriftSegment {
 	g, e := ground.all(), excited.all()
-	separation, middle := toComplex(blob.Sub(e.mean(), g.mean())), (toComplex(g.mean())+toComplex(e.mean()))/2
+	separation, middle := toComplex(iq.Sub(e.mean(), g.mean())), (toComplex(g.mean())+toComplex(e.mean()))/2
 	doubt := s.noise[0].Scaled(1/g.Shots).Plus(1/e.Shots, s.noise[1])
 	stdErr := func(angle float64) float64 { return math.Sqrt(max(0, doubt.Form(direction(angle)))) }
 	size, angle := cmplx.Polar(separation)
@@ -65,7 +64,7 @@ func (s *survey) segment(ground, excited stretch, channels int) summary.DriftSeg
 	offset := real((middle - s.whole.middle) * cmplx.Rect(1, -wholeAngle))
 	segment.Offset = ratio(offset, stdErr(wholeAngle)/2, s.sigma)
 	if phaseErr := stdErr(angle+math.Pi/2) / size; channels == 2 && phaseErr < 0.5 {
-		phase := stats.Normal(nearest(angle-wholeAngle, 0), phaseErr)
+		phase := summary.Normal(nearest(angle-wholeAngle, 0), phaseErr)
 		// Noise across the separation lengthens it.
 		segment.Phase, segment.Gain = &phase, ratio(size*math.Sqrt(1-phaseErr*phaseErr), stdErr(angle), wholeSize)
 	} else {
@@ -75,19 +74,19 @@ func (s *survey) segment(ground, excited stretch, channels int) summary.DriftSeg
 }
 
 // ratio is an estimate in a unit, and unknown if the unit is 0.
-func ratio(value, stdErr, unit float64) stats.Estimate {
+func ratio(value, stdErr, unit float64) summary.Estimate {
 	if unit == 0 {
 		unit = math.NaN()
 	}
-	return stats.Normal(value/unit, stdErr/unit)
+	return summary.Normal(value/unit, stdErr/unit)
 }
 
 // errorSum is 1 − F, with Newcombe's combination of the two Wilson intervals.
-func errorSum(ground, excited stretch) stats.Estimate {
-	g := stats.Share(int(ground.wrong.Shots), int(ground.all().Shots))
-	e := stats.Share(int(excited.wrong.Shots), int(excited.all().Shots))
+func errorSum(ground, excited stretch) summary.Estimate {
+	g := summary.Share(int(ground.wrong.Shots), int(ground.all().Shots))
+	e := summary.Share(int(excited.wrong.Shots), int(excited.all().Shots))
 	sum := g.Value + e.Value
-	return stats.Estimate{
+	return summary.Estimate{
 		Value: sum,
 		Low:   sum - math.Hypot(g.Value-g.Low, e.Value-e.Low),
 		High:  sum + math.Hypot(g.High-g.Value, e.High-e.Value),
@@ -96,10 +95,10 @@ func errorSum(ground, excited stretch) stats.Estimate {
 
 // unwrap makes the phases continuous, about a mean within half a turn of 0.
 func unwrap(segments []summary.DriftSegment) {
-	var phases []*stats.Estimate
+	var phases []*summary.Estimate
 	var last, sum float64
-	move := func(phase *stats.Estimate, by float64) {
-		*phase = stats.Estimate{Value: phase.Value + by, Low: phase.Low + by, High: phase.High + by}
+	move := func(phase *summary.Estimate, by float64) {
+		*phase = summary.Estimate{Value: phase.Value + by, Low: phase.Low + by, High: phase.High + by}
 	}
 	for _, s := range segments {
 		if s.Phase != nil {

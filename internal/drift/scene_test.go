@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"qreplay/internal/cut"
+	"qreplay/internal/iq"
 )
 
 var runs = flag.Int("runs", 0, "simulated runs behind each statistical test, for the figures in docs/drift.md")
@@ -35,7 +35,7 @@ func (s scene) through(chain func(position float64, z complex128) complex128) sc
 	return s
 }
 
-func (s scene) shot(rng *rand.Rand, position float64, prepared int) (z cut.Point, assigned int) {
+func (s scene) shot(rng *rand.Rand, position float64, prepared int) (z iq.Point, assigned int) {
 	level, decay := float64(prepared), s.decay
 	if s.decayAt != nil {
 		decay = s.decayAt(position)
@@ -52,10 +52,10 @@ func (s scene) shot(rng *rand.Rand, position float64, prepared int) (z cut.Point
 	if real(x) > s.separation/2 {
 		assigned = 1
 	}
-	return cut.Point{real(x), imag(x)}, assigned
+	return iq.Point{real(x), imag(x)}, assigned
 }
 
-func (s scene) each(seed, shots int, visit func(position float64, prepared, assigned int, z cut.Point)) {
+func (s scene) each(seed, shots int, visit func(position float64, prepared, assigned int, z iq.Point)) {
 	rng := rand.New(rand.NewPCG(uint64(seed), 11))
 	for prepared := range 2 {
 		for i := range shots {
@@ -68,7 +68,7 @@ func (s scene) each(seed, shots int, visit func(position float64, prepared, assi
 
 func (s scene) track(seed, shots int) *Tracker {
 	t := NewTracker(2, s.channels, shots)
-	s.each(seed, shots, func(position float64, prepared, assigned int, z cut.Point) {
+	s.each(seed, shots, func(position float64, prepared, assigned int, z iq.Point) {
 		t.Add(position, prepared, z, assigned != prepared)
 	})
 	return t

@@ -3,23 +3,22 @@ package drift
 import (
 	"math"
 
-	"qreplay/internal/blob"
-	"qreplay/internal/cut"
+	"qreplay/internal/iq"
 )
 
 // regression holds the sums that fit a straight line to one preparation's shots against their slot t.
 type regression struct {
 	n, t, tt float64
-	z, tz    cut.Point
+	z, tz    iq.Point
 }
 
 func (r regression) minus(o regression) regression {
-	return regression{r.n - o.n, r.t - o.t, r.tt - o.tt, blob.Sub(r.z, o.z), blob.Sub(r.tz, o.tz)}
+	return regression{r.n - o.n, r.t - o.t, r.tt - o.tt, iq.Sub(r.z, o.z), iq.Sub(r.tz, o.tz)}
 }
 
 // line is a mean and a slope about the shots' middle slot, with the variance of their slots.
 type line struct {
-	mean, slope    cut.Point
+	mean, slope    iq.Point
 	middle, spread float64
 }
 
@@ -27,24 +26,24 @@ func (r regression) line() line {
 	if r.n == 0 {
 		return line{}
 	}
-	l := line{mean: blob.Along(cut.Point{}, 1/r.n, r.z), middle: r.t / r.n}
+	l := line{mean: iq.Along(iq.Point{}, 1/r.n, r.z), middle: r.t / r.n}
 	if l.spread = max(0, r.tt/r.n-l.middle*l.middle); l.spread > 1e-6 {
-		l.slope = blob.Along(cut.Point{}, 1/(r.n*l.spread), blob.Along(r.tz, -l.middle, r.z))
+		l.slope = iq.Along(iq.Point{}, 1/(r.n*l.spread), iq.Along(r.tz, -l.middle, r.z))
 	}
 	return l
 }
 
 // at does not go on beyond the shots, which evenly spread reach √3 standard deviations.
-func (l line) at(slot int) cut.Point {
+func (l line) at(slot int) iq.Point {
 	reach := math.Sqrt(3*l.spread) + 1
-	return blob.Along(l.mean, max(-reach, min(reach, float64(slot)-l.middle)), l.slope)
+	return iq.Along(l.mean, max(-reach, min(reach, float64(slot)-l.middle)), l.slope)
 }
 
 // smoother fits the ground and excited means with straight pieces, which follow both a slow turn and a step.
 type smoother struct {
 	running   [2][slots + 1]regression // about the state's overall mean
-	overall   [2]cut.Point
-	precision [2]blob.Cov
+	overall   [2]iq.Point
+	precision [2]iq.Cov
 	price     float64 // in χ², of a mean or a slope for both states
 }
 
@@ -58,9 +57,9 @@ func (t *Tracker) newSmoother() *smoother {
 		s.precision[state], _ = precision(track.noise(stretch.all).Plus(1e-4, whole.cov()), whole.rounding())
 		for slot := range slots {
 			shots, at, r := track[slot].all(), float64(slot), s.running[state][slot]
-			z := blob.Along(shots.First, -shots.Shots, s.overall[state])
+			z := iq.Along(shots.First, -shots.Shots, s.overall[state])
 			s.running[state][slot+1] = regression{
-				r.n + shots.Shots, r.t + shots.Shots*at, r.tt + shots.Shots*at*at, blob.Along(r.z, 1, z), blob.Along(r.tz, at, z),
+				r.n + shots.Shots, r.t + shots.Shots*at, r.tt + shots.Shots*at*at, iq.Along(r.z, 1, z), iq.Along(r.tz, at, z),
 			}
 		}
 	}
@@ -85,7 +84,7 @@ func (s *smoother) fit(from, to int) (p piece) {
 	}
 	// A break also chooses its place, so it costs more than a slope.
 	if p.gain += max(0, bySlope-s.price) - 1.5*s.price; bySlope <= s.price {
-		p.lines[0].slope, p.lines[1].slope = cut.Point{}, cut.Point{}
+		p.lines[0].slope, p.lines[1].slope = iq.Point{}, iq.Point{}
 	}
 	return p
 }

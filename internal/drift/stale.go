@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"qreplay/internal/blob"
+	"qreplay/internal/iq"
 )
 
 // A change must be both significant and material.
@@ -33,8 +33,8 @@ func Stale(reference, now *Moments) (reason string) {
 	}
 	states := min(reference.states(), now.states())
 	// Stands in for the noise of shots that take one value for each state.
-	levels := blob.Sub(total(reference.Classes[1]).mean(), total(reference.Classes[0]).mean())
-	floor := blob.Cov{II: 1, QQ: 1}.Scaled(1e-4 * blob.Dot(levels, levels))
+	levels := iq.Sub(total(reference.Classes[1]).mean(), total(reference.Classes[0]).mean())
+	floor := iq.Cov{II: 1, QQ: 1}.Scaled(1e-4 * iq.Dot(levels, levels))
 	var whole, right, unlabelled []pair
 	add := func(pairs *[]pair, state int, before, after Class, among float64) {
 		if min(before.Shots, after.Shots) >= minShots && after.Shots >= leastShare*among {

@@ -3,7 +3,7 @@ package drift
 import (
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"qreplay/internal/blob"
+	"qreplay/internal/iq"
 )
 
 const (
@@ -55,7 +55,7 @@ func (c *chiSquare) addMeans(stretches []stretch, whole Sums) {
 	c.freedom += rank * (len(stretches) - 1)
 	for _, s := range stretches {
 		part := s.all()
-		shift := blob.Sub(part.mean(), whole.mean())
+		shift := iq.Sub(part.mean(), whole.mean())
 		if distance := inverse.Form(shift); distance > 0 {
 			// A few decayed shots that fall together move a part's mean, but unlike drift they also widen it.
 			widened := max(1, part.cov().Form(inverse.Times(shift))/distance)

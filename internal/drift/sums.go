@@ -3,15 +3,14 @@ package drift
 import (
 	"math"
 
-	"qreplay/internal/blob"
-	"qreplay/internal/cut"
+	"qreplay/internal/iq"
 )
 
 // Sums are the low moments of some shots, about an origin that their owner keeps.
 type Sums struct {
-	Shots  float64   `json:"shots"`
-	First  cut.Point `json:"first"`
-	Second blob.Cov  `json:"second"`
+	Shots  float64  `json:"shots"`
+	First  iq.Point `json:"first"`
+	Second iq.Cov   `json:"second"`
 }
 
 func (s *Sums) add(i, q float64) {
@@ -24,29 +23,29 @@ func (s *Sums) add(i, q float64) {
 }
 
 func (s Sums) plus(weight float64, o Sums) Sums {
-	return Sums{s.Shots + weight*o.Shots, blob.Along(s.First, weight, o.First), s.Second.Plus(weight, o.Second)}
+	return Sums{s.Shots + weight*o.Shots, iq.Along(s.First, weight, o.First), s.Second.Plus(weight, o.Second)}
 }
 
 // mean is the origin if there are no shots.
-func (s Sums) mean() cut.Point {
+func (s Sums) mean() iq.Point {
 	if s.Shots == 0 {
-		return cut.Point{}
+		return iq.Point{}
 	}
-	return blob.Along(cut.Point{}, 1/s.Shots, s.First)
+	return iq.Along(iq.Point{}, 1/s.Shots, s.First)
 }
 
 // scatter is the sum of squares about the mean.
-func (s Sums) scatter() blob.Cov { return s.Second.Plus(-s.Shots, blob.Outer(s.mean())) }
+func (s Sums) scatter() iq.Cov { return s.Second.Plus(-s.Shots, iq.Outer(s.mean())) }
 
-func (s Sums) cov() blob.Cov { return s.scatter().Scaled(1 / max(1, s.Shots-1)) }
+func (s Sums) cov() iq.Cov { return s.scatter().Scaled(1 / max(1, s.Shots-1)) }
 
 // precision inverts a covariance that may be flat in one direction, as it is for one channel, and gives its rank.
 // Variances up to floor count as flat.
-func precision(c blob.Cov, floor float64) (inverse blob.Cov, rank int) {
+func precision(c iq.Cov, floor float64) (inverse iq.Cov, rank int) {
 	small, large := c.Eigenvalues()
 	switch {
 	case !(large > floor):
-		return blob.Cov{}, 0
+		return iq.Cov{}, 0
 	case small <= max(floor, 1e-10*large):
 		return c.Scaled(1 / large).Scaled(1 / large), 1
 	}
@@ -56,12 +55,12 @@ func precision(c blob.Cov, floor float64) (inverse blob.Cov, rank int) {
 // rounding is the variance that rounding errors alone could give these sums.
 func (s Sums) rounding() float64 { return 1e-11 * (s.Second.II + s.Second.QQ) / max(1, s.Shots) }
 
-func toComplex(p cut.Point) complex128 { return complex(p[0], p[1]) }
+func toComplex(p iq.Point) complex128 { return complex(p[0], p[1]) }
 
 // direction is the unit vector at an angle.
-func direction(angle float64) cut.Point {
+func direction(angle float64) iq.Point {
 	sin, cos := math.Sincos(angle)
-	return cut.Point{cos, sin}
+	return iq.Point{cos, sin}
 }
 
 // deviance is the G statistic of hits among trials, against a common rate.

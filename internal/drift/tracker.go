@@ -6,8 +6,7 @@ package drift
 import (
 	"math"
 
-	"qreplay/internal/blob"
-	"qreplay/internal/cut"
+	"qreplay/internal/iq"
 )
 
 const (
@@ -44,9 +43,9 @@ func (t *track) part(i, n int) stretch {
 }
 
 // noise is the covariance of a shot about the mean of its neighbours, so without the drift.
-func (t *track) noise(of func(stretch) Sums) blob.Cov {
+func (t *track) noise(of func(stretch) Sums) iq.Cov {
 	parts := max(1, min(slots/4, int(t.between(0, slots).all().Shots)/minShots))
-	var scatter blob.Cov
+	var scatter iq.Cov
 	var freedom float64
 	for i := range parts {
 		s := of(t.part(i, parts))
@@ -60,7 +59,7 @@ type Tracker struct {
 	tracks   []track
 	channels int
 	length   int
-	origin   cut.Point // the first shot: sums about it keep their precision under a large offset
+	origin   iq.Point // the first shot: sums about it keep their precision under a large offset
 	started  bool
 }
 
@@ -70,7 +69,7 @@ func NewTracker(states, channels, shotsPerState int) *Tracker {
 }
 
 // Add counts a shot at a position in [0, 1) along its dataset. It ignores one that is not finite or has no known state.
-func (t *Tracker) Add(position float64, prepared int, z cut.Point, wrong bool) {
+func (t *Tracker) Add(position float64, prepared int, z iq.Point, wrong bool) {
 	t.add(position, prepared, z[0], z[1], wrong) // inlined, so that z travels in registers
 }
 
@@ -82,7 +81,7 @@ func (t *Tracker) add(position float64, prepared int, i, q float64, wrong bool) 
 		return
 	}
 	if !t.started {
-		t.origin, t.started = cut.Point{i, q}, true
+		t.origin, t.started = iq.Point{i, q}, true
 	}
 	s := &t.tracks[prepared][slotAt(position)]
 	sums := &s.right

@@ -6,8 +6,8 @@ import (
 	"math/cmplx"
 	"testing"
 
-	"qreplay/internal/cut"
-	"qreplay/internal/stats"
+	"qreplay/internal/iq"
+	"qreplay/internal/summary"
 )
 
 // turn rotates about a point by an angle over the run.
@@ -86,7 +86,7 @@ func TestSegmentsFollowTheTruth(t *testing.T) {
 		}
 		for _, segment := range report.Segments {
 			p := float64(segment.Shot)/shots - 0.5
-			for truth, e := range map[float64]stats.Estimate{p: segment.Offset, 1 + 0.1*p: segment.Gain, 0.6 * p: *segment.Phase} {
+			for truth, e := range map[float64]summary.Estimate{p: segment.Offset, 1 + 0.1*p: segment.Gain, 0.6 * p: *segment.Phase} {
 				near(t, "segment", e.Value, truth, 5*e.StdErr())
 				if all++; e.Low <= truth && truth <= e.High {
 					held++
@@ -107,19 +107,25 @@ func TestCorrectionRestoresTheFidelity(t *testing.T) {
 		if correct {
 			c = s.track(1, shots).Correction()
 		}
-		points := make([][]cut.Point, 2)
-		s.each(2, shots, func(position float64, prepared, _ int, z cut.Point) {
+		points := make([][]iq.Point, 2)
+		s.each(2, shots, func(position float64, prepared, _ int, z iq.Point) {
 			a, b := c.At(position)
 			if s.channels == 1 && (imag(a) != 0 || imag(b) != 0) {
 				t.Fatalf("one channel has the map %v, %v", a, b)
 			}
 			x := a*toComplex(z) + b
-			points[prepared] = append(points[prepared], cut.Point{real(x), imag(x)})
+			points[prepared] = append(points[prepared], iq.Point{real(x), imag(x)})
 		})
-		line := cut.FitLine(points[0], points[1], cut.Policy{})
+		var means [2]iq.Point
+		for prepared := range means {
+			for _, x := range points[prepared] {
+				means[prepared][0] += x[0] / shots
+				means[prepared][1] += x[1] / shots
+			}
+		}
 		for prepared, sign := range []float64{-1, 1} {
 			for _, x := range points[prepared] {
-				if line.Score(x) > 0 {
+				if g, e := iq.Sub(x, means[0]), iq.Sub(x, means[1]); iq.Dot(e, e) < iq.Dot(g, g) {
 					f += sign / shots
 				}
 			}
@@ -152,8 +158,8 @@ func TestReportIgnoresUnitsAndOffset(t *testing.T) {
 	want := s.track(1, 2000).Report(8)
 	for _, unit := range []float64{1e-15, 1e12} {
 		moved := NewTracker(2, 2, 2000)
-		s.each(1, 2000, func(position float64, prepared, assigned int, z cut.Point) {
-			moved.Add(position, prepared, cut.Point{(z[0] + 1e7) * unit, (z[1] - 1e6) * unit}, assigned != prepared)
+		s.each(1, 2000, func(position float64, prepared, assigned int, z iq.Point) {
+			moved.Add(position, prepared, iq.Point{(z[0] + 1e7) * unit, (z[1] - 1e6) * unit}, assigned != prepared)
 		})
 		got := moved.Report(8)
 		near(t, "log p", math.Log(got.PValue), math.Log(want.PValue), 1e-4)
@@ -166,9 +172,9 @@ func TestUnusualRuns(t *testing.T) {
 		t.Error("nine shots gave a report or a correction")
 	}
 	constant, halves := NewTracker(3, 2, 500), NewTracker(2, 2, 1000)
-	qubit(5).each(1, 500, func(position float64, prepared, assigned int, z cut.Point) {
-		constant.Add(position, prepared, cut.Point{0.1, 0.3}, prepared == 1)
-		constant.Add(position, prepared, cut.Point{math.NaN(), 0}, true)
+	qubit(5).each(1, 500, func(position float64, prepared, assigned int, z iq.Point) {
+		constant.Add(position, prepared, iq.Point{0.1, 0.3}, prepared == 1)
+		constant.Add(position, prepared, iq.Point{math.NaN(), 0}, true)
 		halves.Add((position+float64(prepared))/2, prepared, z, assigned != prepared)
 	})
 	for name, tracker := range map[string]*Tracker{"constant": constant, "one state after the other": halves} {
@@ -184,7 +190,7 @@ func TestUnusualRuns(t *testing.T) {
 func BenchmarkAdd(b *testing.B) {
 	t := NewTracker(2, 2, 1<<20)
 	for i := 0; b.Loop(); i++ {
-		t.Add(float64(i&(1<<20-1))/(1<<20), i&1, cut.Point{float64(i & 7), 1}, i&63 == 0)
+		t.Add(float64(i&(1<<20-1))/(1<<20), i&1, iq.Point{float64(i & 7), 1}, i&63 == 0)
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"unsafe"
 
-	"qreplay/internal/chunk"
+	"qreplay/internal/hdf5/codec"
 )
 
 // Filter is a step that a chunk went through when it was written.
@@ -47,6 +47,6 @@ func (d *Dataset) CheckFilters() error {
 //
 //export qrExpandLZF
 func qrExpandLZF(dst unsafe.Pointer, capacity C.size_t, src unsafe.Pointer, length C.size_t) C.size_t {
-	n, _ := chunk.ExpandLZF(unsafe.Slice((*byte)(dst), capacity), unsafe.Slice((*byte)(src), length))
+	n, _ := codec.ExpandLZF(unsafe.Slice((*byte)(dst), capacity), unsafe.Slice((*byte)(src), length))
 	return C.size_t(n)
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unsafe"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // Class is the kind of a number.
@@ -30,22 +30,22 @@ type Number struct {
 }
 
 var recordNumbers = [...]Number{
-	record.Int8: {Class: Signed, Size: 1}, record.Uint8: {Class: Unsigned, Size: 1},
-	record.Int16: {Class: Signed, Size: 2}, record.Uint16: {Class: Unsigned, Size: 2},
-	record.Float32: {Class: Float, Size: 4}, record.Float64: {Class: Float, Size: 8},
+	shots.Int8: {Class: Signed, Size: 1}, shots.Uint8: {Class: Unsigned, Size: 1},
+	shots.Int16: {Class: Signed, Size: 2}, shots.Uint16: {Class: Unsigned, Size: 2},
+	shots.Float32: {Class: Float, Size: 4}, shots.Float64: {Class: Float, Size: 8},
 }
 
 // NumberOf is the stored form of t. The supported machines are all little-endian.
-func NumberOf(t record.Type) Number { return recordNumbers[t] }
+func NumberOf(t shots.Type) Number { return recordNumbers[t] }
 
 // RecordType is the type in which blocks carry n.
-func (n Number) RecordType() record.Type {
+func (n Number) RecordType() shots.Type {
 	for t, candidate := range recordNumbers {
 		if candidate.Class == n.Class && candidate.Size == n.Size {
-			return record.Type(t)
+			return shots.Type(t)
 		}
 	}
-	return record.Float64
+	return shots.Float64
 }
 
 func (n Number) String() string {
@@ -177,7 +177,7 @@ func (t Type) delivered() Type {
 	if t.Converted {
 		t.Size = 8 * len(t.Fields)
 		for i := range t.Fields {
-			t.Fields[i].Offset, t.Fields[i].Number = 8*i, NumberOf(record.Float64)
+			t.Fields[i].Offset, t.Fields[i].Number = 8*i, NumberOf(shots.Float64)
 		}
 	}
 	return t

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"qreplay/internal/record"
+	"qreplay/internal/shots"
 )
 
 // Writer makes a new file, and is its root group. The same calls give the same bytes: objects carry
@@ -32,8 +32,8 @@ type Attributes struct {
 
 // Spec describes a dataset to create.
 type Spec struct {
-	Type  record.Type // of the values given to WriteRows
-	Shape []int       // empty for a scalar
+	Type  shots.Type // of the values given to WriteRows
+	Shape []int      // empty for a scalar
 
 	Chunk    []int // empty for contiguous storage; cut to the shape
 	Gzip     int   // the level, from 1 to 9; this and the next two need Chunk

@@ -1,7 +1,5 @@
 package summary
 
-import "qreplay/internal/stats"
-
 // Figures holds the data behind a result's plots. Any part may be absent.
 // Times are in samples: multiply by Result.Dt where there is one. Signals are at baseband, in Input.Unit.
 // A slice over states runs ground, excited, second.
@@ -75,9 +73,9 @@ type Decays struct {
 
 // Reliability compares what the log-odds claimed for a group of shots with how many of them were prepared excited.
 type Reliability struct {
-	Claimed  float64        `json:"claimed"`
-	Observed stats.Estimate `json:"observed"`
-	Shots    int            `json:"shots"`
+	Claimed  float64  `json:"claimed"`
+	Observed Estimate `json:"observed"`
+	Shots    int      `json:"shots"`
 }
 
 // Blob is a Gaussian in the I/Q plane.

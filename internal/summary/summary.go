@@ -4,8 +4,6 @@ package summary
 
 import (
 	"time"
-
-	"qreplay/internal/stats"
 )
 
 // Format is the version of summary.json that this release writes.
@@ -112,46 +110,46 @@ type Dropped struct {
 
 // Device holds what the calibration says of the qubit and its detector.
 type Device struct {
-	SNR              *stats.Estimate `json:"snr"` // the paper's: gathered in one T1
-	SNRPerSecond     *stats.Estimate `json:"snr_per_s"`
-	T1               *stats.Estimate `json:"t1_s"` // under the readout drive
-	UpRate           *stats.Estimate `json:"up_rate_per_s"`
-	Thermal          *stats.Estimate `json:"thermal_population"`
-	ExcitedPrepError *stats.Estimate `json:"excited_prep_error"`
+	SNR              *Estimate `json:"snr"` // the paper's: gathered in one T1
+	SNRPerSecond     *Estimate `json:"snr_per_s"`
+	T1               *Estimate `json:"t1_s"` // under the readout drive
+	UpRate           *Estimate `json:"up_rate_per_s"`
+	Thermal          *Estimate `json:"thermal_population"`
+	ExcitedPrepError *Estimate `json:"excited_prep_error"`
 	// Separation is the distance between the integrated ground and excited blobs, in units of their σ.
-	Separation     *stats.Estimate `json:"separation_sigma"`
-	IQAngle        *stats.Estimate `json:"iq_angle_rad,omitempty"`      // of excited less ground
-	SecondLifetime *stats.Estimate `json:"second_lifetime_s,omitempty"` // f → e
-	Kappa          *stats.Estimate `json:"kappa_rad_per_s,omitempty"`
-	Temperature    *stats.Estimate `json:"temperature_k,omitempty"`
-	Delay          *float64        `json:"delay_s,omitempty"` // until the pulse arrives
+	Separation     *Estimate `json:"separation_sigma"`
+	IQAngle        *Estimate `json:"iq_angle_rad,omitempty"`      // of excited less ground
+	SecondLifetime *Estimate `json:"second_lifetime_s,omitempty"` // f → e
+	Kappa          *Estimate `json:"kappa_rad_per_s,omitempty"`
+	Temperature    *Estimate `json:"temperature_k,omitempty"`
+	Delay          *float64  `json:"delay_s,omitempty"` // until the pulse arrives
 	// PreparedAt is set where the record starts before the preparation. The populations are then those at this time.
 	PreparedAt *float64 `json:"prepared_at_s,omitempty"`
 	// Levels and Noise are in Input.Unit: each state's steady I and Q, and the rms in one sample
 	// of the white noise that would give the same SNR.
-	Levels []Level         `json:"levels,omitempty"`
-	Noise  *stats.Estimate `json:"noise_rms,omitempty"`
+	Levels []Level   `json:"levels,omitempty"`
+	Noise  *Estimate `json:"noise_rms,omitempty"`
 	// Without a time base these stand in for T1, SNRPerSecond and UpRate.
-	T1Samples       *stats.Estimate `json:"t1_samples,omitempty"`
-	SNRPerSample    *stats.Estimate `json:"snr_per_sample,omitempty"`
-	UpRatePerSample *stats.Estimate `json:"up_rate_per_sample,omitempty"`
+	T1Samples       *Estimate `json:"t1_samples,omitempty"`
+	SNRPerSample    *Estimate `json:"snr_per_sample,omitempty"`
+	UpRatePerSample *Estimate `json:"up_rate_per_sample,omitempty"`
 	// DecayShare is the share of excited shots that decay during an integrated shot.
-	DecayShare *stats.Estimate `json:"decay_share,omitempty"`
+	DecayShare *Estimate `json:"decay_share,omitempty"`
 }
 
 // Level is a state's signal. Q is nil for one channel.
 type Level struct {
-	I stats.Estimate  `json:"i"`
-	Q *stats.Estimate `json:"q,omitempty"`
+	I Estimate  `json:"i"`
+	Q *Estimate `json:"q,omitempty"`
 }
 
 // FilterResult is a filter's score on shots that it was not fitted to. Its estimates are nil for unlabelled shots.
 type FilterResult struct {
 	// Fidelity is F = 1 − P(0|1) − P(1|0). With three states it is the two-state figure, from the same filter
 	// restricted to ground and excited.
-	Fidelity   *stats.Estimate `json:"fidelity"`
-	Assignment *stats.Estimate `json:"assignment_fidelity"` // the mean of the confusion matrix's normalised diagonal
-	Confusion  [][]int         `json:"confusion"`           // rows are prepared states
+	Fidelity   *Estimate `json:"fidelity"`
+	Assignment *Estimate `json:"assignment_fidelity"` // the mean of the confusion matrix's normalised diagonal
+	Confusion  [][]int   `json:"confusion"`           // rows are prepared states
 	// TwoStateConfusion stands beside a 3×3 Confusion.
 	TwoStateConfusion [][]int `json:"two_state_confusion,omitempty"`
 	// Predicted is the model's own figure for Fidelity.
@@ -162,9 +160,9 @@ type FilterResult struct {
 	// Boundary is the threshold filter's line in the I/Q plane, and the boxcar's on the mean over its window.
 	Boundary *Boundary `json:"boundary,omitempty"`
 	// Behind is the leader's assignment fidelity less this filter's, from the paired shots. The leader has none.
-	Behind *stats.Estimate `json:"behind_leader,omitempty"`
-	PValue *float64        `json:"p_value,omitempty"` // McNemar's test against the leader
-	Tied   bool            `json:"tied_for_lead"`     // true for the leader itself
+	Behind *Estimate `json:"behind_leader,omitempty"`
+	PValue *float64  `json:"p_value,omitempty"` // McNemar's test against the leader
+	Tied   bool      `json:"tied_for_lead"`     // true for the leader itself
 }
 
 // Boundary says that I·cos(Angle) + Q·sin(Angle) > Level means excited, in Input.Unit. One channel has an angle of 0 or π.
@@ -215,23 +213,23 @@ type Fit struct {
 
 // Leakage counts the shots that fit no prepared state, for each preparation.
 type Leakage struct {
-	Shots []int            `json:"shots"`
-	Share []stats.Estimate `json:"share"`
+	Shots []int      `json:"shots"`
+	Share []Estimate `json:"share"`
 }
 
 // Herald gives the result of keeping only shots whose herald read ground.
 type Herald struct {
-	Kept    stats.Estimate          `json:"kept"`
+	Kept    Estimate                `json:"kept"`
 	Filters map[Filter]FilterResult `json:"filters"`
 	// Repeatability counts a herald's outcome (row) against that of the ground shot that follows it (column).
-	Repeatability [][]int         `json:"repeatability,omitempty"`
-	QND           *stats.Estimate `json:"qnd_fidelity,omitempty"` // the mean of its normalised diagonal
+	Repeatability [][]int   `json:"repeatability,omitempty"`
+	QND           *Estimate `json:"qnd_fidelity,omitempty"` // the mean of its normalised diagonal
 }
 
 // Cross is one entry of the cross-fidelity matrix. Fidelity is nil where the preparations were not independent.
 type Cross struct {
-	Qubit    string          `json:"qubit"`
-	Fidelity *stats.Estimate `json:"fidelity"`
+	Qubit    string    `json:"qubit"`
+	Fidelity *Estimate `json:"fidelity"`
 }
 
 // Drift follows the readout along the file.
@@ -247,9 +245,9 @@ type Drift struct {
 
 // DriftSegment is one stretch of the run, relative to the whole.
 type DriftSegment struct {
-	Shot   int             `json:"shot"`  // its middle, counted in each input dataset
-	Error  stats.Estimate  `json:"error"` // 1 − F
-	Gain   stats.Estimate  `json:"gain"`  // of the separation
-	Phase  *stats.Estimate `json:"phase_rad,omitempty"`
-	Offset stats.Estimate  `json:"offset_sigma"` // of the midpoint, along the readout axis
+	Shot   int       `json:"shot"`  // its middle, counted in each input dataset
+	Error  Estimate  `json:"error"` // 1 − F
+	Gain   Estimate  `json:"gain"`  // of the separation
+	Phase  *Estimate `json:"phase_rad,omitempty"`
+	Offset Estimate  `json:"offset_sigma"` // of the midpoint, along the readout axis
 }

@@ -1,0 +1,117 @@
+package crossfit
+
+import (
+	"context"
+	"slices"
+
+	"qreplay/calibrate/internal/detector"
+	"qreplay/calibrate/internal/features"
+	"qreplay/calibrate/internal/hmm"
+	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/shots"
+)
+
+// place is where a shot lies in the source.
+type place struct{ stream, row int }
+
+// subsample is one qubit's shots, dealt in turn into folds so that every fold spans the run.
+type subsample struct {
+	folds   []hmm.Shots
+	places  [][][]place // fold, state, shot
+	counts  []int       // of each state
+	streams int
+	intake  *detector.Intake
+}
+
+func newSubsample(qubit *Qubit, source shots.Source) *subsample {
+	d := qubit.Detector
+	folds := 2
+	// Few shots cannot spare half for testing, and integrated shots are cheap to fit.
+	if fewest := slices.Min(qubit.Census[:d.States]); fewest < 1500 || d.Integrated() {
+		folds = min(5, fewest)
+	}
+	s := &subsample{counts: make([]int, d.States), streams: len(source.Streams), intake: detector.NewIntake(d.Front, d.Screen, source.Format.Type)}
+	for range folds {
+		s.folds, s.places = append(s.folds, make(hmm.Shots, d.States)), append(s.places, make([][]place, d.States))
+	}
+	return s
+}
+
+// without joins all folds but one; −1 joins them all.
+func (s *subsample) without(left int) hmm.Shots {
+	shots := make(hmm.Shots, len(s.counts))
+	for fold, ofFold := range s.folds {
+		for state, tiles := range ofFold {
+			if fold != left {
+				shots[state] = append(shots[state], tiles...)
+			}
+		}
+	}
+	return shots
+}
+
+// dealer bins sampled shots a tile at a time and deals them out.
+type dealer struct {
+	source      shots.Source
+	subsamples  []*subsample
+	corrections []detector.Correction
+	repeats     *features.Repeats // nil where a repeat may be chance
+	raw         []byte
+	labels      []shots.Label
+	places      []place
+}
+
+func (d *dealer) add(shot shots.Shot) {
+	d.raw, d.labels, d.places = append(d.raw, shot.Data...), append(d.labels, shot.Labels...), append(d.places, place{shot.Stream, shot.Row})
+	if len(d.places) == simd.Lanes || len(d.raw) > 1<<22 {
+		d.deal()
+	}
+}
+
+func (d *dealer) deal() {
+	if len(d.places) == 0 {
+		return
+	}
+	var repeated [simd.Lanes]bool
+	for q, s := range d.subsamples {
+		s.intake.Take(d.raw)
+		for lane, at := range d.places {
+			if q == 0 && d.repeats != nil {
+				repeated[lane] = d.repeats.Seen(s.intake.Fingerprints[lane])
+			}
+			state := d.labels[lane*len(d.subsamples)+q]
+			if !state.Prepared() || repeated[lane] || s.intake.Status[lane] != features.Good {
+				continue
+			}
+			if d.corrections != nil && d.corrections[q] != nil {
+				s.intake.Correct(d.corrections[q], lane, d.source.Streams[at.stream].Position(at.row))
+			}
+			fold := s.counts[state] % len(s.folds)
+			s.folds[fold][state].Append(s.intake.Features, lane)
+			s.places[fold][state] = append(s.places[fold][state], at)
+			s.counts[state]++
+		}
+	}
+	d.raw, d.labels, d.places = d.raw[:0], d.labels[:0], d.places[:0]
+}
+
+func (g gatherer) subsample(ctx context.Context, wanted int, corrections []detector.Correction) ([]*subsample, error) {
+	var d *dealer
+	err := g.gather(ctx, wanted, func() collector {
+		d = &dealer{source: g.source, corrections: corrections}
+		for _, qubit := range g.qubits {
+			d.subsamples = append(d.subsamples, newSubsample(qubit, g.source))
+		}
+		if g.qubits[0].Detector.Screen.DropRepeats {
+			d.repeats = &features.Repeats{}
+		}
+		return collector{d.add, func(qubit, state int) int {
+			d.deal()
+			return d.subsamples[qubit].counts[state]
+		}}
+	})
+	for i := 0; err == nil && i < len(d.subsamples); i++ {
+		err = checkCounts(d.subsamples[i].counts, "usable (finite, written, unrepeated) ")
+	}
+	return d.subsamples, err
+}

@@ -1,0 +1,134 @@
+// Package crossfit fits a detector for each qubit of a readout line, on a subsample spread over the whole run.
+//
+// The subsample is dealt into folds, and each of its shots is judged by a detector that was fitted to the other folds.
+// The detector that is kept uses all folds; it judges the rest of the run, which it has not seen either.
+package crossfit
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"qreplay/calibrate/internal/detector"
+	"qreplay/calibrate/internal/features"
+	"qreplay/calibrate/internal/hmm"
+	"qreplay/calibrate/internal/mixture"
+	"qreplay/calibrate/internal/threshold"
+	"qreplay/internal/shots"
+)
+
+// Options are the choices that the data do not make. Frequencies and rates are per sample.
+type Options struct {
+	Carriers    []float64 // for each qubit; nil to detect them
+	DecayRate   float64   // 0 to fit it
+	Policy      threshold.Policy
+	Corrections []detector.Correction // for each qubit, where drift is to be taken out
+	Workers     int
+}
+
+// Qubit is one qubit's detector, with what its fit left behind.
+type Qubit struct {
+	Detector *detector.Detector
+	Census   shots.Census
+	// Means is each preparation's average of the stored values, and SampleVariance the noise on one of them.
+	Means          [][]float64
+	SampleVariance float64
+	Records        features.Records
+	BitNoise       float64 // for records that are already 0 or 1
+
+	// Accompanied says that other tones change with this qubit's labels too.
+	Accompanied bool
+	// Elsewhere is the tone at which the states differ, if that is not the given one.
+	Elsewhere *float64
+	// Alternating says that one channel looks like interleaved I and Q.
+	Alternating bool
+
+	Shots hmm.Shots // the subsample
+	Folds int
+	// HeldOut gives the subsample's verdicts for each stream, by rising row.
+	HeldOut [][]HeldOut
+
+	// For traces, unless FitError says why there is no model:
+	Fitted    *hmm.Fitted
+	Curvature *hmm.Curvature
+	FitError  error
+	Evidence  Evidence
+	// For integrated shots, likewise:
+	Description *mixture.Description
+}
+
+// HeldOut is a shot's verdict from a detector that never saw it.
+type HeldOut struct {
+	Row     int
+	Verdict detector.Verdict
+}
+
+// Fit trains a detector for each label column of the source.
+func Fit(ctx context.Context, source shots.Source, o Options) ([]*Qubit, error) {
+	qubits := make([]*Qubit, source.Qubits)
+	for q := range qubits {
+		qubits[q] = &Qubit{Census: source.Count(q)}
+		if err := checkCensus(&qubits[q].Census); err != nil {
+			return nil, err
+		}
+	}
+	g := gatherer{source: source, qubits: qubits, workers: o.Workers}
+	wanted, err := g.design(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	subsamples, err := g.subsample(ctx, wanted, o.Corrections)
+	if err != nil {
+		return nil, err
+	}
+	for q, qubit := range qubits {
+		if err := qubit.crossFit(ctx, subsamples[q], o); err != nil {
+			return nil, err
+		}
+	}
+	return qubits, nil
+}
+
+const leastShots = 4
+
+var stateNames = []string{"ground", "excited", "second excited"}
+
+func checkCensus(census *shots.Census) error {
+	if census.States() > len(stateNames) {
+		return fmt.Errorf("the labels name %d states, and at most %d are supported: skip the others with x in --sequence", census.States(), len(stateNames))
+	}
+	return checkCounts(census[:max(2, census.States())], "")
+}
+
+// TooFewShots says that a state has too few shots to be fitted.
+type TooFewShots struct {
+	state, count int
+	kind         string
+}
+
+func (e TooFewShots) Error() string {
+	fix := "averaged traces cannot be used"
+	if e.count == 0 {
+		fix = "check that the acquisition finished, and that the labels (--labels, --sequence) are the right ones"
+	}
+	return fmt.Sprintf("it has %d %sshots of the %s state, and at least %d single shots of each state are needed: %s", e.count, e.kind, stateNames[e.state], leastShots, fix)
+}
+
+func checkCounts(counts []int, kind string) error {
+	if fewest := slices.Min(counts); fewest < leastShots {
+		return TooFewShots{slices.Index(counts, fewest), fewest, kind}
+	}
+	return nil
+}
+
+// together runs the tasks on at most the given number of goroutines.
+func together(workers int, tasks ...func() error) error {
+	var group errgroup.Group
+	group.SetLimit(workers)
+	for _, task := range tasks {
+		group.Go(task)
+	}
+	return group.Wait()
+}

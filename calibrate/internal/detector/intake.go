@@ -1,0 +1,81 @@
+package detector
+
+import (
+	"bytes"
+
+	"qreplay/calibrate/internal/features"
+	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/shots"
+)
+
+// Correction gives the map a·x + b that takes the drift out of a shot at a position from 0 to 1 along its stream.
+type Correction func(position float64) (a, b complex128)
+
+// Intake turns stored shots into screened features. Each goroutine needs its own.
+type Intake struct {
+	Features []simd.Row
+	Extremes simd.Extremes
+	Status   [simd.Lanes]features.Status
+	// Fingerprints are set where the screen drops repeated shots.
+	Fingerprints [simd.Lanes]uint64
+
+	screen    features.Screen
+	outputs   int
+	size      int
+	wide      bool // values are float64
+	projector *simd.Projector
+}
+
+// NewIntake prepares for shots stored as the given type.
+func NewIntake(front *features.FrontEnd, screen features.Screen, stored shots.Type) *Intake {
+	binning := front.Binning(stored)
+	return &Intake{
+		Features: make([]simd.Row, front.Features()), screen: screen, outputs: front.Outputs(),
+		size: binning.Format.Bytes(), wide: stored == shots.Float64, projector: simd.NewProjector(binning),
+	}
+}
+
+// Take processes up to vec.Lanes consecutive shots. The features of a shot that fails the screen are zero.
+func (in *Intake) Take(shots []byte) {
+	in.projector.Project(in.Features, &in.Extremes, shots)
+	var energy simd.Row
+	simd.Dot(&energy, in.Features, in.Features)
+	if in.screen.DropRepeats {
+		in.fingerprint(&energy)
+	}
+	for l := range len(shots) / in.size {
+		in.Status[l] = in.screen.Check(in.Extremes.Low[l], in.Extremes.High[l], energy[l])
+		// The extremes are float32, in which a small signal on a large offset looks constant.
+		if shot := shots[l*in.size : (l+1)*in.size]; in.Status[l] == features.Blank && in.wide && !bytes.Equal(shot[8:], shot[:in.size-8]) {
+			in.Status[l] = features.Good
+		}
+		if in.Status[l] != features.Good {
+			for i := range in.Features {
+				in.Features[i][l] = 0
+			}
+		}
+	}
+}
+
+func (in *Intake) fingerprint(energy *simd.Row) {
+	var lagged [2]simd.Row
+	for lag := range min(len(lagged), len(in.Features)-1) {
+		simd.Dot(&lagged[lag], in.Features[lag+1:], in.Features)
+	}
+	for l := range in.Fingerprints {
+		in.Fingerprints[l] = features.Fingerprint(in.Extremes.High[l]-in.Extremes.Low[l], energy[l], lagged[0][l], lagged[1][l])
+	}
+}
+
+// Correct applies a correction to one lane.
+func (in *Intake) Correct(correction Correction, lane int, position float64) {
+	a, b := correction(position)
+	for i := 0; i < len(in.Features); i += in.outputs {
+		if in.outputs == 1 {
+			in.Features[i][lane] = float32(real(a))*in.Features[i][lane] + float32(real(b))
+			continue
+		}
+		z := a*complex(float64(in.Features[i][lane]), float64(in.Features[i+1][lane])) + b
+		in.Features[i][lane], in.Features[i+1][lane] = float32(real(z)), float32(imag(z))
+	}
+}

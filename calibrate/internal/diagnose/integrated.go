@@ -1,0 +1,54 @@
+package diagnose
+
+import (
+	"math"
+
+	"qreplay/internal/summary"
+)
+
+// describeMixture reads the device's figures off the mixture of integrated shots.
+func (a *assessment) describeMixture() {
+	d, mix := a.trained.Description, a.detector.Mixture
+	a.Fit.Converged, a.Fit.Iterations = mix.Converged, mix.Iterations
+	a.Separation, a.IQAngle, a.DecayShare = d.Separation, d.IQAngle, d.DecayShare
+	a.Thermal, a.ExcitedPrepError = d.Thermal, d.ExcitedPrepError
+	a.describeTemperature()
+	for _, level := range d.Levels {
+		a.Levels = append(a.Levels, a.inUnits(level))
+	}
+	if d.Noise != nil {
+		a.Noise = new(d.Noise.Scaled(math.Abs(a.scale(0))))
+	}
+	for _, blob := range d.Blobs {
+		for i := range a.detector.Front.Outputs() {
+			blob.Centre[i] = a.signal(i, blob.Centre[i])
+			for j := range blob.Covariance[i] {
+				blob.Covariance[i][j] *= a.scale(i) * a.scale(j)
+			}
+		}
+		a.Figures.Blobs = append(a.Figures.Blobs, blob)
+	}
+	if a.Leakage != nil && d.LeakShare != nil {
+		a.Leakage.Share = d.LeakShare // the mixture also counts the leaked shots that overlap a state
+	}
+	a.predict(summary.Mixture, d.Predicted)
+	a.setBudget(summary.Budget{
+		Filter: summary.Mixture, Overlap: d.Overlap, Decay: d.Decay, Excitation: d.Excitation, Preparation: d.Preparation, Leakage: d.Leakage,
+	})
+	b := a.Budget
+	// Gaussian blobs whose overlap is erfc(x) are left with erfc(√2·x) by 3 dB.
+	quieter := math.Erfc(math.Sqrt2 * math.Erfcinv(max(0, min(1, b.Overlap))))
+	b.Advice = advise(b.Total, []remedy{
+		{snrRemedy, b.Overlap - quieter},
+		{"Shorten the readout or lengthen T1: with no decay during it", b.Decay},
+		{"Lower the drive that excites the qubit: with no upward jumps", b.Excitation},
+		{preparationRemedy, b.Preparation},
+		{leakageRemedy, b.Leakage},
+	})
+	if d.Swapped {
+		a.warnSwapped()
+	}
+	if d.Mismatch != "" {
+		a.warn(summary.ModelMismatch, "%s %s", d.Mismatch, mismatchConsequence)
+	}
+}

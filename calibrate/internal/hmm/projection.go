@@ -1,0 +1,191 @@
+package hmm
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Contest is the model's view of telling two preparations apart with a linear filter.
+// A second jump comes late and seldom, so it counts with its first.
+type Contest struct {
+	Model     *Model
+	templates [][]float64
+	histories []history
+	weights   [2][]float64 // of the histories, under the lower and the upper preparation
+	leaked    [2]float64   // wrong whatever the score
+}
+
+// NewContest sets preparation upper against lower.
+func NewContest(m *Model, lower, upper int) *Contest {
+	catalogue := m.catalogue()
+	c := &Contest{Model: m, templates: m.templates()}
+	priors := catalogue.priors(m)
+	for i, h := range catalogue.histories {
+		if h.secondJump >= 0 {
+			priors[h.first] += priors[i]
+		}
+	}
+	for i, h := range catalogue.histories {
+		if h.secondJump >= 0 {
+			continue
+		}
+		odds := [2]float64{m.Start[lower][h.start] * priors[i], m.Start[upper][h.start] * priors[i]}
+		if m.countsAsLeaked(h.start) {
+			floats.Add(c.leaked[:], odds[:])
+			continue
+		}
+		c.histories = append(c.histories, h)
+		c.weights[0], c.weights[1] = append(c.weights[0], odds[0]), append(c.weights[1], odds[1])
+	}
+	return c
+}
+
+// countsAsLeaked reports whether shots that start in a state are errors for every filter.
+func (m *Model) countsAsLeaked(state int) bool { return m.Preparations() == 2 && state == 2 }
+
+// MeanDifference is the upper preparation's mean features less the lower's.
+func (c *Contest) MeanDifference() []float64 {
+	difference := make([]float64, c.Model.Features())
+	for i, h := range c.histories {
+		floats.AddScaled(difference, c.weights[1][i]-c.weights[0][i], h.middle(c.templates))
+	}
+	return difference
+}
+
+// Projection is the distribution of one kernel's score: a Gaussian for each history.
+type Projection struct {
+	contest *Contest
+	// Noise is the score's standard deviation within one history.
+	Noise                 float64
+	means, slopes, widths []float64
+}
+
+// Project finds the scores of a kernel, with extra variance from outside the features.
+// A short kernel stands for the leading features.
+func (c *Contest) Project(kernel []float64, extraVariance float64) *Projection {
+	variance := max(c.Model.Noise.Variance(kernel)+extraVariance, 1e-200)
+	p := &Projection{contest: c, Noise: math.Sqrt(variance)}
+	origin, nodes := floats.Dot(kernel, c.Model.Ground[:len(kernel)]), make([]float64, len(c.templates))
+	for j, template := range c.templates {
+		nodes[j] = origin + floats.Dot(kernel, template[:len(kernel)])
+	}
+	n := len(c.histories)
+	p.means, p.slopes, p.widths = make([]float64, n), make([]float64, n), make([]float64, n)
+	for i, h := range c.histories {
+		p.means[i], p.slopes[i] = (nodes[h.from]+nodes[h.to])/2, nodes[h.to]-nodes[h.from]
+		p.widths[i] = math.Sqrt(variance + stepVariance*p.slopes[i]*p.slopes[i])
+	}
+	return p
+}
+
+// above is the chance that history i scores over the threshold.
+func (p *Projection) above(i int, threshold float64) float64 {
+	return math.Erfc((threshold-p.means[i])/(math.Sqrt2*p.widths[i])) / 2
+}
+
+func (p *Projection) density(i int, score float64) float64 {
+	z := (score - p.means[i]) / p.widths[i]
+	if z*z > 400 {
+		return 0
+	}
+	return math.Exp(-z*z/2) / p.widths[i]
+}
+
+// Errors gives the chance of a wrong call for the lower and the upper preparation.
+func (p *Projection) Errors(threshold float64) (lower, upper float64) {
+	c := p.contest
+	lower, upper = c.leaked[0], c.leaked[1]
+	for i := range p.means {
+		above := p.above(i, threshold)
+		lower, upper = lower+c.weights[0][i]*above, upper+c.weights[1][i]*(1-above)
+	}
+	return lower, upper
+}
+
+// Merit is 1 − 2(1 − π)·P(1|0) − 2π·P(0|1), which is F for the prior π = ½.
+func (p *Projection) Merit(threshold, prior float64) float64 {
+	lower, upper := p.Errors(threshold)
+	return 1 - 2*(1-prior)*lower - 2*prior*upper
+}
+
+// LogOdds is the log-likelihood ratio of a score, upper over lower.
+func (p *Projection) LogOdds(score float64) float64 {
+	lower, upper := 1e-100, 1e-100
+	for i := range p.means {
+		density := p.density(i, score)
+		lower, upper = lower+p.contest.weights[0][i]*density, upper+p.contest.weights[1][i]*density
+	}
+	return math.Log(upper / lower)
+}
+
+// Peaks gives the scores of the two preparations' likeliest starts, if they never jump.
+func (p *Projection) Peaks() (lower, upper float64) {
+	var peaks [2]float64
+	for side, weights := range p.contest.weights {
+		var starts [MostStates]float64
+		for i, h := range p.contest.histories {
+			starts[h.start] += weights[i]
+		}
+		start := floats.MaxIdx(starts[:])
+		peaks[side] = p.means[slices.IndexFunc(p.contest.histories, func(h history) bool { return h.start == start })]
+	}
+	return peaks[0], peaks[1]
+}
+
+// Threshold is the score at which the posterior odds are even.
+func (p *Projection) Threshold(prior float64) float64 {
+	lower, upper := p.Peaks()
+	offset := math.Log(prior / (1 - prior))
+	return root(func(s float64) float64 { return p.LogOdds(s) + offset }, min(lower, upper)-3*p.Noise, max(lower, upper)+3*p.Noise, p.Noise/200)
+}
+
+// UnbiasedThreshold makes the two errors equal.
+func (p *Projection) UnbiasedThreshold() float64 {
+	lower, upper := p.Peaks()
+	gap := func(s float64) float64 {
+		falseUpper, falseLower := p.Errors(s)
+		return falseLower - falseUpper
+	}
+	return root(gap, min(lower, upper)-3*p.Noise, max(lower, upper)+3*p.Noise, p.Noise/200)
+}
+
+// root bisects a rising function, and returns an end of the range if the root lies beyond it.
+func root(rising func(float64) float64, low, high, tolerance float64) float64 {
+	for range 60 {
+		if high-low <= tolerance {
+			break
+		}
+		if middle := (low + high) / 2; rising(middle) < 0 {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return (low + high) / 2
+}
+
+// Steepest is C⁻¹ times the templates averaged with each history's density at the threshold, upper less lower.
+// The kernel that maximises the fidelity is its own Steepest. The result covers the first n features.
+func (p *Projection) Steepest(threshold float64, n int) []float64 {
+	c := p.contest
+	var totals [2]float64
+	densities := make([]float64, len(p.means))
+	for i := range densities {
+		densities[i] = p.density(i, threshold)
+		totals[0], totals[1] = totals[0]+c.weights[0][i]*densities[i], totals[1]+c.weights[1][i]*densities[i]
+	}
+	kernel := make([]float64, n)
+	for i, h := range c.histories {
+		weight := densities[i] * (c.weights[1][i]/max(totals[1], 1e-300) - c.weights[0][i]/max(totals[0], 1e-300))
+		if math.Abs(weight) < 1e-9 {
+			continue
+		}
+		// Within a step, the jump times that score near the threshold count most.
+		place := 0.5 + stepVariance*p.slopes[i]*(threshold-p.means[i])/(p.widths[i]*p.widths[i])
+		floats.AddScaled(kernel, weight*(1-place), c.templates[h.from][:n])
+		floats.AddScaled(kernel, weight*place, c.templates[h.to][:n])
+	}
+	return c.Model.Noise.Solve(kernel)
+}

@@ -1,0 +1,165 @@
+package hmm
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"qreplay/calibrate/internal/simd"
+)
+
+// stepVariance is the variance of a jump's place within its step, which is taken as Gaussian.
+const stepVariance = 1.0 / 12
+
+// Scorer is the Bayes filter: it sums a shot's likelihood over all histories, in the log domain.
+//
+// A template m has log-likelihood ℓ = m·C⁻¹(x − g) − ½·m·C⁻¹m. Along a segment from node a to node b, at squared
+// distance Δ², ℓ is a parabola in the jump's place, so the integral over that place has the closed form
+//
+//	(ℓa + ℓb)/2 + Δ²/8 + ½·v·(ℓb − ℓa)²/(1 + vΔ²) − ½·log(1 + vΔ²),  v = stepVariance.
+//
+// Jump times are thus continuous, and no SNR is too high for the grid. A Scorer is safe for concurrent use.
+type Scorer struct {
+	model *Model
+	*catalogue
+	templates [][]float64
+	kernels   *simd.Matrix
+	segments  [][]simd.Segment // for each family
+	pairs     [][]simd.Pair
+	ends      []*simd.Matrix // for each family: history → final state
+}
+
+// NewScorer prepares a model for scoring. The model must not change afterwards.
+func NewScorer(m *Model) *Scorer {
+	s := &Scorer{model: m, catalogue: m.catalogue(), templates: m.templates()}
+	white := cloneRows(s.templates)
+	kernels, bias := make([]float64, 0, s.nodes*m.Features()), make([]float64, s.nodes)
+	for j, w := range white {
+		kernels = append(kernels, m.Noise.Whiten(w)...)
+		kernel := m.Noise.kernelOf(kernels[j*len(w):])
+		bias[j] = -floats.Dot(kernel, m.Ground) - floats.Dot(w, w)/2
+	}
+	s.kernels = simd.NewMatrix(s.nodes, m.Features(), flushed(kernels), bias)
+	logPriors := s.logPriors(m)
+	for _, f := range s.families {
+		s.segments = append(s.segments, s.familySegments(f, white, logPriors))
+		s.pairs = append(s.pairs, s.familyPairs(f, white, logPriors))
+		ends := make([]float64, m.States()*(f.end-f.stay))
+		for i, h := range s.histories[f.stay:f.end] {
+			ends[h.end*(f.end-f.stay)+i] = 1
+		}
+		s.ends = append(s.ends, simd.NewMatrix(m.States(), f.end-f.stay, ends, nil))
+	}
+	return s
+}
+
+// flushed zeroes values whose float32 products would be subnormal, and so slow.
+func flushed(values []float64) []float64 {
+	for i, v := range values {
+		if math.Abs(v) < 1e-18 {
+			values[i] = 0
+		}
+	}
+	return values
+}
+
+func (s *Scorer) familySegments(f family, white [][]float64, logPriors []float64) []simd.Segment {
+	segments := make([]simd.Segment, 0, f.doubles-f.stay)
+	for i := f.stay; i < f.doubles; i++ {
+		h := s.histories[i]
+		length := floats.Distance(white[h.from], white[h.to], 2)
+		stretch := 1 + stepVariance*length*length
+		segments = append(segments, simd.Segment{
+			From: int32(h.from), To: int32(h.to), Curve: float32(stepVariance / (2 * stretch)),
+			Bias: float32(logPriors[i] + length*length/8 - math.Log(stretch)/2),
+		})
+	}
+	return segments
+}
+
+// Scores holds the outcome for one tile of shots, and the scratch space of one goroutine.
+type Scores struct {
+	// Prepared is the log-likelihood under each preparation, less that of a qubit that stays in the ground state.
+	Prepared []simd.Row
+
+	nodes     []simd.Row
+	histories []simd.Row // times shares: the posterior within each family
+	shares    []simd.Row
+	// starts[p], times startShares[p], is the posterior of the starting state under preparation p.
+	starts      [][]simd.Row
+	startShares []simd.Row
+	started     []simd.Row // the log-likelihood of each starting state
+	mixed, part []simd.Row
+	scratch     []simd.Row
+	logStarts   []*simd.Matrix
+}
+
+// NewScores makes room for one goroutine's scores.
+func (s *Scorer) NewScores() *Scores {
+	states, preparations := s.model.States(), s.model.Preparations()
+	rows := func(n int) []simd.Row { return make([]simd.Row, n) }
+	out := &Scores{
+		Prepared: rows(preparations), nodes: rows(s.nodes), histories: rows(len(s.histories)), shares: rows(states),
+		startShares: rows(preparations), started: rows(states), mixed: rows(states), part: rows(states), scratch: rows(max(states, preparations)),
+	}
+	identity := make([]float64, states*states)
+	for state := range states {
+		identity[state*states+state] = 1
+	}
+	for _, start := range s.model.Start {
+		logs := make([]float64, states)
+		for state, p := range start {
+			logs[state] = math.Log(max(p, 1e-300))
+		}
+		out.starts, out.logStarts = append(out.starts, rows(states)), append(out.logStarts, simd.NewMatrix(states, states, identity, logs))
+	}
+	return out
+}
+
+// Score scores a tile of features.
+func (s *Scorer) Score(out *Scores, features []simd.Row) {
+	s.kernels.Apply(out.nodes, features)
+	for state, f := range s.families {
+		simd.ScoreSegments(out.histories[f.stay:f.doubles], out.nodes, s.segments[state])
+	}
+	for state, f := range s.families {
+		simd.ScorePairs(out.histories[f.doubles:f.end], out.histories, s.pairs[state])
+	}
+	for state, f := range s.families {
+		simd.ExpSum(&out.started[state], &out.shares[state], out.histories[f.stay:f.end])
+	}
+	for p, logStart := range out.logStarts {
+		logStart.Apply(out.starts[p], out.started)
+		simd.ExpSum(&out.Prepared[p], &out.startShares[p], out.starts[p])
+	}
+}
+
+// Initial gives the posterior of the state at the record's start when the preparation is unknown.
+// The rows are valid until the next call on out.
+func (s *Scorer) Initial(out *Scores) []simd.Row {
+	var logSum, share simd.Row
+	weights := out.scratch[:len(out.Prepared)]
+	copy(weights, out.Prepared)
+	simd.ExpSum(&logSum, &share, weights)
+	clear(out.mixed)
+	simd.Scale(weights, &share)
+	for p := range weights {
+		simd.Scale(weights[p:p+1], &out.startShares[p])
+		copy(out.part, out.starts[p])
+		simd.Scale(out.part, &weights[p])
+		simd.Add(out.mixed, out.mixed, out.part)
+	}
+	return out.mixed
+}
+
+// Final sets the posterior of the state at the record's end, given that of the start.
+func (s *Scorer) Final(final []simd.Row, out *Scores, initial []simd.Row) {
+	clear(final)
+	ends := out.scratch[:len(final)]
+	for state, f := range s.families {
+		s.ends[state].Apply(ends, out.histories[f.stay:f.end])
+		simd.Scale(ends, &out.shares[state])
+		simd.Scale(ends, &initial[state])
+		simd.Add(final, final, ends)
+	}
+}

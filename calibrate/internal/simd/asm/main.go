@@ -1,0 +1,54 @@
+// Command asm writes the vector kernels of package simd. Each kernel is described once and emitted for AVX2 and
+// AVX-512 with the same order of operations, so the two agree bit for bit. Run it with `go generate ./calibrate/internal/simd`.
+package main
+
+import (
+	"strings"
+
+	. "github.com/mmcloughlin/avo/build" //nolint:staticcheck // Instructions read as assembly.
+)
+
+// layouts gives avo, which does not see package simd, types of the right size.
+var layouts = strings.NewReplacer("Row", "[32]float32", "[]Segment", "[]byte", "[]Pair", "[]byte",
+	"[]piece", "[]byte", "*Extremes", "*byte", "*levels", "*byte")
+
+func main() {
+	for _, v := range []isa{avx2, avx512} {
+		v.apply()
+		v.outers()
+		v.elementwise()
+		v.histories()
+		v.expSum()
+		v.spreads()
+		v.bins()
+		v.packed()
+	}
+	Generate()
+	writeGo()
+}
+
+// function emits one function, named for the instruction set.
+func (v isa) function(name, parameters string, body func()) {
+	declare(name+v.name, parameters)
+	TEXT(name+v.name, NOSPLIT, "func("+layouts.Replace(parameters)+")")
+	labels = 0
+	body()
+	VZEROUPPER()
+	RET()
+}
+
+// kernel is a function with a portable twin, and a Go function that chooses among the three.
+func (v isa) kernel(name, parameters string, body func()) {
+	v.function(name, parameters, body)
+	if v == avx512 {
+		dispatch(name, parameters, true)
+	}
+}
+
+// stage is a kernel that only the vector paths use.
+func (v isa) stage(name, parameters string, body func()) {
+	v.function(name, parameters, body)
+	if v == avx512 {
+		dispatch(name, parameters, false)
+	}
+}

@@ -1,0 +1,156 @@
+package simd
+
+import "slices"
+
+// Matrix is an affine map between tiles.
+type Matrix struct {
+	rows, cols int
+	bands      []band
+}
+
+// band is some rows of a matrix, less the columns at either end in which they all are zero.
+type band struct {
+	row, from, to int
+	weights, bias []float32
+}
+
+// NewMatrix copies a row-major rows×cols matrix and its bias, which may be nil.
+func NewMatrix(rows, cols int, weights, bias []float64) *Matrix {
+	const height = 8 // the most rows that the kernels take at once
+	m := &Matrix{rows: rows, cols: cols, bands: make([]band, 0, (rows+height-1)/height)}
+	store := make([]float32, 0, rows*(cols+1))
+	for row := 0; row < rows; row += height {
+		end, b := min(rows, row+height), band{row: row, from: cols}
+		for i := row; i < end; i++ {
+			ofRow := weights[i*cols : (i+1)*cols]
+			if first := slices.IndexFunc(ofRow, func(w float64) bool { return w != 0 }); first >= 0 {
+				last := cols
+				for ofRow[last-1] == 0 {
+					last--
+				}
+				b.from, b.to = min(b.from, first), max(b.to, last)
+			}
+		}
+		b.from = min(b.from, b.to)
+		for i := row; i < end; i++ {
+			for _, w := range weights[i*cols+b.from : i*cols+b.to] {
+				store = append(store, float32(w))
+			}
+		}
+		b.weights, b.bias, store = store, store[len(store):][:end-row], store[len(store):][end-row:end-row]
+		for i := 0; i < len(b.bias) && bias != nil; i++ {
+			b.bias[i] = float32(bias[row+i])
+		}
+		m.bands = append(m.bands, b)
+	}
+	return m
+}
+
+// Apply sets dst[i] = bias[i] + Σⱼ weights[i][j]·src[j]. The tiles must not overlap.
+func (m *Matrix) Apply(dst, src []Row) {
+	dst, src = need(dst, m.rows), need(src, m.cols)
+	for i := range m.bands {
+		b := &m.bands[i]
+		apply(dst[b.row:b.row+len(b.bias)], src[b.from:b.to], b.weights, b.bias)
+	}
+}
+
+// applyPortable keeps eight lanes in registers.
+func applyPortable(dst, src []Row, weights, bias []float32) {
+	for i, b := range bias {
+		row := weights[i*len(src):][:len(src)]
+		for l := 0; l <= Lanes-8; l += 8 {
+			s0, s1, s2, s3, s4, s5, s6, s7 := b, b, b, b, b, b, b, b
+			for j, w := range row {
+				x := (*[8]float32)(src[j][l : l+8])
+				s0, s1, s2, s3 = s0+w*x[0], s1+w*x[1], s2+w*x[2], s3+w*x[3]
+				s4, s5, s6, s7 = s4+w*x[4], s5+w*x[5], s6+w*x[6], s7+w*x[7]
+			}
+			*(*[8]float32)(dst[i][l:]) = [8]float32{s0, s1, s2, s3, s4, s5, s6, s7}
+		}
+	}
+}
+
+// AddOuter adds Σ a[t][i]·b[t][j], over every tile t and lane, to the row-major sum[i][j].
+// The tiles of a have one length, and so have those of b.
+// Partial sums are float32, so callers pass at most a few dozen tiles at a time.
+func AddOuter(sum []float64, a, b [][]Row) {
+	if len(a) == 0 {
+		return
+	}
+	b = need(b, len(a))
+	for t := range a {
+		if len(a[t]) != len(a[0]) || len(b[t]) != len(b[0]) {
+			panic("vec: tiles of unequal length")
+		}
+	}
+	addOuter(need(sum, len(a[0])*len(b[0])), a, b)
+}
+
+func addOuterPortable(sum []float64, a, b [][]Row) {
+	for t := range a {
+		for i := range a[t] {
+			x, out := &a[t][i], sum[i*len(b[t]):][:len(b[t])]
+			for j := range out {
+				y := &b[t][j]
+				var s0, s1, s2, s3 float32
+				for l := 0; l <= Lanes-4; l += 4 {
+					s0, s1, s2, s3 = s0+x[l]*y[l], s1+x[l+1]*y[l+1], s2+x[l+2]*y[l+2], s3+x[l+3]*y[l+3]
+				}
+				out[j] += float64((s0 + s1) + (s2 + s3))
+			}
+		}
+	}
+}
+
+// Scale multiplies every row by factor.
+func Scale(rows []Row, factor *Row) { scale(rows, factor) }
+
+func scalePortable(rows []Row, factor *Row) {
+	f := *factor
+	for i := range rows {
+		row := &rows[i]
+		for l := range row {
+			row[l] *= f[l]
+		}
+	}
+}
+
+// Dot sets dst = Σᵢ a[i]·b[i].
+func Dot(dst *Row, a, b []Row) { dot(dst, a, need(b, len(a))) }
+
+func dotPortable(dst *Row, a, b []Row) {
+	var sum Row
+	for i := range a {
+		x, y := &a[i], &b[i]
+		for l := range sum {
+			sum[l] += x[l] * y[l]
+		}
+	}
+	*dst = sum
+}
+
+// Add sets dst[i] = a[i] + b[i] for every row of dst, which may be a or b.
+func Add(dst, a, b []Row) { add(dst, need(a, len(dst)), need(b, len(dst))) }
+
+func addPortable(dst, a, b []Row) {
+	for i := range dst {
+		out, x, y := &dst[i], &a[i], &b[i]
+		for l := range out {
+			out[l] = x[l] + y[l]
+		}
+	}
+}
+
+// ColumnSums adds the lanes of rows[i] to sum[i], in float64.
+func ColumnSums(sum []float64, rows []Row) { columnSums(need(sum, len(rows)), rows) }
+
+func columnSumsPortable(sum []float64, rows []Row) {
+	for i := range rows {
+		var total float64
+		for _, x := range &rows[i] {
+			total += float64(x)
+		}
+		sum[i] += total
+	}
+}

@@ -1,0 +1,124 @@
+package simd
+
+import (
+	"math"
+
+	"qreplay/internal/shots"
+)
+
+// The least of each shot that the spread kernels can take, in bytes.
+const (
+	blockAVX2   = 16
+	blockAVX512 = 64
+)
+
+type spreadKernel func(dst []Row, extremes *Extremes, src []byte, stride, size int, l *levels)
+
+// The spread kernels, by record.Type.
+var (
+	spreadAVX2 = [...]spreadKernel{spreadInt8AVX2, spreadUint8AVX2, spreadInt16AVX2, spreadUint16AVX2,
+		spreadFloat32AVX2, spreadFloat64AVX2}
+	spreadAVX512 = [...]spreadKernel{spreadInt8AVX512, spreadUint8AVX512, spreadInt16AVX512, spreadUint16AVX512,
+		spreadFloat32AVX512, spreadFloat64AVX512}
+)
+
+// vectorProjector works a chunk at a time: it spreads each stored value of Lanes shots into a Row, then sums runs of rows.
+type vectorProjector struct {
+	spread                spreadKernel
+	sumPacked             func(dst, src []Row, pieces []piece, step int, l *levels) // set where a row holds both I and Q
+	valueBytes, shotBytes int
+	outputs               int
+	levels                levels
+	chunks                []chunk
+	weights               [][]float32 // interleaved for each two outputs; nil for means
+
+	rows     []Row
+	totals   [][Lanes]float64 // of the bin that spans chunks, for each output
+	staging  []byte           // a chunk of each shot, when there are fewer shots than lanes
+	extremes Extremes
+}
+
+// newVectorProjector returns nil if the machine has no vector kernels, or a shot is too short for them.
+func newVectorProjector(b *Binning) *vectorProjector {
+	f := b.Format
+	if active == portable || f.Bytes() < blockAVX2 {
+		return nil
+	}
+	p := &vectorProjector{spread: spreadAVX2[f.Type], valueBytes: f.Type.Size(), shotBytes: f.Bytes(), outputs: b.outputs(),
+		levels: newLevels(b), weights: interleave(b.Weights, f.Values()), totals: make([][Lanes]float64, b.outputs())}
+	wide := spreadAVX512[f.Type]
+	switch meansOfIQ := b.Weights == nil && f.Channels == 2; {
+	case meansOfIQ && f.Type == shots.Int16:
+		p.spread, wide, p.sumPacked = packInt16AVX2, packInt16AVX512, sumPackedInt16
+	case meansOfIQ && f.Type == shots.Uint16:
+		p.spread, wide, p.sumPacked = packUint16AVX2, packUint16AVX512, sumPackedUint16
+	}
+	if active == avx512 && f.Bytes() >= blockAVX512 {
+		p.spread = wide
+	}
+	minimum := blockAVX512 / p.valueBytes
+	p.chunks = planChunks(b, &p.levels, minimum)
+	p.rows = make([]Row, min(f.Values(), chunkValues+minimum))
+	p.staging = make([]byte, Lanes*len(p.rows)*p.valueBytes)
+	return p
+}
+
+var noExtremes = func() (e Extremes) {
+	for l := range Lanes {
+		e.Low[l], e.High[l] = float32(math.Inf(1)), float32(math.Inf(-1))
+	}
+	return e
+}()
+
+func (p *vectorProjector) project(dst []Row, extremes *Extremes, shots []byte) {
+	p.extremes = noExtremes
+	for i := range p.chunks {
+		c := &p.chunks[i]
+		p.load(c, shots)
+		out := dst[c.firstBin*p.outputs:]
+		p.sum(out, c)
+		if c.continues {
+			for k := range p.totals {
+				carry(&out[k], &p.totals[k])
+			}
+		}
+		if c.opens {
+			clear(p.totals)
+			for k := range p.totals {
+				carry(&out[(len(c.pieces[0])-1)*p.outputs+k], &p.totals[k])
+			}
+		}
+	}
+	*extremes = p.extremes
+}
+
+// load spreads a chunk into the rows. The kernels read all lanes, so a short tile is copied to where that is safe.
+func (p *vectorProjector) load(c *chunk, shots []byte) {
+	start, size := c.start*p.valueBytes, (c.end-c.start)*p.valueBytes
+	if len(shots) == Lanes*p.shotBytes {
+		p.spread(p.rows, &p.extremes, shots[start:], p.shotBytes, size, &p.levels)
+		return
+	}
+	for l := range len(shots) / p.shotBytes {
+		copy(p.staging[l*size:], shots[l*p.shotBytes+start:][:size])
+	}
+	p.spread(p.rows, &p.extremes, p.staging, size, size, &p.levels)
+}
+
+func (p *vectorProjector) sum(dst []Row, c *chunk) {
+	for pair, pieces := range c.pieces {
+		out, both := dst[2*pair:], 2*pair+1 < p.outputs
+		switch {
+		case p.sumPacked != nil:
+			p.sumPacked(out, p.rows, pieces, p.outputs, &p.levels)
+		case p.weights == nil && both:
+			sumTwo(out, p.rows, pieces, p.outputs)
+		case p.weights == nil:
+			sumOne(out, p.rows, pieces, p.outputs)
+		case both:
+			weighTwo(out, p.rows, pieces, p.outputs, p.weights[pair][2*c.start:])
+		default:
+			weighOne(out, p.rows, pieces, p.outputs, p.weights[pair][c.start:])
+		}
+	}
+}

@@ -1,0 +1,63 @@
+package child
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"os/signal"
+	"sync"
+	"syscall"
+	"time"
+)
+
+// Parent is a child's line to the process that started it. It is safe for concurrent use.
+type Parent struct {
+	mu       sync.Mutex
+	messages *json.Encoder
+	reported time.Time
+}
+
+// Attach returns nil unless Call.Run started this process. From then on the process ends when its parent does.
+func Attach() *Parent {
+	if os.Getenv(childVariable) == "" {
+		return nil
+	}
+	// Ctrl-C reaches the whole process group. The parent ends its children and clears up after them.
+	signal.Ignore(os.Interrupt, syscall.SIGTERM)
+	preferToBeKilled()
+	go func() {
+		_, _ = io.Copy(io.Discard, os.Stdin)
+		os.Exit(1)
+	}()
+	return &Parent{messages: json.NewEncoder(os.NewFile(3, "messages"))}
+}
+
+// Progress reports how far the work is, at most ten times a second: waking the parent takes a core from the work.
+func (p *Parent) Progress(done, total int64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if time.Since(p.reported) >= time.Second/10 {
+		p.reported = time.Now()
+		_ = p.messages.Encode(message{Progress: min(float64(done)/float64(max(total, 1)), 1)})
+	}
+}
+
+// Read reports files that the result depends on.
+func (p *Parent) Read(files []string) { p.send(message{Read: files}) }
+
+// Finish reports the exit status and, unless that is 0, the error behind it.
+func (p *Parent) Finish(status int, err error) {
+	exit := Exit{Status: status}
+	if err != nil {
+		exit.Message = err.Error()
+		exit.DiskFull = errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
+	}
+	p.send(message{Exit: &exit})
+}
+
+func (p *Parent) send(m message) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	_ = p.messages.Encode(m) // It fails only when the parent is gone.
+}

@@ -1,0 +1,182 @@
+package document
+
+import (
+	"bytes"
+	_ "embed" // for the style sheet
+	"fmt"
+	"html"
+	"regexp"
+	"sync"
+
+	"qreplay/internal/text"
+)
+
+//go:embed style.css
+var styleSheet string
+
+// A page stays under 3 MB in two steps. Past roomForBulk, figures become links and long lists are cut short.
+// Past roomForText, the page ends. The Markdown is always whole.
+const (
+	roomForBulk = 2_300_000
+	roomForText = 2_800_000
+	shortList   = 12
+	// mostRows keeps a page quick to open.
+	mostRows = 3000
+	// mostNarrow is the number of columns that fit side by side on a phone.
+	mostNarrow = 4
+)
+
+type htmlPage struct {
+	bytes.Buffer
+	sections []Heading
+	started  int // sections so far
+}
+
+func renderHTML(d *Document, drawn drawings) []byte {
+	page := &htmlPage{}
+	for _, block := range d.Blocks {
+		if heading, ok := block.(Heading); ok {
+			page.sections = append(page.sections, heading)
+		}
+	}
+	fmt.Fprintf(page, `<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">
+<title>%s</title>
+<style>%s</style></head><body>
+<header><h1>%[1]s</h1><p>%[3]s</p></header>
+`, htmlText(d.Title), styleSheet, htmlText(d.Subtitle))
+	for i, block := range d.Blocks {
+		if page.Len() > roomForText {
+			page.seeMarkdown("The rest of this report is")
+			break
+		}
+		page.block(block, drawn[i])
+		page.WriteByte('\n')
+	}
+	page.WriteString("</body></html>\n")
+	return page.Bytes()
+}
+
+func htmlText[T ~string](s T) string {
+	return html.EscapeString(text.Short(string(s), mostText))
+}
+
+func htmlLink(text, path string) string {
+	if path == "" {
+		return htmlText(text)
+	}
+	return `<a href="` + address(path) + `">` + htmlText(text) + "</a>"
+}
+
+func (p *htmlPage) block(block Block, drawn []drawing) {
+	switch b := block.(type) {
+	case Heading:
+		p.started++
+		fmt.Fprintf(p, `<h2 id="section-%d">%s</h2>`, p.started, htmlText(b))
+	case Subheading:
+		fmt.Fprintf(p, "<h3>%s</h3>", htmlText(b))
+	case Contents:
+		p.WriteString("<nav>")
+		for i, section := range p.sections[:min(len(p.sections), 200)] {
+			fmt.Fprintf(p, `<a href="#section-%d">%s</a> `, i+1, html.EscapeString(text.Short(string(section), 60)))
+		}
+		p.WriteString("</nav>")
+	case Paragraph:
+		fmt.Fprintf(p, "<p>%s</p>", htmlText(b))
+	case Note:
+		fmt.Fprintf(p, `<p class="help">%s</p>`, htmlText(b))
+	case Code:
+		p.code(b)
+	case Cards:
+		p.cards(b)
+	case Facts:
+		p.facts("facts", b)
+	case Alerts:
+		p.facts("alerts", b)
+	case Figures:
+		p.figures(drawn)
+	case *Table:
+		p.table(b)
+	case Tables:
+		p.WriteString(`<div class="grid">`)
+		for _, table := range b {
+			p.table(table)
+		}
+		p.WriteString("</div>")
+	}
+}
+
+// full reports whether a list that has shown so many entries must end.
+func (p *htmlPage) full(shown int) bool {
+	return p.Len() > roomForText || shown >= mostRows || shown >= shortList && p.Len() > roomForBulk
+}
+
+func (p *htmlPage) seeMarkdown(subject string) {
+	fmt.Fprintf(p, `<p class="help">%s in %s.</p>`, subject, htmlLink(MarkdownFile, MarkdownFile))
+}
+
+// code shows a command whole or not at all, since a part of one would do something else.
+func (p *htmlPage) code(code Code) {
+	text := html.EscapeString(text.Lines(string(code)))
+	if p.Len()+len(text) > roomForText {
+		p.seeMarkdown("The command is")
+		return
+	}
+	fmt.Fprintf(p, "<pre>%s</pre>", text)
+}
+
+// numberRange matches such text as "48–608 ns", "616 ns" or "(97.70–97.83)", which should not break across lines.
+var numberRange = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`\(?\d[\d.]{0,9}(–[\d.]{1,9}(\)|%| [nµm]?s\b)?| [nµm]?s\b)`)
+})
+
+func cardText(text string) string {
+	return numberRange().ReplaceAllString(htmlText(text), "<span>$0</span>")
+}
+
+func (p *htmlPage) cards(cards Cards) {
+	p.WriteString(`<div class="cards">`)
+	for _, card := range cards {
+		fmt.Fprintf(p, `<section class="%s"><h4>%s</h4><strong>%s</strong>`, card.Tone, htmlText(card.Question), cardText(card.Answer))
+		for _, detail := range card.Details {
+			if detail != "" {
+				fmt.Fprintf(p, "<p>%s</p>", cardText(detail))
+			}
+		}
+		p.WriteString("</section>")
+	}
+	p.WriteString("</div>")
+}
+
+func (p *htmlPage) facts(class string, facts []Fact) {
+	fmt.Fprintf(p, `<dl class="%s">`, class)
+	shown := 0
+	for ; shown < len(facts) && !p.full(shown); shown++ {
+		fact := facts[shown]
+		fmt.Fprintf(p, "<div><dt>%s</dt> <dd>%s</dd></div>\n", htmlLink(fact.Name, fact.Link), htmlText(fact.Text))
+	}
+	p.WriteString("</dl>")
+	if shown < len(facts) {
+		p.seeMarkdown(fmt.Sprintf("%d more are", len(facts)-shown))
+	}
+}
+
+func (p *htmlPage) figures(drawn []drawing) {
+	p.WriteString(`<div class="grid">`)
+	for _, figure := range drawn {
+		if p.Len() > roomForText {
+			break
+		}
+		fmt.Fprintf(p, "<figure><h4>%s</h4>", htmlText(figure.Title))
+		if p.Len()+len(figure.svg) <= roomForBulk {
+			p.Write(figure.svg)
+		} else {
+			fmt.Fprintf(p, "<p>%s (left out to keep this page small)</p>", htmlLink("Open the figure", figure.stem+".svg"))
+		}
+		fmt.Fprintf(p, `<figcaption>%s <a class="data" href="%s.csv">CSV</a></figcaption></figure>`+"\n", htmlText(figure.Help), figure.stem)
+	}
+	p.WriteString("</div>")
+}
