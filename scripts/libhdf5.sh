@@ -38,35 +38,37 @@ private_apt() {
 	apt-get -qq -c "$state/apt.conf" "$@"
 }
 
-# describe LIBRARIES writes the file through which cgo finds libhdf5.
+# describe LIBRARIES [C_FLAGS] writes the file through which cgo finds libhdf5.
 describe() {
 	mkdir -p "$prefix/lib/pkgconfig"
 	cat >"$prefix/lib/pkgconfig/hdf5.pc" <<-END
 		Name: hdf5
 		Description: libhdf5 for $target
 		Version: 1
-		Cflags: -I"$prefix/include"
+		Cflags: -I"$prefix/include" ${2:-}
 		Libs: -L"$prefix/lib" $1
 	END
 }
 
-# build_static SYSTEM PROCESSOR COMPILER CMAKE_OPTIONS... builds the C library alone.
+unpack_source() {
+	[ ! -f source/unpacked ] || return 0
+	private_apt deb-src amd64 $debian_suite source --download-only hdf5
+	mkdir -p source
+	tar -xf hdf5_*.orig.tar.* -C source --strip-components=1 # Debian's own patches are for Unix.
+	touch source/unpacked
+}
+
+# build_static SYSTEM PROCESSOR COMPILER C_FLAGS CMAKE_OPTIONS... builds the C library alone.
 build_static() {
-	system=$1 processor=$2 compiler=$3
-	shift 3
-	if [ ! -f source/unpacked ]; then
-		private_apt deb-src amd64 $debian_suite source --download-only hdf5
-		mkdir -p source
-		tar -xf hdf5_*.orig.tar.* -C source --strip-components=1 # Debian's own patches are for Unix.
-		touch source/unpacked
-	fi
-	# qreplay reads most samples without the library, so -O1 costs it little and halves the wait.
+	system=$1 processor=$2 compiler=$3 flags=$4
+	shift 4
+	# qreplay reads most samples without the library, so -O1 costs it little and shortens the wait.
 	cmake -S source -B build -G Ninja -Wno-dev --log-level=WARNING \
 		-DCMAKE_SYSTEM_NAME="$system" -DCMAKE_SYSTEM_PROCESSOR="$processor" -DCMAKE_C_COMPILER="$compiler" \
-		-DCMAKE_BUILD_TYPE=Release -DCMAKE_C_FLAGS_RELEASE="-O1 -DNDEBUG -w -ffile-prefix-map=$work=." \
+		-DCMAKE_BUILD_TYPE=Release -DCMAKE_C_FLAGS_RELEASE="-O1 -DNDEBUG -ffile-prefix-map=$work=. $flags" \
 		-DBUILD_SHARED_LIBS=OFF -DBUILD_TESTING=OFF -DHDF5_BUILD_TOOLS=OFF -DHDF5_BUILD_UTILS=OFF \
 		-DHDF5_BUILD_EXAMPLES=OFF -DHDF5_BUILD_HL_LIB=OFF -DHDF5_DISABLE_COMPILER_WARNINGS=ON \
-		-DHDF5_ENABLE_EMBEDDED_LIBINFO=OFF -DHDF5_WANT_DCONV_EXCEPTION=OFF -DHDF5_USE_ZLIB_STATIC=ON "$@"
+		-DHDF5_ENABLE_EMBEDDED_LIBINFO=OFF -DHDF5_USE_ZLIB_STATIC=ON "$@"
 	grep -q 'define H5_HAVE_FILTER_DEFLATE' build/src/H5pubconf.h || { echo "CMake found no zlib." && exit 1; }
 	cmake --build build --target hdf5-static --parallel "${JOBS:-$(nproc)}"
 	cp build/bin/libhdf5.a "$prefix/lib"
@@ -76,12 +78,17 @@ build_static() {
 
 windows_amd64() {
 	zlib=/usr/x86_64-w64-mingw32
+	large_files=-D_FILE_OFFSET_BITS=64
+	no_intrinsics="-D_X86INTRIN_H_INCLUDED -D_EMMINTRIN_H_INCLUDED" # These unused headers would double the build's time.
 	cp $zlib/lib/libz.a "$prefix/lib"
-	build_static Windows AMD64 x86_64-w64-mingw32-gcc -DCMAKE_FIND_ROOT_PATH=$zlib -DHDF5_ENABLE_SZIP_SUPPORT=OFF \
-		-DZLIB_INCLUDE_DIR=$zlib/include -DZLIB_LIBRARY="$prefix/lib/libz.a"
+	unpack_source
+	# HDF5 1.14.5 first reads a file's name in the local code page, which garbles UTF-8. This skips that attempt.
+	sed -i 's/(fd = open(path, oflag, pmode)) >= 0/(errno = ENOENT) == 0/' source/src/H5system.c
+	build_static Windows AMD64 x86_64-w64-mingw32-gcc "$large_files $no_intrinsics" -DCMAKE_FIND_ROOT_PATH=$zlib \
+		-DZLIB_INCLUDE_DIR=$zlib/include -DZLIB_LIBRARY="$prefix/lib/libz.a" -DHDF5_ENABLE_SZIP_SUPPORT=OFF
 	cp /usr/share/doc/libz-mingw-w64/copyright "$prefix/licences/zlib"
 	cp /usr/share/doc/mingw-w64-common/copyright "$prefix/licences/mingw-w64"
-	describe "-lhdf5 -lz -lshlwapi -lpthread"
+	describe "-lhdf5 -lz -lshlwapi -lpthread" $large_files
 }
 
 linux_arm64() {
@@ -89,9 +96,14 @@ linux_arm64() {
 		download zlib1g:arm64 zlib1g-dev:arm64 libaec0:arm64 libaec-dev:arm64
 	for package in ./*.deb; do dpkg -x "$package" debian; done
 	cp debian/usr/lib/aarch64-linux-gnu/*.a "$prefix/lib"
-	build_static Linux aarch64 aarch64-linux-gnu-gcc -DCMAKE_FIND_ROOT_PATH="$work/debian" \
+	cat >debian/libaec-config.cmake <<-END
+		set(SZIP_INCLUDE_DIR "$work/debian/usr/include")
+		set(SZIP_LIBRARIES "$prefix/lib/libsz.a" "$prefix/lib/libaec.a")
+	END
+	unpack_source
+	build_static Linux aarch64 aarch64-linux-gnu-gcc "" -DCMAKE_FIND_ROOT_PATH="$work/debian" \
 		-DZLIB_INCLUDE_DIR="$work/debian/usr/include" -DZLIB_LIBRARY="$prefix/lib/libz.a" \
-		-DSZIP_INCLUDE_DIR="$work/debian/usr/include" -DSZIP_LIBRARY="$prefix/lib/libsz.a" -DHDF5_USE_LIBAEC_STATIC=ON
+		-DHDF5_ENABLE_SZIP_SUPPORT=ON -DLIBAEC_PACKAGE_NAME=libaec -DSZIP_DIR="$work/debian"
 	cp debian/usr/share/doc/zlib1g/copyright "$prefix/licences/zlib"
 	cp debian/usr/share/doc/libaec0/copyright "$prefix/licences/libaec"
 	cp /usr/share/doc/libc6-dev-arm64-cross/copyright "$prefix/licences/glibc"

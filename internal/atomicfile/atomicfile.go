@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"qreplay/internal/system"
 )
 
 // Write replaces path with data.
@@ -17,23 +19,27 @@ func Write(path string, data []byte) error {
 // Create lets fill write a temporary file beside path, and renames it into place if fill succeeds.
 // A link at path is followed. A device or a pipe, such as /dev/stdout, is written to and not replaced.
 func Create(path string, fill func(temporary string) error) error {
-	folder, name, place := filepath.Dir(path), filepath.Base(path), renameTo(path)
+	target := path
+	folder := filepath.Dir(path)
+	place := Move
 	switch info, err := os.Stat(path); {
 	case err != nil: // Writing will tell what is wrong, if anything.
 	case info.IsDir():
 		return fmt.Errorf("cannot write %s: it is a folder; name a file", path)
 	case !info.Mode().IsRegular():
-		folder, place = os.TempDir(), copyTo(path)
+		folder = os.TempDir()
+		place = Copy
 	default:
-		if target, err := filepath.EvalSymlinks(path); err == nil {
-			folder, name, place = filepath.Dir(target), filepath.Base(target), renameTo(target)
+		if resolved, err := filepath.EvalSymlinks(path); err == nil {
+			target = resolved
+			folder = filepath.Dir(resolved)
 		}
 	}
-	temporary := claim(folder, name)
+	temporary := temporaryFor(folder, filepath.Base(target))
 	defer os.RemoveAll(temporary)
 	err := fill(temporary)
 	if err == nil {
-		err = place(temporary)
+		err = place(temporary, target)
 	}
 	var cause *os.PathError
 	if errors.As(err, &cause) && cause.Path == temporary {
@@ -42,18 +48,10 @@ func Create(path string, fill func(temporary string) error) error {
 	return err
 }
 
-func renameTo(path string) func(string) error {
-	return func(temporary string) error { return Move(temporary, path) }
-}
-
-func copyTo(path string) func(string) error {
-	return func(temporary string) error { return Copy(temporary, path) }
-}
-
 // Move renames a temporary file or folder to path. Its error names path alone.
 func Move(temporary, path string) error {
-	if err := os.Rename(temporary, path); err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	if err := system.Rename(temporary, path); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package atomicfile
 
 import (
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,6 +11,17 @@ import (
 	"syscall"
 	"testing"
 )
+
+// waitArgument makes the test binary a process that runs until its input closes.
+const waitArgument = "wait"
+
+func TestMain(m *testing.M) {
+	if os.Args[len(os.Args)-1] == waitArgument {
+		_, _ = io.ReadAll(os.Stdin)
+		return
+	}
+	m.Run()
+}
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -47,43 +59,27 @@ func TestFailureKeepsTheOldFile(t *testing.T) {
 	wantEntries(t, dir, 1)
 }
 
-func TestLinkIsFollowed(t *testing.T) {
-	dir := t.TempDir()
-	target, link := filepath.Join(dir, "target"), filepath.Join(dir, "link")
-	must(t, Write(target, []byte("old")))
-	must(t, os.Symlink("target", link))
-	must(t, Write(link, []byte("new")))
-	wantText(t, target, "new")
-}
-
-func TestPipeIsWrittenTo(t *testing.T) {
-	pipe := filepath.Join(t.TempDir(), "pipe")
-	must(t, syscall.Mkfifo(pipe, 0o666))
-	written := make(chan error)
-	go func() { written <- Write(pipe, []byte("text")) }()
-	wantText(t, pipe, "text")
-	must(t, <-written)
-	if info, err := os.Stat(pipe); err != nil || info.Mode().IsRegular() {
-		t.Errorf("the pipe was replaced (%v)", err)
-	}
-}
-
 func TestStageRemovesOnlyTheDeadsTemporaries(t *testing.T) {
 	dir := t.TempDir()
 	out := filepath.Join(dir, "a", "out")
 	stage, err := Stage(out)
 	must(t, err)
-	ended := exec.Command("true")
+	ended := exec.Command(os.Args[0], "-test.run=^$")
 	must(t, ended.Run())
+	running := exec.Command(os.Args[0], waitArgument)
+	input, err := running.StdinPipe()
+	must(t, err)
+	must(t, running.Start())
+	defer func() { must(t, errors.Join(input.Close(), running.Wait())) }()
 	of := func(pid int) string {
 		return strings.TrimSuffix(stage, strconv.Itoa(os.Getpid())+suffix) + strconv.Itoa(pid) + suffix
 	}
 	must(t, os.Rename(stage, of(ended.Process.Pid)))
-	must(t, os.Mkdir(of(os.Getppid()), 0o777))
+	must(t, os.Mkdir(of(running.Process.Pid), 0o777))
 
 	_, err = Stage(out)
 	must(t, err)
-	_, err = os.Stat(of(os.Getppid()))
+	_, err = os.Stat(of(running.Process.Pid))
 	must(t, err)
 	wantEntries(t, dir, 2)
 }

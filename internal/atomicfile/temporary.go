@@ -8,7 +8,8 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"syscall"
+
+	"qreplay/internal/system"
 )
 
 const suffix = ".partial"
@@ -20,41 +21,39 @@ func Stage(dir string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	host := filepath.Clean(dir)
+	existing := filepath.Clean(dir) // becomes dir or its nearest parent that exists
 	for {
-		info, err := os.Stat(host)
+		info, err := os.Stat(existing)
 		if err == nil && !info.IsDir() {
-			return "", fmt.Errorf("cannot write to the folder %s: %s is a file", dir, host)
+			return "", fmt.Errorf("cannot write to the folder %s: %s is a file", dir, existing)
 		}
-		if err == nil || host == filepath.Dir(host) {
+		if err == nil || existing == filepath.Dir(existing) {
 			break
 		}
-		host = filepath.Dir(host)
+		existing = filepath.Dir(existing)
 	}
-	for above := host; above != filepath.Dir(above); { // An earlier stage lay higher up if dir did not exist then.
+	for above := existing; above != filepath.Dir(above); { // An earlier stage lay higher up if dir did not exist then.
 		above = filepath.Dir(above)
-		claim(above, absolute)
+		temporaryFor(above, absolute)
 	}
-	stage := claim(host, absolute)
+	stage := temporaryFor(existing, absolute)
 	if err := os.Mkdir(stage, 0o777); err != nil {
 		return "", fmt.Errorf("cannot write to the folder %s: %w", dir, errors.Unwrap(err))
 	}
 	return stage, nil
 }
 
-// claim names this process's temporary for target in folder, and removes those that dead processes left for it.
+// temporaryFor names this process's temporary for target in folder, and removes those that dead processes left for it.
 // The name holds a hash of target, so its length is fixed and no other target's temporary is touched.
-func claim(folder, target string) string {
+func temporaryFor(folder, target string) string {
 	prefix := fmt.Sprintf(".qreplay-%08x-", crc32.ChecksumIEEE([]byte(target)))
 	entries, _ := os.ReadDir(folder) // A folder that cannot be listed may still be written to.
 	for _, entry := range entries {
 		rest, ours := strings.CutPrefix(entry.Name(), prefix)
 		pid, err := strconv.Atoi(strings.TrimSuffix(rest, suffix))
-		if ours && err == nil && pid > 0 && (pid == os.Getpid() || !alive(pid)) {
+		if ours && err == nil && pid > 0 && (pid == os.Getpid() || !system.IsRunning(pid)) {
 			_ = os.RemoveAll(filepath.Join(folder, entry.Name()))
 		}
 	}
 	return filepath.Join(folder, prefix+strconv.Itoa(os.Getpid())+suffix)
 }
-
-func alive(pid int) bool { return !errors.Is(syscall.Kill(pid, 0), syscall.ESRCH) }

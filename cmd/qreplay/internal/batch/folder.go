@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,31 +13,31 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"time"
 
 	"qreplay/internal/atomicfile"
+	"qreplay/internal/system"
 )
 
-// summaryName is moved into a folder last, so that where it is new, all else is.
+// summaryName is moved into a folder last, so a new summary means that all the other files are new too.
 const summaryName = "summary.json"
 
-// Folder is an output folder that this process holds. Nothing appears in it, nor the folder itself, until a whole
+// Folder is an output folder that this process has locked. Nothing appears in it, nor the folder itself, until a whole
 // set of files is ready.
 type Folder struct {
 	path    string
 	command string
 	inputs  Inputs
-	work    string
+	work    string // a hidden folder in which outputs are staged
 	stages  atomic.Int64
-	held    *os.File
-	made    sync.Once
+	lock    io.Closer // nil until the folder exists, and on a file system without locks
+	created sync.Once
 }
 
-// Open holds the folder at path for a command that must not change inputs.
+// Open locks the folder at path for a command that must not change inputs.
 func Open(ctx context.Context, path, command string, inputs []string) (*Folder, error) {
 	f := &Folder{path: filepath.Clean(path), command: command, inputs: Protect(inputs)}
-	err := f.hold(ctx)
+	err := f.acquireLock(ctx)
 	if err == nil {
 		f.work, err = atomicfile.Stage(path)
 	}
@@ -47,15 +48,17 @@ func Open(ctx context.Context, path, command string, inputs []string) (*Folder, 
 	return f, nil
 }
 
-// hold keeps a second run out of an existing folder, on file systems that have locks.
-func (f *Folder) hold(ctx context.Context) error {
-	const tries, pause = 40, 25 * time.Millisecond // time for a killed run to let go
+// acquireLock keeps a second run out of an existing folder, on file systems that have locks.
+func (f *Folder) acquireLock(ctx context.Context) error {
+	// A run that was just killed may take a moment to lose its lock.
+	const tries, pause = 40, 25 * time.Millisecond
 	if !isFolder(f.path) {
 		return nil
 	}
-	f.held, _ = os.Open(f.path)
 	for range tries {
-		if err := f.lock(); !errors.Is(err, syscall.EWOULDBLOCK) || ctx.Err() != nil {
+		var err error
+		f.lock, err = system.LockFolder(f.path)
+		if !errors.Is(err, system.ErrLocked) || ctx.Err() != nil {
 			return ctx.Err()
 		}
 		time.Sleep(pause)
@@ -63,24 +66,21 @@ func (f *Folder) hold(ctx context.Context) error {
 	return fmt.Errorf("another qreplay is writing to %s; wait for it, or choose another folder with -o", f.path)
 }
 
-// holdOnceMade takes hold of a folder that did not exist at the start, unless another run has been quicker.
-func (f *Folder) holdOnceMade() {
-	f.made.Do(func() {
-		if f.held == nil {
-			f.held, _ = os.Open(f.path)
-			_ = f.lock()
+// lockOnceCreated locks a folder that did not exist at the start, unless another run has been quicker.
+func (f *Folder) lockOnceCreated() {
+	f.created.Do(func() {
+		if f.lock == nil {
+			f.lock, _ = system.LockFolder(f.path)
 		}
 	})
 }
 
-func (f *Folder) lock() error {
-	return syscall.Flock(int(f.held.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
-}
-
-// Close removes unfinished work and lets go of the folder.
+// Close removes unfinished work and unlocks the folder.
 func (f *Folder) Close() {
 	_ = os.RemoveAll(f.work)
-	_ = f.held.Close()
+	if f.lock != nil {
+		_ = f.lock.Close()
+	}
 }
 
 // Write lets fill write files to an empty folder, and then moves them into this one.
@@ -128,7 +128,7 @@ func (f *Folder) publish(stage, dir string, m manifest) (err error) {
 		return err
 	}
 	if !isFolder(dir) {
-		defer f.holdOnceMade()
+		defer f.lockOnceCreated()
 		return move(stage, dir)
 	}
 	for _, o := range m.Outputs {

@@ -20,9 +20,14 @@ type Part struct {
 // LinkFrom makes the links to the full reports work from another folder.
 func (p Part) LinkFrom(dir string) {
 	for i, result := range p.Results {
-		if link, err := filepath.Rel(resolve(dir), resolve(filepath.Join(p.Dir, result.Report))); err == nil && result.Report != "" {
-			p.Results[i].Report = link
+		if result.Report == "" {
+			continue
 		}
+		link := relativeTo(resolve(dir), resolve(filepath.Join(p.Dir, result.Report)))
+		if filepath.IsAbs(link) {
+			link = "" // No relative link leads to another drive.
+		}
+		p.Results[i].Report = link
 	}
 }
 

@@ -21,29 +21,32 @@ func Compare(args []string) func(a, b string) int {
 		positions[filepath.Clean(arg)] = i
 	}
 	position := func(path string) int {
-		for {
+		for path = filepath.Clean(path); ; path = filepath.Dir(path) {
 			if i, ok := positions[path]; ok || path == filepath.Dir(path) {
 				return i
 			}
-			path = filepath.Dir(path)
 		}
 	}
 	return func(a, b string) int {
+		a, b = filepath.ToSlash(a), filepath.ToSlash(b)
 		return cmp.Or(position(a)-position(b), strings.Compare(sortKey(a), sortKey(b)), strings.Compare(a, b))
 	}
 }
 
-// sortKey puts each number's length before it.
+// sortKey puts each number's length before it, so that comparing keys as text compares the numbers by value.
 func sortKey(path string) string {
 	var key []byte
 	for path != "" {
 		rest := strings.TrimLeft(path, "0123456789")
 		if len(rest) == len(path) {
-			key, path = append(key, path[0]), path[1:]
+			key = append(key, path[0])
+			path = path[1:]
 			continue
 		}
 		number := strings.TrimLeft(path[:len(path)-len(rest)], "0")
-		key, path = append(append(key, '0', byte(len(number))), number...), rest
+		key = append(key, '0', byte(len(number)))
+		key = append(key, number...)
+		path = rest
 	}
 	return string(key)
 }
@@ -57,20 +60,29 @@ func sharedFolder(args []string) string {
 			folder = filepath.Dir(folder)
 		}
 		shared = cmp.Or(shared, folder)
-		for relative, _ := filepath.Rel(shared, folder); !filepath.IsLocal(relative) && shared != filepath.Dir(shared); {
+		for !filepath.IsLocal(relativeTo(shared, folder)) && shared != filepath.Dir(shared) {
 			shared = filepath.Dir(shared)
-			relative, _ = filepath.Rel(shared, folder)
 		}
 	}
 	return shared
 }
 
+// relativeTo leads from a folder to a path, with forward slashes. A path on another drive stays absolute.
+func relativeTo(folder, path string) string {
+	if relative, err := filepath.Rel(folder, path); err == nil {
+		path = relative
+	}
+	return filepath.ToSlash(path)
+}
+
 // assignNames names day1/run 3.h5 "day1_run_3". Names that would clash, also where case is ignored, get a hash.
+// Paths get forward slashes, so that a summary and a shard are the same on every system.
 func assignNames(inputs []Input, root string) {
 	uses := map[string]int{}
 	for i := range inputs {
 		in := &inputs[i]
-		in.relative, _ = filepath.Rel(root, absolute(in.Path))
+		in.Path = filepath.ToSlash(in.Path)
+		in.relative = relativeTo(root, absolute(in.Path))
 		in.Name = plainName(strings.TrimSuffix(in.relative, filepath.Ext(in.relative)))
 		uses[strings.ToLower(in.Name)]++
 	}
@@ -91,7 +103,11 @@ func plainName(path string) string {
 		return '_'
 	}, path)
 	name = strings.ToValidUTF8(name[max(0, len(name)-maxBytes):], "")
-	return cmp.Or(strings.Trim(name, ".-"), "run")
+	name = cmp.Or(strings.Trim(name, ".-"), "run")
+	if !filepath.IsLocal(name) { // Windows keeps names such as "aux" for devices.
+		name = "_" + name
+	}
+	return name
 }
 
 func (in Input) hash() uint64 {

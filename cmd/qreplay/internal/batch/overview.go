@@ -16,7 +16,7 @@ type Overview struct {
 	Write func(dir string, s *summary.Summary) error
 }
 
-// Summarise writes the overview of the outcomes of Each, unless the one in the folder is of the very same.
+// Summarise writes the overview of the outcomes of Each, unless the one in the folder was made from the same outcomes.
 // Results are read back from each input's folder, so a resumed run gives the same overview as an unbroken one.
 func (f *Folder) Summarise(w Work, outcomes []Outcome, o Overview) (*summary.Summary, error) {
 	key := f.overviewKey(w, outcomes, o.Head)
@@ -24,7 +24,8 @@ func (f *Folder) Summarise(w Work, outcomes []Outcome, o Overview) (*summary.Sum
 		return o.Read(f.path)
 	}
 	s := o.Head
-	s.Results, s.Failed = []summary.Result{}, []summary.Failure{}
+	s.Results = []summary.Result{}
+	s.Failed = []summary.Failure{}
 	for _, outcome := range outcomes {
 		var own *summary.Summary
 		err := outcome.Err
@@ -36,7 +37,8 @@ func (f *Folder) Summarise(w Work, outcomes []Outcome, o Overview) (*summary.Sum
 			continue
 		}
 		for _, result := range own.Results {
-			result.Figures, result.Report = nil, outcome.Report
+			result.Report = outcome.Report
+			result.Figures = nil
 			if result.Drift != nil {
 				result.Drift.Segments = nil // Like the figures, they are most of the bytes and only the file's own report plots them.
 			}

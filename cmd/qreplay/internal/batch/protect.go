@@ -2,32 +2,18 @@ package batch
 
 import (
 	"fmt"
-	"os"
-	"syscall"
+
+	"qreplay/internal/system"
 )
 
 // Inputs is a set of files that must not be replaced, under whatever name.
-type Inputs map[identity]string
-
-type identity struct{ device, inode uint64 }
-
-func identify(path string) (identity, bool) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return identity{}, false
-	}
-	status, ok := info.Sys().(*syscall.Stat_t)
-	if !ok {
-		return identity{}, false
-	}
-	return identity{uint64(status.Dev), status.Ino}, true //nolint:unconvert // Dev is narrower on macOS.
-}
+type Inputs map[system.FileID]string
 
 // Protect makes the set of those paths that exist.
 func Protect(paths []string) Inputs {
 	inputs := Inputs{}
 	for _, path := range paths {
-		if id, ok := identify(path); ok {
+		if id, ok := system.Identify(path); ok {
 			inputs[id] = path
 		}
 	}
@@ -36,7 +22,7 @@ func Protect(paths []string) Inputs {
 
 // Refuse is an error if writing to path would replace an input.
 func (in Inputs) Refuse(path string) error {
-	if id, ok := identify(path); ok && in[id] != "" {
+	if id, ok := system.Identify(path); ok && in[id] != "" {
 		return fmt.Errorf("writing %s would replace the input %s; choose another output with -o", path, in[id])
 	}
 	return nil

@@ -8,16 +8,17 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"syscall"
 
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
+
+	"qreplay/internal/system"
 )
 
 // filesFolder holds a folder for each input, beside the overview.
 const filesFolder = "files"
 
-// bytesPerWorker is the size of input below which one more file at a time beats one more worker on each.
+// bytesPerWorker is how much of one file a worker is given. Smaller files run faster side by side than on more workers each.
 const bytesPerWorker = 128 << 20
 
 // Task is one input's share of the work.
@@ -38,7 +39,7 @@ type Work struct {
 	Shared  []string
 	Force   bool // redo what is up to date
 	Workers int
-	// Progress hears of the bytes done among those to do. Calls come one at a time.
+	// Progress is told how many bytes are done. Calls come one at a time.
 	Progress func(done, total int64)
 }
 
@@ -87,7 +88,7 @@ func (f *Folder) run(ctx context.Context, w Work, outcomes []Outcome) error {
 		group.Go(func() error {
 			advance := progress.follow(p.bytes)
 			p.Err = f.do(running, w, *p.Outcome, Task{Path: p.Path, Workers: workers, Progress: advance})
-			if errors.Is(p.Err, syscall.ENOSPC) || errors.Is(p.Err, syscall.EDQUOT) {
+			if system.IsDiskFull(p.Err) {
 				return reworded{p.Err, p.Err.Error() + "; make room and run the same command again: finished results are kept"}
 			}
 			advance(1)
@@ -98,18 +99,20 @@ func (f *Folder) run(ctx context.Context, w Work, outcomes []Outcome) error {
 	return errors.Join(group.Wait(), ctx.Err())
 }
 
-func (f *Folder) plan(ctx context.Context, w Work, outcomes []Outcome) ([]pending, *tally) {
+func (f *Folder) plan(ctx context.Context, w Work, outcomes []Outcome) ([]pending, *progressSum) {
 	var todo []pending
-	progress := &tally{report: w.Progress}
+	progress := &progressSum{report: w.Progress}
 	for i := range outcomes {
 		o := &outcomes[i]
 		if o.Err != nil || ctx.Err() != nil {
 			continue
 		}
 		dir := filepath.Join(f.path, o.Report)
-		if o.Skipped = !w.Force && isFolder(dir) && upToDate(dir, w.key(o.Path)); !o.Skipped {
+		o.Skipped = !w.Force && isFolder(dir) && upToDate(dir, w.key(o.Path))
+		if !o.Skipped {
 			p := pending{o, TotalBytes(w.files(o.Path))}
-			todo, progress.total = append(todo, p), progress.total+p.bytes
+			todo = append(todo, p)
+			progress.total += p.bytes
 		}
 	}
 	return todo, progress
@@ -159,20 +162,22 @@ func TotalBytes(files []string) (total int64) {
 	return total
 }
 
-// tally adds up the progress of inputs that run at once.
-type tally struct {
+// progressSum adds up the progress of inputs that run at once.
+type progressSum struct {
 	mu          sync.Mutex
 	done, total int64
 	report      func(done, total int64)
 }
 
-func (t *tally) follow(bytes int64) func(share float64) {
+// follow returns the function through which an input of the given size reports its progress.
+func (t *progressSum) follow(bytes int64) func(share float64) {
 	var counted int64
 	return func(share float64) {
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		now := int64(share * float64(bytes))
-		t.done, counted = t.done+now-counted, now
+		t.done += now - counted
+		counted = now
 		if t.report != nil {
 			t.report(t.done, t.total)
 		}

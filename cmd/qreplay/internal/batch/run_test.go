@@ -170,7 +170,7 @@ func TestResume(t *testing.T) {
 func TestFullDiskStopsTheRunAndKeepsResults(t *testing.T) {
 	night(t, "a", "large", "c")
 	j := &fake{full: true}
-	if _, err := runNight(t, j.work(), "out", nil); !errors.Is(err, syscall.ENOSPC) || !strings.Contains(err.Error(), " out/files/2/report.html") {
+	if _, err := runNight(t, j.work(), "out", nil); !errors.Is(err, syscall.ENOSPC) || !strings.Contains(err.Error(), filepath.FromSlash(" out/files/2/report.html")) {
 		t.Errorf("got %v", err)
 	}
 	j.wantRan(t, "1.h5", "2.h5")
@@ -195,7 +195,7 @@ func TestInputsAndOthersFilesSurvive(t *testing.T) {
 	night(t)
 	put(t, "out/shots.h5", "raw data")
 	put(t, "out/figures/mine.svg", "mine")
-	must(t, os.Symlink("out/shots.h5", "alias"))
+	must(t, os.Link("out/shots.h5", "alias"))
 	write := func(command, name string) error {
 		folder, err := Open(t.Context(), "out", command, []string{"alias"})
 		must(t, err)

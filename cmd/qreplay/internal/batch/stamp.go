@@ -5,17 +5,18 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
-	"golang.org/x/sys/unix"
+	"qreplay/internal/system"
 )
 
 // stamp stands for a file's content without reading all of it: its size, its times, and a hash of pieces spread
-// over it. The inode's change time tells an edit that restored the modification time. It is empty for a file that
+// over it. The change time reveals an edit that restored the modification time. It is empty for a file that
 // cannot be read.
 func stamp(path string) string {
 	const pieces, pieceBytes = 8, 16 << 10
-	var status unix.Stat_t
-	if unix.Stat(path, &status) != nil || status.Mode&unix.S_IFMT != unix.S_IFREG {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() { // Opening a pipe could block.
 		return ""
 	}
 	file, err := os.Open(path)
@@ -23,11 +24,12 @@ func stamp(path string) string {
 		return ""
 	}
 	defer file.Close()
+	changed, _ := system.ChangeTime(file) // A file system that keeps none gives the same value each time.
 	hash := sha256.New()
-	fmt.Fprintln(hash, status.Size, status.Mtim, status.Ctim)
+	fmt.Fprintln(hash, info.Size(), secondsText(info.ModTime()), secondsText(changed))
 	buffer := make([]byte, pieceBytes)
 	for i := range int64(pieces) {
-		offset := max(0, status.Size-pieceBytes) * i / (pieces - 1)
+		offset := max(0, info.Size()-pieceBytes) * i / (pieces - 1)
 		if _, err := io.CopyBuffer(hash, io.NewSectionReader(file, offset, pieceBytes), buffer); err != nil {
 			return ""
 		}
@@ -35,7 +37,10 @@ func stamp(path string) string {
 	return fmt.Sprintf("%x", hash.Sum(nil)[:16])
 }
 
-// digest is a short stand-in for a list of words.
+// secondsText is a time in the form that stored stamps were made from.
+func secondsText(t time.Time) string { return fmt.Sprintf("{%d %d}", t.Unix(), t.Nanosecond()) }
+
+// digest is a short hash of a list of words.
 func digest(words ...string) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q", words))
 	return fmt.Sprintf("%x", sum[:16])

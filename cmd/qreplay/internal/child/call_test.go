@@ -13,6 +13,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"qreplay/cmd/qreplay/internal/child/childtest"
 )
 
 // TestMain lets the test binary play a child, or the parent of one that hangs.
@@ -40,10 +42,11 @@ func playChild(parent *Parent, part string) {
 	case "panic":
 		panic("index out of range")
 	case "abort":
-		_ = syscall.Kill(os.Getpid(), syscall.SIGABRT)
+		childtest.CrashInC()
 		time.Sleep(time.Minute)
 	case "be killed":
-		_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
+		self, _ := os.FindProcess(os.Getpid())
+		_ = self.Kill()
 	case "hang":
 		fmt.Println("hanging")
 		parent.Progress(1, 2)
@@ -95,9 +98,10 @@ func TestChildDiesWithItsParent(t *testing.T) {
 	defer output.Close()
 	parent := exec.Command(os.Args[0], "parent")
 	parent.Stdout = shared
-	if err := errors.Join(parent.Start(), shared.Close(), output.SetDeadline(time.Now().Add(time.Minute))); err != nil {
+	if err := errors.Join(parent.Start(), shared.Close()); err != nil {
 		t.Fatal(err)
 	}
+	defer time.AfterFunc(time.Minute, func() { _ = output.Close() }).Stop() // Windows' pipes take no deadline.
 	if line, err := bufio.NewReader(output).ReadString('\n'); line != "hanging\n" {
 		t.Errorf("got %q, %v", line, err)
 	}

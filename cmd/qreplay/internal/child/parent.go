@@ -2,16 +2,18 @@ package child
 
 import (
 	"encoding/json"
-	"errors"
 	"io"
 	"os"
 	"os/signal"
+	"strconv"
 	"sync"
 	"syscall"
 	"time"
+
+	"qreplay/internal/system"
 )
 
-// Parent is a child's line to the process that started it. It is safe for concurrent use.
+// Parent is a child's connection to the process that started it. It is safe for concurrent use.
 type Parent struct {
 	mu       sync.Mutex
 	messages *json.Encoder
@@ -20,17 +22,19 @@ type Parent struct {
 
 // Attach returns nil unless Call.Run started this process. From then on the process ends when its parent does.
 func Attach() *Parent {
-	if os.Getenv(childVariable) == "" {
+	descriptor, err := strconv.Atoi(os.Getenv(childVariable))
+	if err != nil {
 		return nil
 	}
 	// Ctrl-C reaches the whole process group. The parent ends its children and clears up after them.
-	signal.Ignore(os.Interrupt, syscall.SIGTERM)
+	// The signals are caught and dropped, because on Windows an ignored Ctrl-C still ends the process.
+	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM)
 	preferToBeKilled()
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		os.Exit(1)
 	}()
-	return &Parent{messages: json.NewEncoder(os.NewFile(3, "messages"))}
+	return &Parent{messages: json.NewEncoder(os.NewFile(uintptr(descriptor), "messages"))}
 }
 
 // Progress reports how far the work is, at most ten times a second: waking the parent takes a core from the work.
@@ -51,7 +55,7 @@ func (p *Parent) Finish(status int, err error) {
 	exit := Exit{Status: status}
 	if err != nil {
 		exit.Message = err.Error()
-		exit.DiskFull = errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
+		exit.DiskFull = system.IsDiskFull(err)
 	}
 	p.send(message{Exit: &exit})
 }

@@ -12,11 +12,11 @@ import (
 	"os/exec"
 	"runtime"
 	"strconv"
-	"strings"
 	"syscall"
 )
 
-// childVariable marks a child. Its standard input closes when the parent dies, and it reports on descriptor 3.
+// childVariable marks a child, and holds the descriptor of the pipe on which it sends its messages.
+// The child's standard input closes when the parent dies.
 const childVariable = "QREPLAY_CHILD"
 
 // debugVariable, when set, passes on what a crashed child printed.
@@ -38,13 +38,8 @@ type Exit struct {
 
 func (e *Exit) Error() string { return e.Message }
 
-// Is lets a full disk be told across the process boundary.
+// Is makes a full disk in the child match syscall.ENOSPC in the parent.
 func (e *Exit) Is(target error) bool { return e.DiskFull && target == syscall.ENOSPC }
-
-// Crash is the end of a child that could not say why.
-type Crash struct{ Cause string }
-
-func (c *Crash) Error() string { return c.Cause }
 
 // Call is this program, run again with other arguments.
 type Call struct {
@@ -60,7 +55,7 @@ func (c Call) Run(ctx context.Context) (read []string, err error) {
 	runtime.LockOSThread() // Linux kills the child when the thread that started it ends.
 	defer runtime.UnlockOSThread()
 
-	var printed head
+	var printed limitedBuffer
 	cmd, messages, err := c.start(ctx, &printed)
 	if err != nil {
 		return nil, fmt.Errorf("cannot start a worker process: %w", err)
@@ -75,7 +70,8 @@ func (c Call) Run(ctx context.Context) (read []string, err error) {
 		if m.Progress > 0 && c.Progress != nil {
 			c.Progress(m.Progress)
 		}
-		read, exit = append(read, m.Read...), m.Exit
+		read = append(read, m.Read...)
+		exit = m.Exit
 	}
 	_ = cmd.Wait() // The last message and ProcessState say more.
 	if exit != nil && c.Stderr != nil {
@@ -100,8 +96,11 @@ func (c Call) start(ctx context.Context, stderr io.Writer) (cmd *exec.Cmd, messa
 		return nil, nil, err
 	}
 	cmd = exec.CommandContext(ctx, program)
-	cmd.Args, cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = c.Args, c.Stdout, stderr, dieWithParent()
-	cmd.Env = append(os.Environ(), childVariable+"=1")
+	cmd.Args = c.Args
+	cmd.Stdout = c.Stdout
+	cmd.Stderr = stderr
+	cmd.SysProcAttr = dieWithParent()
+	cmd.Env = os.Environ()
 	if c.Threads > 0 {
 		cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(c.Threads))
 	}
@@ -110,7 +109,8 @@ func (c Call) start(ctx context.Context, stderr io.Writer) (cmd *exec.Cmd, messa
 		return nil, nil, err
 	}
 	defer childEnd.Close()
-	cmd.ExtraFiles = []*os.File{childEnd}
+	descriptor := passOn(cmd, childEnd)
+	cmd.Env = append(cmd.Env, fmt.Sprintf("%s=%d", childVariable, descriptor))
 	if _, err = cmd.StdinPipe(); err == nil { // Wait closes it.
 		err = cmd.Start()
 	}
@@ -120,37 +120,11 @@ func (c Call) start(ctx context.Context, stderr io.Writer) (cmd *exec.Cmd, messa
 	return cmd, messages, nil
 }
 
-// diagnose puts a crash in words that are the same from run to run.
-func diagnose(state *os.ProcessState, printed string) string {
-	says := func(signs ...string) bool {
-		for _, sign := range signs {
-			if strings.Contains(printed, sign) {
-				return true
-			}
-		}
-		return false
-	}
-	status, _ := state.Sys().(syscall.WaitStatus)
-	switch {
-	case says("out of memory", "cannot allocate memory", "failed to reserve", "pthread_create failed"):
-		return "ran out of memory; the file may be damaged, or the memory limit too low"
-	case status.Signaled() && status.Signal() == syscall.SIGKILL:
-		return "its process was killed, perhaps for lack of memory; the file may be damaged"
-	case says("cgo execution", "SIGABRT"), status.Signaled() && status.Signal() == syscall.SIGSEGV:
-		return "libhdf5 crashed on this file, which is most likely damaged; copy it again from its source"
-	case status.Signaled():
-		return fmt.Sprintf("its process was ended by a signal (%v)", status.Signal())
-	case says("SIGBUS"):
-		return "the file shrank or became unreadable while it was read; try again once it is complete"
-	}
-	return "qreplay crashed on this file, which is a bug; set " + debugVariable + "=1 for the details to report"
-}
+// limitedBuffer keeps the start of what is written to it.
+type limitedBuffer []byte
 
-// head keeps the start of what is written to it.
-type head []byte
-
-func (h *head) Write(p []byte) (int, error) {
-	const most = 64 << 10
-	*h = append(*h, p[:min(len(p), most-len(*h))]...)
+func (b *limitedBuffer) Write(p []byte) (int, error) {
+	const maxBytes = 64 << 10
+	*b = append(*b, p[:min(len(p), maxBytes-len(*b))]...)
 	return len(p), nil
 }
