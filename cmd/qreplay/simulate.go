@@ -14,6 +14,7 @@ func simulateCommand() *cli.Command {
 	flags := []cli.Flag{
 		outputFlag("write the run to `FILE`"),
 		&cli.StringFlag{Name: "scene", Value: "transmon", Usage: "start from the scene `NAME`: " + strings.Join(fixtures.Presets(), ", ")},
+		&cli.BoolFlag{Name: "limit", Usage: "print the fidelity that a rule knowing the true device reaches on these shots", DisableDefaultText: true},
 	}
 	for _, setting := range sceneSettings() {
 		flags = append(flags, setting.flag)
@@ -45,11 +46,28 @@ func simulate(c *cli.Context) error {
 	if err := keepData(path); err != nil && !isSimulated(path) {
 		return err
 	}
+	if c.Bool("limit") {
+		if err := printLimit(c, scene); err != nil {
+			return err
+		}
+	}
 	if err := scene.Write(c.Context, path); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintf(c.App.ErrWriter, "Wrote %s: scene %s, %d shots for each of %d states.\n",
 		text.Terminal(path), c.String("scene"), scene.Shots, scene.States)
+	return err
+}
+
+func printLimit(c *cli.Context, scene fixtures.Scene) error {
+	limit, err := scene.Limit(c.Context)
+	if c.Err() != nil {
+		return c.Err()
+	}
+	if err != nil {
+		return usageErrorf("--limit: %w", err)
+	}
+	_, err = fmt.Fprintf(c.App.Writer, "%.5f\n", limit)
 	return err
 }
 

@@ -25,7 +25,7 @@ func sceneSettings() []sceneSetting {
 		qubit = fixtures.Qubit
 	)
 	duration, frequency := units.Duration, units.Frequency
-	return []sceneSetting{
+	settings := []sceneSetting{
 		sceneValue("shots", "`N` shots for each prepared state", parseWhole[int], func(s *scene) *int { return &s.Shots }),
 		sceneValue("seed", "seed the random numbers with `N`", parseWhole[uint64], func(s *scene) *uint64 { return &s.Seed }),
 		sceneValue("states", "prepare `N` states, 2 or 3", parseWhole[int], func(s *scene) *int { return &s.States }),
@@ -57,6 +57,7 @@ func sceneSettings() []sceneSetting {
 		sceneSwitch("integrated", "keep only the mean of each record", func(s *scene) *bool { return &s.Integrated }),
 		sceneSwitch("gzip", "compress the shots", func(s *scene) *bool { return &s.Gzip }),
 	}
+	return append(settings, faultSettings()...)
 }
 
 func sceneValue[T any](name, usage string, parse func(string) (T, error), field func(*fixtures.Scene) *T) sceneSetting {
@@ -72,8 +73,13 @@ func sceneSwitch(name, usage string, field func(*fixtures.Scene) *bool) sceneSet
 	return setting
 }
 
-func qubitValue(name, usage string, parse func(string) (float64, error), field func(*fixtures.Qubit) *float64) sceneSetting {
-	return sceneSetting{&cli.StringFlag{Name: name, Usage: usage}, func(s *fixtures.Scene, text string) error {
+func qubitValue[T any](name, usage string, parse func(string) (T, error), field func(*fixtures.Qubit) *T) sceneSetting {
+	return sceneSetting{&cli.StringFlag{Name: name, Usage: usage}, setQubits(parse, field)}
+}
+
+// setQubits sets a field of every qubit, from one value or from one for each.
+func setQubits[T any](parse func(string) (T, error), field func(*fixtures.Qubit) *T) func(*fixtures.Scene, string) error {
+	return func(s *fixtures.Scene, text string) error {
 		values, err := parseEach(parse)(text)
 		if err != nil {
 			return err
@@ -85,7 +91,7 @@ func qubitValue(name, usage string, parse func(string) (float64, error), field f
 			*field(&s.Qubits[i]) = values[i%len(values)]
 		}
 		return nil
-	}}
+	}
 }
 
 // setCarriers gives each tone a qubit, taking the scene's in turn.
@@ -101,8 +107,8 @@ func setCarriers(s *fixtures.Scene, text string) error {
 }
 
 // parseEach makes a parser of comma-separated values.
-func parseEach(parse func(string) (float64, error)) func(string) ([]float64, error) {
-	return func(text string) (values []float64, err error) {
+func parseEach[T any](parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(text string) (values []T, err error) {
 		for item := range strings.SplitSeq(text, ",") {
 			value, err := parse(item)
 			if err != nil {
