@@ -1,7 +1,7 @@
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 export CGO_ENABLED := 1
 
-.PHONY: build setup demo test test-race test-slurm bench docs install uninstall dist clean
+.PHONY: build setup demo test test-go test-python test-race test-slurm bench docs install uninstall dist clean
 
 build: setup
 	go build -o bin/qreplay ./cmd/qreplay
@@ -15,11 +15,17 @@ demo: build
 	bin/qreplay simulate -o demo/run.h5
 	bin/qreplay analyze demo/run.h5 -o demo/out
 
-test: setup
-	go test ./...
+test: test-go test-python
+
+# The examples in the docs run with the Python that python/tools.sh sets up.
+test-go: setup
+	PYTHON=$$(python/tools.sh) go test ./...
+
+test-python: build
+	python/test.sh
 
 test-race: setup
-	go test -race -timeout 30m ./...
+	PYTHON=$$(python/tools.sh) go test -race -timeout 30m ./...
 
 test-slurm: build
 	@scripts/setup.sh slurm

@@ -8,4 +8,5 @@ bundle=$(cd "$1" && pwd)
 output=$(cd "$3" && pwd)
 cd "$(dirname "$0")"
 python=$(./tools.sh)
-PYTHONDONTWRITEBYTECODE=1 QREPLAY_BUNDLE=$bundle QREPLAY_PLATFORM=$2 "$python" -m hatchling build --target wheel --directory "$output"
+export QREPLAY_BUNDLE="$bundle" QREPLAY_PLATFORM="$2"
+"$python" -B -c 'import sys, hatchling.build; print(sys.argv[1], hatchling.build.build_wheel(sys.argv[1]), sep="/")' "$output"

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing for each purpose named: build, browser, slurm, dist, arm64.
+# Installs the system packages that are missing for each purpose named: build, python, browser, slurm, dist, arm64.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -41,6 +41,7 @@ for purpose in "$@"; do
 		has pkg-config || want pkg-config pkgconf-pkg-config pkgconf
 		pkg-config --exists hdf5 2>/dev/null || want libhdf5-dev hdf5-devel hdf5
 		;;
+	python) python3 -c 'import ensurepip' 2>/dev/null || want python3-venv python3 python ;;
 	browser) has chromium || want chromium ;;
 	slurm)
 		PATH=$PATH:/usr/sbin
@@ -50,7 +51,7 @@ for purpose in "$@"; do
 		;;
 	dist) has dpkg-shlibdeps || want dpkg-dev ;;
 	arm64) has aarch64-linux-gnu-gcc || [ "$(uname -m)" = aarch64 ] || want "gcc-aarch64-linux-gnu libc6-dev-arm64-cross" ;;
-	*) echo "usage: $0 build|browser|slurm|dist|arm64..." >&2; exit 2 ;;
+	*) echo "usage: $0 build|python|browser|slurm|dist|arm64..." >&2; exit 2 ;;
 	esac
 done
 [ -n "$missing" ] || exit 0

@@ -20,6 +20,7 @@ func commands() []*cli.Command {
 		exportCommand(),
 		simulateCommand(),
 		completionCommand(),
+		npzCommand(),
 	}
 }
 

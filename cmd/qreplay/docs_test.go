@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"qreplay/internal/text"
 )
 
 // TestDocs runs the examples of the README and of every page in docs, each page in a folder of its own.
@@ -18,7 +20,7 @@ import (
 //   - A command must succeed, unless the next is "echo $?".
 //   - A block whose language is followed by a name, such as "toml lab.toml", is written to that file.
 //   - A comment "<!-- test: COMMAND -->" is a command that the reader does not see. $REPO is the checkout.
-//   - A python3 command is left out where no Python has h5py.
+//   - A python3 command needs h5py, and can import the checkout's qreplay. $PYTHON is tried first.
 func TestDocs(t *testing.T) {
 	repo, err := filepath.Abs("../..")
 	if err != nil {
@@ -27,11 +29,11 @@ func TestDocs(t *testing.T) {
 	for _, pattern := range []string{"README.md", "docs/*.md"} {
 		pages, _ := filepath.Glob(filepath.Join("../..", pattern))
 		for _, path := range pages {
-			text, err := os.ReadFile(path)
+			page, err := os.ReadFile(path)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if steps := docSteps(string(text)); len(steps) > 0 {
+			if steps := docSteps(string(page)); len(steps) > 0 {
 				t.Run(filepath.Base(path), func(t *testing.T) {
 					t.Parallel()
 					runDocSteps(t, steps, repo)
@@ -80,10 +82,9 @@ func runDocSteps(t *testing.T, steps []docStep, repo string) {
 			}
 			continue
 		case isPython && pythonWithH5py() == "":
-			t.Logf("left out, since no Python has h5py: %s", script)
-			continue
+			t.Fatalf("$ %s\nNo Python here has h5py: run make test, which sets one up.", script)
 		case isPython:
-			script = pythonWithH5py() + " " + arguments
+			script = `QREPLAY_PROGRAM=qreplay PYTHONPATH="$REPO/python/src" ` + text.Shell(pythonWithH5py()) + " -B " + arguments
 		case script == showStatus:
 			script = "echo " + strconv.Itoa(status)
 		}
@@ -115,7 +116,7 @@ func firstAbsent(lines []string, output string) (string, bool) {
 }
 
 var pythonWithH5py = sync.OnceValue(func() string {
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
+	for _, python := range []string{os.Getenv("PYTHON"), "python3", "/usr/bin/python3"} {
 		if exec.Command(python, "-c", "import h5py").Run() == nil {
 			return python
 		}

@@ -14,17 +14,19 @@ import (
 type progressBar struct {
 	terminal io.Writer // nil where nothing is shown
 	bar      *progressbar.ProgressBar
+	lines    progressLines
 }
 
 func newProgressBar(c *cli.Context) *progressBar {
 	file, isFile := c.App.ErrWriter.(*os.File)
 	if c.Bool("quiet") || !isFile || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
-		return &progressBar{}
+		return &progressBar{lines: newProgressLines(c.App.ErrWriter)}
 	}
 	return &progressBar{terminal: file}
 }
 
 func (p *progressBar) show(done, total int64) {
+	p.lines.show(done, total)
 	if p.terminal == nil || total <= 0 {
 		return
 	}

@@ -7,9 +7,9 @@
 Each call runs the qreplay program, which comes with this package, and takes its flags as keywords.
 """
 
+from ._analyze import Run, analyze, inspect, load
 from ._arguments import Flag, Source
 from ._calibration import Calibration, Export, Weights, classify
-from ._analyze import Run, analyze, inspect, load
 from ._errors import QreplayError, QreplayWarning, UsageError
 from ._json import Json
 from ._plan import Plan, PlannedFilter, plan

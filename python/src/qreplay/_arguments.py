@@ -99,9 +99,8 @@ class Call:
 def texts_in(value: object) -> list[str]:
     """The texts of a value that is a path or a selector, or a list of them. Other values have none."""
     items = value if isinstance(value, (list, tuple)) else [value]
-    if all(isinstance(item, (str, os.PathLike)) for item in items):
-        return [os.fspath(item) for item in items]
-    return []
+    texts = [os.fspath(item) for item in items if isinstance(item, (str, os.PathLike))]
+    return texts if len(texts) == len(items) else []
 
 
 def names_a_file(value: object) -> bool:
@@ -150,7 +149,7 @@ def as_array(name: str, value: object) -> NDArray[np.generic]:
             return np.rec.fromarrays(columns, names=[str(label) for label in value.columns])
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         # The program drops a shot that holds a NaN, and says so.
-        return np.asarray(value.astype(np.result_type(value.dtype, np.float32)).filled(np.nan))
+        return np.asarray(np.ma.filled(value.astype(np.result_type(value.dtype, np.float32)), np.nan))
     try:
         array = np.asarray(value)
     except ValueError:

@@ -7,8 +7,8 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from ._files import StrPath, save
 from ._errors import QreplayError, QreplayWarning, UsageError, warn
+from ._files import StrPath, save
 from ._json import Json, Node
 from ._program import Reply, read_text
 from ._results import Estimate, Failure, Result

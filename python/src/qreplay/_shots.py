@@ -96,7 +96,11 @@ class Shots(Output):
             estimates = {
                 prefix + state: estimate
                 for prefix, shares in (("", result.population), ("corrected_", result.corrected_population))
-                for state, estimate in (("ground", shares.ground), ("excited", shares.excited), ("second", shares.second))
+                for state, estimate in (
+                    ("ground", shares.ground),
+                    ("excited", shares.excited),
+                    ("second", shares.second),
+                )
             }
             rows.append(row(result, {"shots": sum(result.shots.values())}, estimates))
         return table(rows)

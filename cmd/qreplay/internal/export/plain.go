@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+
+	"qreplay/cmd/qreplay/internal/npz"
 )
 
 type plainFile struct {
@@ -46,14 +47,9 @@ func (j job) csv() []byte {
 
 // npy is NumPy's format 1.0, holding one record whose fields are named as in the JSON file.
 func (j job) npy() []byte {
-	const magic, alignment = "\x93NUMPY\x01\x00", 64
-	description := fmt.Sprintf("{'descr': [('format', '<i8'), ('dt_s', '<f8'), ('threshold', '<f8'), "+
-		"('i', '<f8', (%[1]d,)), ('q', '<f8', (%[1]d,))], 'fortran_order': False, 'shape': (), }", len(j.I))
-	used := len(magic) + 2 + len(description) + 1
-	description += strings.Repeat(" ", roundUp(used, alignment)-used) + "\n"
-
-	data := binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(description)))
-	data = binary.LittleEndian.AppendUint64(append(data, description...), Format)
+	fields := fmt.Sprintf("[('format', '<i8'), ('dt_s', '<f8'), ('threshold', '<f8'), "+
+		"('i', '<f8', (%[1]d,)), ('q', '<f8', (%[1]d,))]", len(j.I))
+	data := binary.LittleEndian.AppendUint64(npz.Header(fields, nil), Format)
 	dt := j.Dt
 	if dt == 0 {
 		dt = math.NaN()
