@@ -93,7 +93,7 @@ def labber_log(steps, traces=None, scalars=None, log=""):
     names = [(name, "") for name in steps] + ([("Digitizer - Value", "Real"), ("Digitizer - Value", "Imaginary")] if scalars is not None else [])
     columns = np.array(grids + ([] if scalars is None else list(scalars.T)), "f8")
     inner = len(next(iter(steps.values())))
-    datasets = {"Data/Channel names": np.array(names, [("name", TEXT), ("info", TEXT)]), "Data/Data": columns.reshape(len(names), -1, inner).transpose(2, 0, 1)}
+    datasets: dict[str, object] = {"Data/Channel names": np.array(names, [("name", TEXT), ("info", TEXT)]), "Data/Data": columns.reshape(len(names), -1, inner).transpose(2, 0, 1)}
     for name, values in (traces or {}).items():
         datasets |= {f"Traces/{name}": values.transpose(1, 2, 0).astype("f4"), f"Traces/{name}_N": [values.shape[1]], f"Traces/{name}_t0dt": [[0, DT]]}
     return {log + path: values for path, values in datasets.items()}
@@ -170,7 +170,7 @@ plottr("plottr-flat.ddh5", z.ravel(), {"state": np.repeat(labels, SAMPLES), "tim
 plottr("plottr-nested.ddh5", cplx(ge), dict(zip(("state", "rep", "time"), np.meshgrid([0, 1], np.arange(SHOTS), times * 1e9, indexing="ij"))))
 
 axes = {"x_ds_url": "/entry/data0/pi_pulse", "y_ds_url": "/entry/data0/iteration", "z_ds_url": "/entry/data0/recorded_timepoint", "ds_type": 3}
-save("qkit", {"entry/data0/i_timetrace": ge[..., 0].astype("f4"), "entry/data0/q_timetrace": ge[..., 1].astype("f4"), "entry/data0/pi_pulse": np.float32([0, 1]),
+save("qkit", {"entry/data0/i_timetrace": ge[..., 0].astype("f4"), "entry/data0/q_timetrace": ge[..., 1].astype("f4"), "entry/data0/pi_pulse": np.array([0, 1], "f4"),
               "entry/data0/iteration": np.arange(SHOTS, dtype="f4"), "entry/data0/recorded_timepoint": times.astype("f4")},
      {"/": {"qkit": "1.0"}, "entry/data0/i_timetrace": axes, "entry/data0/q_timetrace": axes, "entry/data0/recorded_timepoint": {"ds_type": 0, "unit": "s"}})
 
@@ -181,7 +181,7 @@ save("presto-averaged", averaged, {"/": {"num_averages": SHOTS}}, refuses="avera
 
 for name, expanded in (("auspex", False), ("auspex-expanded", True)):
     axes = {"round_robins": np.arange(SHOTS), "segment": np.arange(2), "time": times}
-    columns = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij"))) if expanded else {}
+    columns: dict[str, np.ndarray] = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij"))) if expanded else {}
     save(name, {"main/data/Data": z.ravel()} | {f"main/{key}": values for key, values in axes.items()} | {f"main/data/{key}": grid.ravel() for key, grid in columns.items()},
          {"main/data/Data": {"is_data": True}, "main/time": {"unit": "s"}} | {f"main/data/{key}": {"is_data": False} for key in columns})
     with h5py.File(f"{name}.h5", "a") as out:

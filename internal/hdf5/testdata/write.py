@@ -29,13 +29,14 @@ def low_level(f, name, plist, stored=h5py.h5t.STD_I16LE):
 def storage(f):
     chunks = (5, 4, 2)
     f["contiguous"] = ramp()
-    for name, options in {
+    pipelines: dict[str, dict[str, str | int]] = {
         "chunked": {},
         "gzip": dict(compression="gzip"),
         "gzip-shuffle-fletcher32": dict(compression="gzip", shuffle=True, fletcher32=True),
         "lzf-shuffle": dict(compression="lzf", shuffle=True),
         "scaleoffset": dict(scaleoffset=0),
-    }.items():
+    }
+    for name, options in pipelines.items():
         f.create_dataset(name, data=ramp(), chunks=chunks, **options)
     f.create_dataset("lzf", data=ramp(), chunks=SHAPE, compression="lzf")
     f.create_dataset("lzf-skipped", data=ramp(dtype="i1"), chunks=(6, 2, 2), compression="lzf")  # too short to gain
@@ -69,8 +70,8 @@ with h5py.File("types.h5", "w", libver="latest") as f:
     pairs = ramp((4, 3, 2), "f8")  # the two fields take turns
     for dtype in "<c8", ">c16":
         f[dtype] = pairs.view("c16")[..., 0].astype(dtype)
-    for name, dtype in {"padded": np.dtype([("I", "i1"), ("Q", ">f4")], align=True), "halves": [("I", "f2"), ("Q", "f2")]}.items():
-        table = np.zeros((4, 3), dtype)
+    for name, fields in {"padded": np.dtype([("I", "i1"), ("Q", ">f4")], align=True), "halves": np.dtype([("I", "f2"), ("Q", "f2")])}.items():
+        table = np.zeros((4, 3), fields)
         table["I"], table["Q"] = pairs[..., 0], pairs[..., 1]
         f[name] = table
     f.create_dataset("array", (4, 3), np.dtype(("i2", (2,))))[...] = pairs.astype("i2")
