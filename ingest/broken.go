@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // unreadable explains a failure by a link or an object that could not be read, if there is one that may hold shots.
@@ -12,7 +12,7 @@ func (f *source) unreadable(err error) error {
 	if len(f.broken) == 0 {
 		return err
 	}
-	i := slices.IndexFunc(f.broken, func(o *hdf5.Object) bool { _, _, found := stateIn(wordsOf(o.Name)); return found })
+	i := slices.IndexFunc(f.broken, func(o *store.Object) bool { _, _, found := stateIn(wordsOf(o.Name)); return found })
 	o := f.broken[max(i, 0)]
 	return fmt.Errorf("cannot read %s: %w; without it, %w", o.Path, o.Problem, err)
 }

@@ -5,40 +5,33 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // A walker visits groups, each a few times at most, since links may lead round in circles.
 type walker struct {
 	file    *source
-	visits  map[address]int
+	visits  map[store.ID]int
 	objects int
 	found   []*variable
 }
 
-type address struct {
-	file *hdf5.File
-	at   uint64
-}
-
-func addressOf(o *hdf5.Object) address { return address{o.File, o.Address} }
-
 // walk lists the variables in a group and below it.
-func (f *source) walk(group *hdf5.Object) ([]*variable, error) {
-	w := walker{file: f, visits: map[address]int{}}
+func (f *source) walk(group *store.Object) ([]*variable, error) {
+	w := walker{file: f, visits: map[store.ID]int{}}
 	err := w.visit(group, 0)
 	return w.found, err
 }
 
 var errTooManyObjects = fmt.Errorf("it holds more groups and datasets than the limit of %d: name the shots with --traces, or --ground and --excited", maxObjects)
 
-func (w *walker) visit(group *hdf5.Object, depth int) error {
+func (w *walker) visit(group *store.Object, depth int) error {
 	const mostVisits = 3
-	if w.visits[addressOf(group)]++; w.visits[addressOf(group)] > mostVisits || insideItself(group) {
+	if w.visits[group.ID]++; group.ID != (store.ID{}) && w.visits[group.ID] > mostVisits || insideItself(group) {
 		return nil
 	}
-	if depth > hdf5.MaxDepth {
-		return fmt.Errorf("its groups are nested deeper than the limit of %d: name the shots with --traces, or --ground and --excited", hdf5.MaxDepth)
+	if depth > maxDepth {
+		return fmt.Errorf("its groups are nested deeper than the limit of %d: name the shots with --traces, or --ground and --excited", maxDepth)
 	}
 	names, err := group.Names()
 	if err != nil {
@@ -52,9 +45,9 @@ func (w *walker) visit(group *hdf5.Object, depth int) error {
 	for _, name := range names {
 		switch member := group.Find(name); {
 		case member == nil || strings.HasPrefix(name, "#"): // MATLAB's own groups
-		case member.Kind == hdf5.KindBroken:
+		case member.Kind == store.KindBroken:
 			w.file.broken = append(w.file.broken, member)
-		case member.Kind == hdf5.KindGroup:
+		case member.Kind == store.KindGroup:
 			if err := w.visit(member, depth+1); err != nil {
 				return err
 			}
@@ -63,7 +56,7 @@ func (w *walker) visit(group *hdf5.Object, depth int) error {
 	return nil
 }
 
-func insideItself(group *hdf5.Object) bool {
+func insideItself(group *store.Object) bool {
 	for above := group.Parent; above != nil; above = above.Parent {
 		if above.Same(group) {
 			return true
@@ -73,7 +66,7 @@ func insideItself(group *hdf5.Object) bool {
 }
 
 // variablesIn lists the variables of one group, with their axes named.
-func (f *source) variablesIn(group *hdf5.Object) []*variable {
+func (f *source) variablesIn(group *store.Object) []*variable {
 	if variables, known := f.members[group]; known {
 		return variables
 	}
@@ -84,7 +77,7 @@ func (f *source) variablesIn(group *hdf5.Object) []*variable {
 		v := f.series(group, members)
 		v.path = strings.TrimSuffix(group.Path, "/") + "/" + numberless(members[0])
 		v.title = v.path
-		if len(v.channels) == 1 || len(v.channels) == 2 && v.orderChannels() {
+		if v.isWhole() && (len(v.channels) == 1 || v.orderChannels()) {
 			variables = append(variables, v)
 		}
 	}
@@ -110,7 +103,7 @@ func numberless(name string) string {
 }
 
 // seriesAmong sets apart the datasets that are numbered like shots: shot_0, shot_1 and many more.
-func seriesAmong(group *hdf5.Object, names []string) (series [][]string, others []string) {
+func seriesAmong(group *store.Object, names []string) (series [][]string, others []string) {
 	const fewest = 32
 	if len(names) < fewest {
 		return nil, names

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/units"
 )
 
@@ -42,14 +42,14 @@ func (s *signal) clocks() [][]clock {
 }
 
 // instrumentClocks reads the groups that hold settings alone, whatever their names, except those of signal generators.
-func instrumentClocks(parent *hdf5.Object, depth int) (clocks []clock) {
+func instrumentClocks(parent *store.Object, depth int) (clocks []clock) {
 	const mostMembers, largestSetting = 128, 64
 	for _, name := range fewNames(parent, mostMembers) {
 		group := parent.Find(name)
-		if depth == 0 || group.Kind != hdf5.KindGroup || generatorWords.in(wordsOf(name)) {
+		if depth == 0 || group.Kind != store.KindGroup || generatorWords.in(wordsOf(name)) {
 			continue
 		}
-		if !slices.ContainsFunc(fewNames(group, mostMembers), func(name string) bool { return hdf5.Elements(group.Find(name).Shape) > largestSetting }) {
+		if !slices.ContainsFunc(fewNames(group, mostMembers), func(name string) bool { return store.Elements(group.Find(name).Shape) > largestSetting }) {
 			clocks = slices.Concat(clocks, clocksOf(group), instrumentClocks(group, depth-1))
 		}
 	}
@@ -67,7 +67,7 @@ func unanimous(clocks []clock) []clock {
 }
 
 // clocksOf reads an object's attributes, and a group's scalar datasets.
-func clocksOf(o *hdf5.Object) []clock {
+func clocksOf(o *store.Object) []clock {
 	var clocks []clock
 	unitFor := func(name string, rate bool) string {
 		if unit := textOf(o, name+"_unit", name+"_units", name+" unit", name+"Unit", name+"Units"); unit != "" || rate {
@@ -95,12 +95,12 @@ func clocksOf(o *hdf5.Object) []clock {
 }
 
 // scalarOf reads a dataset of one number or text, and is empty for any other.
-func scalarOf(o *hdf5.Object) hdf5.Value {
+func scalarOf(o *store.Object) store.Value {
 	const longestText = 64
-	if o == nil || o.Kind != hdf5.KindDataset || hdf5.Elements(o.Shape) > longestText {
-		return hdf5.Value{}
+	if o == nil || o.Kind != store.KindArray || store.Elements(o.Shape) > longestText {
+		return store.Value{}
 	}
-	value, _ := valueOf(o, "")
+	value, _ := o.Value("")
 	if textOf(o, "MATLAB_class") == "char" {
 		return matlabText(value)
 	}
@@ -133,7 +133,7 @@ func clockName(name string) (rate bool, unit string, ok bool) {
 	return false, "", false
 }
 
-func periodOf(value hdf5.Value, unit string, rate bool) float64 {
+func periodOf(value store.Value, unit string, rate bool) float64 {
 	number, isNumber := value.Number()
 	if text := strings.Trim(value.Text(), `" `); !isNumber {
 		var err error

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // nameAxes gives the axes the names and coordinates that the dataset's attributes point to.
@@ -19,11 +19,9 @@ func (f *source) nameAxes(v *variable) {
 	if isScale(o) && len(v.axes) == 1 {
 		v.axes[0].name = o.Name
 	}
-	for i, reference := range o.Attr("DIMENSION_LIST").References {
-		if scale := f.referent(o, reference); scale != nil && i < len(v.axes) {
-			v.axes[i].name = cmp.Or(scaleName(scale), scale.Name)
-			v.axes[i].setCoordinate(f.coordinate(scale))
-		}
+	for i, d := range f.dimensions(o) {
+		v.axes[i].name = d.name
+		v.axes[i].setCoordinate(f.coordinate(d.scale))
 	}
 	names := o.Attr("DIMENSION_LABELS").Texts
 	if len(names) == 0 && !f.layout.axesAreSetpoints {
@@ -45,8 +43,34 @@ func (f *source) nameAxes(v *variable) {
 	}
 }
 
+// A dimension is the name of an axis, and the array of its coordinates. Either may be missing.
+type dimension struct {
+	name  string
+	scale *store.Object
+}
+
+// dimensions describes an array's axes by the format's own names, or by HDF5's dimension scales.
+func (f *source) dimensions(o *store.Object) []dimension {
+	var dimensions []dimension
+	for _, name := range o.Dimensions {
+		dimensions = append(dimensions, dimension{name, nearest(o, name)})
+	}
+	for _, reference := range o.Attr("DIMENSION_LIST").References {
+		var d dimension
+		if d.scale = f.referent(o, reference); d.scale != nil {
+			d.name = cmp.Or(scaleName(d.scale), d.scale.Name)
+		}
+		dimensions = append(dimensions, d)
+	}
+	dimensions = dimensions[:min(len(dimensions), len(o.Shape))]
+	if o.Transposed && len(dimensions) == len(o.Shape) {
+		slices.Reverse(dimensions)
+	}
+	return dimensions
+}
+
 // listIn reads an attribute that is a list of names, or one text such as "shot, time" or `["shot", "time"]`.
-func listIn(value hdf5.Value) []string {
+func listIn(value store.Value) []string {
 	if len(value.Texts) != 1 {
 		return value.Texts
 	}
@@ -63,17 +87,20 @@ func listIn(value hdf5.Value) []string {
 	return names
 }
 
-func isScale(o *hdf5.Object) bool { return textOf(o, "CLASS") == "DIMENSION_SCALE" }
+// isScale reports an array that holds the coordinates of a dimension.
+func isScale(o *store.Object) bool {
+	return textOf(o, "CLASS") == "DIMENSION_SCALE" || slices.Equal(o.Dimensions, []string{o.Name})
+}
 
 // isPlaceholder reports a netCDF dimension that has no values.
-func isPlaceholder(o *hdf5.Object) bool {
-	return slices.ContainsFunc(o.Attributes(), func(a hdf5.Attribute) bool {
+func isPlaceholder(o *store.Object) bool {
+	return slices.ContainsFunc(o.Attributes(), func(a store.Attribute) bool {
 		return a.Name == "NAME" && strings.HasPrefix(a.Text(), "This is a netCDF dimension")
 	})
 }
 
 // scaleName is the name that h5py's make_scale gave, if the dataset's own says nothing.
-func scaleName(o *hdf5.Object) string {
+func scaleName(o *store.Object) string {
 	if name := textOf(o, "NAME"); roleOfName(o.Name) == unknown && !isPlaceholder(o) && roleOfName(name) != unknown {
 		return name
 	}
@@ -81,8 +108,8 @@ func scaleName(o *hdf5.Object) string {
 }
 
 // referent follows a reference from o to a dataset in its group or near it.
-func (f *source) referent(o *hdf5.Object, reference uint64) *hdf5.Object {
-	if known := o.File.Referent(reference); known != nil || reference == 0 {
+func (f *source) referent(o *store.Object, reference uint64) *store.Object {
+	if known := o.Referent(reference); known != nil || reference == 0 {
 		return known
 	}
 	for _, group := range slices.Concat(scopes(o)...) {
@@ -90,13 +117,13 @@ func (f *source) referent(o *hdf5.Object, reference uint64) *hdf5.Object {
 			group.Find(name)
 		}
 	}
-	return o.File.Referent(reference)
+	return o.Referent(reference)
 }
 
 // nearest is the dataset of that name in o's group or one above it.
-func nearest(o *hdf5.Object, name string) *hdf5.Object {
+func nearest(o *store.Object, name string) *store.Object {
 	for group := o.Parent; group != nil; group = group.Parent {
-		if found := group.Find(name); found != nil && found.Kind == hdf5.KindDataset && found != o {
+		if found := group.Find(name); found != nil && found.Kind == store.KindArray && found != o {
 			return found
 		}
 	}
@@ -104,11 +131,11 @@ func nearest(o *hdf5.Object, name string) *hdf5.Object {
 }
 
 // coordinate describes a dataset of axis values. It is nil if there are none.
-func (f *source) coordinate(o *hdf5.Object) *variable {
+func (f *source) coordinate(o *store.Object) *variable {
 	switch {
-	case o == nil || o.Kind != hdf5.KindDataset || isPlaceholder(o) || len(o.Shape) == 0:
+	case o == nil || o.Kind != store.KindArray || isPlaceholder(o) || len(o.Shape) == 0:
 		return nil
-	case o.Type.Name == "text":
+	case o.Type.IsText():
 		return f.whole(o)
 	case len(o.Type.Fields) != 1:
 		return nil
@@ -163,7 +190,7 @@ func (v *variable) line(i int) *variable {
 	line := v.clone()
 	line.axes = line.axes[i : i+1]
 	if len(v.channels) == 0 && v.problem == nil {
-		step := hdf5.Elements(v.shape()[i+1:])
+		step := store.Elements(v.shape()[i+1:])
 		line.values = make([]float64, min(v.axes[i].Length, v.size()))
 		for k := range line.values {
 			line.values[k] = v.values[k*step]

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // A family is the variables of one experiment: they differ only in state, qubit and sweep point.
@@ -58,7 +58,7 @@ func grouped(variables []*variable, numbered bool) []family {
 	for _, members := range families {
 		slices.SortStableFunc(members, func(a, b *variable) int {
 			bySweep := slices.CompareFunc(a.sweep, b.sweep, func(a, b Setting) int { return cmp.Compare(a.Value, b.Value) })
-			return cmp.Or(hdf5.CompareNames(a.qubit, b.qubit), bySweep, cmp.Compare(a.state, b.state))
+			return cmp.Or(store.CompareNames(a.qubit, b.qubit), bySweep, cmp.Compare(a.state, b.state))
 		})
 	}
 	slices.SortStableFunc(families, func(a, b family) int { return cmp.Compare(b.size(), a.size()) })
@@ -106,7 +106,7 @@ func (v *variable) describesShots() bool {
 func (members family) size() int {
 	size := 0
 	for _, v := range members {
-		size = min(size+min(hdf5.Elements([]int{v.size(), len(v.channels)}), 1<<61), 1<<61)
+		size = min(size+min(store.Elements([]int{v.size(), len(v.channels)}), 1<<61), 1<<61)
 	}
 	return size
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // A cycle is how a column of setpoints runs: each value for hold rows, round and round.
@@ -194,5 +194,5 @@ func (v *variable) withValues(values []float64) *variable {
 
 // isSingle reports values that were stored as float32.
 func (v *variable) isSingle() bool {
-	return v.single || len(v.channels) > 0 && v.channels[0].number.Class == hdf5.Float && v.channels[0].number.Size == 4
+	return v.single || len(v.channels) > 0 && v.channels[0].number.Class == store.Float && v.channels[0].number.Size == 4
 }

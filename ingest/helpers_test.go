@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/registry"
 	"qreplay/internal/shots"
 )
 
@@ -49,14 +49,14 @@ func readAll(t testing.TB, r *Readout, qubit int) (byLabel map[Label][]shot, ord
 // plainShots reads the ground, excited and second shots of the plain sample through libhdf5 alone.
 func plainShots(t testing.TB) (states [3][]shot) {
 	t.Helper()
-	file, err := hdf5.Open("testdata/plain.h5", false)
+	file, err := registry.Open("testdata/plain.h5", false)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer file.Close()
 	for state, name := range stateNames {
 		o := file.Root.Find(name)
-		value, err := valueOf(o, "")
+		value, err := o.Value("")
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // identity is what a variable's name and attributes say of its shots.
@@ -91,7 +91,7 @@ func (v *variable) takeDigit(words []string, numbered bool) []string {
 var numberedWords = vocabularyOf("/ shot trace iq")
 
 // inherited is an attribute of the dataset or the nearest group above it, as text, with the object that has it.
-func (v *variable) inherited(names ...string) (string, *hdf5.Object) {
+func (v *variable) inherited(names ...string) (string, *store.Object) {
 	for o := v.object; o != nil; o = o.Parent {
 		if text := textOf(o, names...); text != "" {
 			return text, o
@@ -104,7 +104,7 @@ func (v *variable) inherited(names ...string) (string, *hdf5.Object) {
 }
 
 // withoutName drops the name of an object that its attributes identify, so that it joins its siblings.
-func withoutName(title string, o *hdf5.Object) string {
+func withoutName(title string, o *store.Object) string {
 	parts := strings.Split(title, "/")
 	if depth := strings.Count(o.Path, "/"); depth < len(parts) {
 		_, rest := qubitIn(parts[depth])
@@ -117,7 +117,7 @@ func withoutName(title string, o *hdf5.Object) string {
 }
 
 // sweepIn finds settings in names such as amp_0.25 and power=-30dBm. An attribute of that name gives the value, since the number may be an index.
-func sweepIn(title string, o *hdf5.Object) (sweep []Setting, rest string) {
+func sweepIn(title string, o *store.Object) (sweep []Setting, rest string) {
 	rest = sweepPattern.ReplaceAllStringFunc(title, func(match string) string {
 		parts := sweepPattern.FindStringSubmatch(match)
 		tokens := tokensOf(parts[1])

@@ -25,5 +25,5 @@ func layoutOf(f *source) layout {
 			return l
 		}
 	}
-	return layout{name: "plain HDF5", relate: relateCoordinates}
+	return layout{name: "plain " + f.Format, relate: relateCoordinates}
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"qreplay/ingest/internal/array"
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -19,11 +19,11 @@ func auspex() layout {
 	}
 }
 
-func auspexGroups(f *source) []*hdf5.Object {
+func auspexGroups(f *source) []*store.Object {
 	const mostMembers = 64
-	var groups []*hdf5.Object
+	var groups []*store.Object
 	for _, name := range fewNames(f.Root, mostMembers) {
-		if group := f.Root.Find(name); group.Find("descriptor") != nil && group.Find("data") != nil && group.Find("data").Kind == hdf5.KindGroup {
+		if group := f.Root.Find(name); group.Find("descriptor") != nil && group.Find("data") != nil && group.Find("data").Kind == store.KindGroup {
 			groups = append(groups, group)
 		}
 	}
@@ -54,18 +54,18 @@ func auspexVariables(f *source) ([]*variable, error) {
 }
 
 // auspexAxes lists the axes, outermost first. Where they are also stored at full length, those copies give the order.
-func (f *source) auspexAxes(group *hdf5.Object) ([]axis, error) {
+func (f *source) auspexAxes(group *store.Object) ([]axis, error) {
 	for _, name := range fewNames(group, maxColumns) {
 		group.Find(name) // so that the references lead somewhere
 	}
-	descriptor, err := valueOf(group.Find("descriptor"), "")
+	descriptor, err := group.Find("descriptor").Value("")
 	if err != nil {
 		return nil, err
 	}
 	var axes []axis
 	holds := map[string]int{}
 	for _, reference := range descriptor.References {
-		c := f.coordinate(f.Referent(reference))
+		c := f.coordinate(group.Referent(reference))
 		if c == nil || len(c.axes) != 1 || c.size() == 0 {
 			return nil, fmt.Errorf("an axis in %s/descriptor is missing or is not a plain list of values: name the dataset with --traces, and pass --record-length", group.Path)
 		}
@@ -84,7 +84,7 @@ func (f *source) auspexAxes(group *hdf5.Object) ([]axis, error) {
 	}
 	step := 1
 	for i := range slices.Backward(axes) {
-		axes[i].Step, step = step, hdf5.Elements([]int{step, axes[i].Length})
+		axes[i].Step, step = step, store.Elements([]int{step, axes[i].Length})
 	}
 	return axes, nil
 }

@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // A Keysight scope in segmented mode writes one dataset for each shot, in a group for each source.
@@ -47,7 +47,7 @@ func keysightVariables(f *source) ([]*variable, error) {
 			own.unit = "V"
 		}
 		// Floats are in volts already, although the attributes stay.
-		if gain, ok := group.Attr("YInc").Number(); ok && v.channels[0].number.Class != hdf5.Float {
+		if gain, ok := group.Attr("YInc").Number(); ok && v.channels[0].number.Class != store.Float {
 			own.gain = gain
 			own.offset, _ = group.Attr("YOrg").Number()
 		}

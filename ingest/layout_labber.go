@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/units"
 )
 
@@ -36,7 +36,7 @@ func labberVariables(f *source) ([]*variable, error) {
 	return variables, err
 }
 
-func (f *source) labberLog(log *hdf5.Object) ([]*variable, error) {
+func (f *source) labberLog(log *store.Object) ([]*variable, error) {
 	steps, variables, err := f.labberScalars(log)
 	if err != nil {
 		return nil, err
@@ -55,7 +55,7 @@ func (f *source) labberLog(log *hdf5.Object) ([]*variable, error) {
 	}
 	for _, name := range names {
 		o := traces.Find(name)
-		if o.Kind == hdf5.KindBroken {
+		if o.Kind == store.KindBroken {
 			f.broken = append(f.broken, o)
 		}
 		if !o.Numeric() || len(o.Shape) != 3 || len(o.Type.Fields) != 1 || o.Shape[1] == 0 {
@@ -78,13 +78,13 @@ func (f *source) labberLog(log *hdf5.Object) ([]*variable, error) {
 }
 
 // labberScalars splits /Data/Data into step channels and logged ones, each in the order of the entries.
-func (f *source) labberScalars(log *hdf5.Object) (steps, logged []*variable, err error) {
+func (f *source) labberScalars(log *store.Object) (steps, logged []*variable, err error) {
 	data := log.Find("Data/Data")
 	if !data.Numeric() || len(data.Shape) != 3 || len(data.Type.Fields) != 1 {
 		return nil, nil, nil
 	}
-	column := func(o *hdf5.Object, member string) []string {
-		value, readErr := valueOf(o, member)
+	column := func(o *store.Object, member string) []string {
+		value, readErr := o.Value(member)
 		if err == nil {
 			err = readErr
 		}
@@ -117,7 +117,7 @@ func (f *source) labberScalars(log *hdf5.Object) (steps, logged []*variable, err
 	return steps, logged, err
 }
 
-func (f *source) labberTrace(log, o *hdf5.Object) *variable {
+func (f *source) labberTrace(log, o *store.Object) *variable {
 	whole := f.dataset(o)
 	slices.Reverse(whole.axes)
 	v := whole.at(1, 0)
@@ -158,7 +158,7 @@ func (f *source) labberTrace(log, o *hdf5.Object) *variable {
 }
 
 // labberSetting is a count in the settings of the instrument that a channel belongs to, or 0.
-func (f *source) labberSetting(log *hdf5.Object, channel, name string) int {
+func (f *source) labberSetting(log *store.Object, channel, name string) int {
 	config := log.Find("Instrument config")
 	if config == nil {
 		config = f.Root.Find("Instrument config")
@@ -167,8 +167,8 @@ func (f *source) labberSetting(log *hdf5.Object, channel, name string) int {
 		return 0
 	}
 	owner, _, _ := strings.Cut(channel, " - ")
-	names, _ := valueOf(f.Root.Find("Channels"), "name")
-	instruments, _ := valueOf(f.Root.Find("Channels"), "instrument")
+	names, _ := f.Root.Find("Channels").Value("name")
+	instruments, _ := f.Root.Find("Channels").Value("instrument")
 	if i := slices.Index(names.Texts, channel); i >= 0 && i < len(instruments.Texts) && instruments.Texts[i] != "" {
 		owner = instruments.Texts[i]
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // MATLAB v7.3 stores its axes in reverse, and text as 16-bit numbers.
@@ -14,7 +14,7 @@ func matlab() layout {
 		matches: func(f *source) bool {
 			const header = "MATLAB 7.3"
 			var start [len(header)]byte
-			_, err := f.ReadAt(start[:], 0)
+			_, err := f.File.File.ReadAt(start[:], 0)
 			return err == nil && string(start[:]) == header
 		},
 		refine: func(v *variable) bool {
@@ -25,10 +25,10 @@ func matlab() layout {
 	}
 }
 
-func matlabText(value hdf5.Value) hdf5.Value {
+func matlabText(value store.Value) store.Value {
 	var text strings.Builder
 	for _, code := range value.Numbers {
 		text.WriteRune(rune(code))
 	}
-	return hdf5.Value{Texts: []string{text.String()}}
+	return store.Value{Texts: []string{text.String()}}
 }

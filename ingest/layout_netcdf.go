@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // netCDF-4, as xarray and QUAlibrate write it, names every axis.
@@ -41,10 +41,8 @@ func relateCoordinates(v *variable) {
 	for name := range strings.FieldsSeq(textOf(v.object, "coordinates")) {
 		o := nearest(v.object, name)
 		if c := v.file.coordinate(o); c != nil {
-			for i, reference := range o.Attr("DIMENSION_LIST").References {
-				if scale := v.file.referent(o, reference); scale != nil && i < len(c.axes) {
-					c.axes[i].name = scale.Name
-				}
+			for i, d := range v.file.dimensions(o) {
+				c.axes[i].name = d.name
 			}
 			v.attach(c)
 		}
@@ -83,7 +81,7 @@ func (v *variable) ungather(index *variable) error {
 		column := c.withValues(values)
 		column.axes[0].name = index.object.Name
 		v.attach(column)
-		stride = hdf5.Elements([]int{stride, len(levels)})
+		stride = store.Elements([]int{stride, len(levels)})
 	}
 	return nil
 }

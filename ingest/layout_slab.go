@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // slab, which QICK users write with, has plain datasets and its settings as JSON in an attribute.
@@ -17,7 +17,7 @@ func slab() layout {
 		matches: func(f *source) bool { return strings.HasPrefix(f.Root.Attr("config").Text(), "{") },
 		refine: func(v *variable) bool {
 			// QICK's buffers are single shots only if it ran one round.
-			eachSetting(v.file.Root, func(name string, value hdf5.Value) {
+			eachSetting(v.file.Root, func(name string, value store.Value) {
 				if rounds, ok := value.Number(); ok && (name == "soft_avgs" || name == "rounds") && rounds > 1 {
 					v.assume("The records of %s are single shots, although the config has %s = %g.", v.path, name, rounds)
 				}
@@ -28,9 +28,9 @@ func slab() layout {
 }
 
 // jsonClocks finds the sample period in a JSON config.
-func jsonClocks(root *hdf5.Object) []clock {
+func jsonClocks(root *store.Object) []clock {
 	var clocks []clock
-	eachSetting(root, func(name string, value hdf5.Value) {
+	eachSetting(root, func(name string, value store.Value) {
 		if rate, unit, ok := clockName(name); ok {
 			clocks = append(clocks, clock{periodOf(value, unit, rate), name + " in the config", rate})
 		}
@@ -39,7 +39,7 @@ func jsonClocks(root *hdf5.Object) []clock {
 }
 
 // eachSetting visits the numbers and texts of a JSON config, except those of signal generators.
-func eachSetting(root *hdf5.Object, visit func(name string, value hdf5.Value)) {
+func eachSetting(root *store.Object, visit func(name string, value store.Value)) {
 	const deepest = 6
 	var walk func(name string, raw json.RawMessage, depth int)
 	walk = func(name string, raw json.RawMessage, depth int) {
@@ -53,9 +53,9 @@ func eachSetting(root *hdf5.Object, visit func(name string, value hdf5.Value)) {
 				walk(key, members[key], depth+1)
 			}
 		case json.Unmarshal(raw, &number) == nil:
-			visit(name, hdf5.Value{Numbers: []float64{number}})
+			visit(name, store.Value{Numbers: []float64{number}})
 		case json.Unmarshal(raw, &text) == nil:
-			visit(name, hdf5.Value{Texts: []string{text}})
+			visit(name, store.Value{Texts: []string{text}})
 		}
 	}
 	walk("", json.RawMessage(root.Attr("config", "settings", "metadata", "params", "parameters").Text()), 0)

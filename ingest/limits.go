@@ -7,5 +7,6 @@ const (
 	maxLabels      = 1 << 30 // they are held in memory, a byte each
 	maxCoordinates = 1 << 24 // values along one axis that are held in memory
 	maxStreams     = 1 << 16 // qubits × sweep points × states
+	maxDepth       = 64      // groups within groups
 	maxObjects     = 100_000 // groups and datasets that are searched; a series of segments counts as one
 )

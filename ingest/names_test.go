@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 func TestStatesAndQubitsInNames(t *testing.T) {
@@ -46,9 +46,9 @@ func TestRolesOfNames(t *testing.T) {
 }
 
 func TestSpellingsOfTheSamplePeriod(t *testing.T) {
-	number := func(x float64) hdf5.Value { return hdf5.Value{Numbers: []float64{x}} }
-	text := func(s string) hdf5.Value { return hdf5.Value{Texts: []string{s}} }
-	for name, value := range map[string]hdf5.Value{
+	number := func(x float64) store.Value { return store.Value{Numbers: []float64{x}} }
+	text := func(s string) store.Value { return store.Value{Texts: []string{s}} }
+	for name, value := range map[string]store.Value{
 		"dt": number(8e-9), "DT": text("8 ns"), "dt_ns": number(8), "dt (µs)": number(0.008), "delta_t": text("8e-9"), "timeStep": number(float64(float32(8e-9))),
 		"sample_period_in_ps": number(8000), "XInc": number(8e-9), "fs": number(125e6), "Fs_MHz": number(125), "sampling_rate_GSps": number(0.125),
 		"ADC sample rate [MS/s]": number(125), "samplingFrequency": text("125MHz"), "sample_rate": text(`"0.125 GSa/s"`), "adc_rate": number(125e6),

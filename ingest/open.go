@@ -162,9 +162,7 @@ func (in *input) run(r *reading) (*Run, error) {
 	notes := r.allNotes()
 	for _, f := range in.sources {
 		run.Files, run.open = append(run.Files, f.Paths()...), append(run.open, f)
-		if f.Unfinished {
-			notes = append(notes, fmt.Sprintf("%s is still open for writing, or was never closed: it is read as it stands.", f.Path))
-		}
+		notes = append(notes, f.Notes...)
 		if len(f.broken) > 0 {
 			notes = append(notes, fmt.Sprintf("%s is left out: %v.", f.broken[0].Path, f.broken[0].Problem))
 		}

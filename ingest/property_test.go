@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/hdf5"
 	"qreplay/internal/shots"
 )
@@ -63,7 +64,7 @@ func (s storage) write(w *hdf5.Writer, name string, codes []shot) {
 		spec.Shape = append(spec.Shape, lengths[axis])
 	}
 	var values []float64
-	for i := range hdf5.Elements(lengths) {
+	for i := range store.Elements(lengths) {
 		var at [3]int
 		at[s.order[0]], at[s.order[1]], at[s.order[2]] = i/(spec.Shape[1]*spec.Shape[2]), i/spec.Shape[2]%spec.Shape[1], i%spec.Shape[2]
 		values = append(values, codes[at[0]][2*at[1]+at[2]]-s.offset)

@@ -4,26 +4,26 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // scopes lists the groups that may describe an object, nearest first: those above it, each with its groups of settings.
-func scopes(o *hdf5.Object) [][]*hdf5.Object {
+func scopes(o *store.Object) [][]*store.Object {
 	const mostMembers = 4096
-	var levels [][]*hdf5.Object
-	if o.Kind != hdf5.KindGroup {
+	var levels [][]*store.Object
+	if o.Kind != store.KindGroup {
 		o = o.Parent
 	}
 	for ; o != nil; o = o.Parent {
-		levels = append(levels, []*hdf5.Object{o})
-		var settings []*hdf5.Object
-		var collect func(group *hdf5.Object, depth int)
-		collect = func(group *hdf5.Object, depth int) {
+		levels = append(levels, []*store.Object{o})
+		var settings []*store.Object
+		var collect func(group *store.Object, depth int)
+		collect = func(group *store.Object, depth int) {
 			for _, name := range fewNames(group, mostMembers) {
 				if !settingGroups.in(wordsOf(name)) || strings.ContainsAny(name, "0123456789") {
 					continue
 				}
-				if member := group.Find(name); member != nil && member.Kind == hdf5.KindGroup && depth < 2 {
+				if member := group.Find(name); member != nil && member.Kind == store.KindGroup && depth < 2 {
 					settings = append(settings, member)
 					collect(member, depth+1)
 				}
@@ -37,7 +37,7 @@ func scopes(o *hdf5.Object) [][]*hdf5.Object {
 }
 
 // fewNames lists a group's members, unless they are too many to be descriptions of something else.
-func fewNames(group *hdf5.Object, most int) []string {
+func fewNames(group *store.Object, most int) []string {
 	names, _ := group.Names()
 	if _, names = seriesAmong(group, names); len(names) > most {
 		return nil
@@ -64,7 +64,7 @@ func (v *variable) neighbours() [][]*variable {
 	return levels
 }
 
-func attributeVectors(o *hdf5.Object) []*variable {
+func attributeVectors(o *store.Object) []*variable {
 	var vectors []*variable
 	for _, attribute := range o.Attributes() {
 		if len(attribute.Numbers) > 1 || len(attribute.Texts) > 1 {

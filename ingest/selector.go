@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/text"
 )
 
@@ -52,7 +52,7 @@ func (f *source) selected(datasets string) (variables []*variable, exact bool, e
 	if err == nil {
 		return []*variable{v}, true, nil
 	}
-	if group := f.Root.Find(datasets); group != nil && group.Kind == hdf5.KindGroup {
+	if group := f.Root.Find(datasets); group != nil && group.Kind == store.KindGroup {
 		variables, err = f.below(group)
 		return variables, false, err
 	}
@@ -83,7 +83,7 @@ func (f *source) selected(datasets string) (variables []*variable, exact bool, e
 	return nil, true, err
 }
 
-func (f *source) below(group *hdf5.Object) ([]*variable, error) {
+func (f *source) below(group *store.Object) ([]*variable, error) {
 	if f.layout.variables == nil {
 		return f.walk(group)
 	}
@@ -96,14 +96,14 @@ func (f *source) named(name string) (*variable, error) {
 	path := "/" + strings.Trim(name, "/")
 	hasPath := func(v *variable) bool { return v.path == path }
 	o := f.Root.Find(path)
-	if o != nil && o.Kind == hdf5.KindBroken {
+	if o != nil && o.Kind == store.KindBroken {
 		return nil, fmt.Errorf("cannot read %s: %w", o.Path, o.Problem)
 	}
 	var nearby []*variable
 	if f.layout.variables != nil {
 		nearby, _ = f.catalogue() // a dataset may be named in a file that its layout cannot describe
 	}
-	if o != nil && o.Kind == hdf5.KindDataset {
+	if o != nil && o.Kind == store.KindArray {
 		nearby = slices.Concat(nearby, f.variablesIn(o.Parent))
 	}
 	if i := slices.IndexFunc(nearby, hasPath); i >= 0 {
@@ -121,7 +121,7 @@ func (f *source) named(name string) (*variable, error) {
 		return whole.indexed(index[2])
 	case o == nil:
 		return f.search(name, path)
-	case o.Kind != hdf5.KindDataset:
+	case o.Kind != store.KindArray:
 		return nil, fmt.Errorf("%s is a group, not a dataset", o.Path)
 	case !o.Numeric():
 		return f.whole(o), nil

@@ -107,7 +107,15 @@ func (s *signal) unlabelled() error {
 // described is the variable with the shape that it has in the file.
 func (s *signal) described() string {
 	if len(s.axes) == len(s.object.Shape) && !s.folded {
-		return s.path + " " + shapeText(s.object.Shape)
+		return s.path + " " + shapeText(s.writtenShape())
 	}
 	return s.path
+}
+
+func (s *signal) writtenShape() []int {
+	shape := slices.Clone(s.object.Shape)
+	if s.object.Transposed {
+		slices.Reverse(shape)
+	}
+	return shape
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -113,7 +113,7 @@ func (s *signal) count(r role) int {
 			lengths = append(lengths, a.Length)
 		}
 	}
-	return hdf5.Elements(lengths)
+	return store.Elements(lengths)
 }
 
 func (s *signal) samples() int { return s.count(timeRole) }
@@ -153,7 +153,7 @@ func (s *signal) takeChannels() error {
 }
 
 func (s *signal) checkLimits() error {
-	switch streams := hdf5.Elements([]int{s.count(qubitRole), s.count(sweepRole), s.count(stateRole)}); {
+	switch streams := store.Elements([]int{s.count(qubitRole), s.count(sweepRole), s.count(stateRole)}); {
 	case s.samples() > maxSamples:
 		return fmt.Errorf("%s has %d samples in a shot, over the limit of %d: if shots are joined end to end, pass --record-length", s.path, s.samples(), maxSamples)
 	case s.count(shotRole) > maxShots:

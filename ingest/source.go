@@ -4,31 +4,33 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 	"sync"
 
 	"qreplay/ingest/internal/array"
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/registry"
+	"qreplay/ingest/internal/store"
 )
 
 // A source is an open file, with what has been learnt of it.
 type source struct {
-	*hdf5.File
+	*store.File
 	layout layout
 
 	catalogue func() ([]*variable, error)
-	members   map[*hdf5.Object][]*variable // of each group
+	members   map[*store.Object][]*variable // of each group
 	arrays    []*array.Array
-	broken    []*hdf5.Object
+	broken    []*store.Object
 }
 
 func openSource(path string, followExternal bool) (*source, error) {
-	file, err := hdf5.Open(path, followExternal)
+	file, err := registry.Open(path, followExternal)
 	if err != nil {
 		return nil, err
 	}
-	f := &source{File: file, members: map[*hdf5.Object][]*variable{}}
+	f := &source{File: file, members: map[*store.Object][]*variable{}}
 	f.layout = layoutOf(f)
 	f.catalogue = sync.OnceValues(func() ([]*variable, error) {
 		if f.layout.variables != nil {
@@ -59,24 +61,31 @@ func (f *source) lazily(open func() (*array.Array, error)) func() (*array.Array,
 }
 
 // dataset describes a dataset by its shape and type alone. A compound has a channel for each member.
-func (f *source) dataset(o *hdf5.Object) *variable {
+func (f *source) dataset(o *store.Object) *variable {
 	v := &variable{file: f, object: o, path: o.Path, title: o.Path, axes: storedAxes(o.Shape), names: valueNames(o), unit: unitOf(o)}
 	open := f.lazily(func() (*array.Array, error) { return array.New(o) })
 	for i, field := range o.Type.Fields {
 		v.channels = append(v.channels, channel{
-			open: open, field: i, origin: make([]int, len(o.Shape)), number: field.Number,
+			open: open, field: i, origin: make([]int, len(o.Shape)+len(field.Shape)), number: field.Number,
 			name: cmp.Or(field.Name, o.Name), unit: v.unit, object: o,
 		})
 	}
+	if v.isWhole() && len(o.Type.Fields) > 0 {
+		v.axes = storedAxes(slices.Concat(o.Shape, o.Type.Fields[0].Shape))
+	}
+	v.axes = asWritten(o, v.axes)
 	return v
 }
 
 // series describes datasets of one shot each as one variable.
-func (f *source) series(group *hdf5.Object, names []string) *variable {
+func (f *source) series(group *store.Object, names []string) *variable {
 	first := group.Find(names[0])
 	v := f.dataset(first)
-	v.path, v.title, v.axes = group.Path, group.Path, storedAxes(append([]int{len(names)}, first.Shape...))
+	v.path, v.title, v.axes = group.Path, group.Path, storedAxes(slices.Concat([]int{len(names)}, first.Shape, first.Type.Fields[0].Shape))
 	v.axes[0].role = shotRole
+	if first.Transposed {
+		slices.Reverse(v.axes[1:])
+	}
 	open := f.lazily(func() (*array.Array, error) { return array.Stack(group, names) })
 	for i := range v.channels {
 		v.channels[i].open, v.channels[i].origin = open, make([]int, len(v.axes))
@@ -86,27 +95,63 @@ func (f *source) series(group *hdf5.Object, names []string) *variable {
 }
 
 // describe gives the variables of a dataset: one, or one for each column of a table.
-func (f *source) describe(o *hdf5.Object) []*variable {
-	if o.Kind != hdf5.KindDataset || hdf5.Elements(o.Shape) == 1 && len(o.Shape) < 2 {
+func (f *source) describe(o *store.Object) []*variable {
+	if o.Kind != store.KindArray || store.Elements(o.Shape) == 1 && len(o.Shape) < 2 {
 		return nil
 	}
-	if !o.Numeric() {
+	if !o.Numeric() && len(o.Type.Texts) == 0 {
 		return f.textVector(o)
 	}
 	v := f.dataset(o)
 	if f.layout.refine != nil && !f.layout.refine(v) {
 		return nil
 	}
-	if len(v.channels) == 1 || len(v.channels) == 2 && v.orderChannels() {
+	if v.isWhole() && (len(v.channels) == 1 || v.orderChannels()) {
 		return v.columnsOrWhole()
 	}
+	return f.columns(v)
+}
+
+// asWritten puts the axes of an array that is stored transposed in the order in which its writer saw them.
+func asWritten(o *store.Object, axes []axis) []axis {
+	if o.Transposed {
+		slices.Reverse(axes[:len(o.Shape)])
+	}
+	return axes
+}
+
+// isWhole reports a dataset whose elements may be one signal: one or two fields of the same shape, and no text.
+func (v *variable) isWhole() bool {
+	t := v.object.Type
+	return len(t.Texts) == 0 && (len(t.Fields) == 1 || len(t.Fields) == 2 && slices.Equal(t.Fields[0].Shape, t.Fields[1].Shape))
+}
+
+// columns gives a variable for each member of a compound that holds numbers, or text that may be labels or names.
+func (f *source) columns(table *variable) []*variable {
+	o := table.object
 	var columns []*variable
-	for _, c := range v.channels {
-		column := v.clone()
-		column.channels, column.path, column.title = []channel{c}, v.path+"/"+c.name, v.path+"/"+c.name
+	for _, c := range table.channels {
+		column := table.clone()
+		column.channels = []channel{c}
+		column.path = table.path + "/" + c.name
+		column.title = column.path
+		column.axes = column.axes[:len(o.Shape)]
+		for i, length := range o.Type.Fields[c.field].Shape {
+			column.axes = append(column.axes, axis{Axis: array.Axis{Stored: len(o.Shape) + i, Step: 1, Length: length}})
+		}
 		columns = append(columns, column)
 	}
+	for _, name := range o.Type.Texts {
+		if mayDescribeShots(name) {
+			columns = append(columns, f.texts(o, name))
+		}
+	}
 	return columns
+}
+
+// mayDescribeShots reports the name of text that is worth reading.
+func mayDescribeShots(name string) bool {
+	return labelStrength(wordsOf(name)) > 0 || roleOfName(name) != unknown
 }
 
 // columnsOrWhole splits a matrix whose attributes name its columns.
@@ -127,44 +172,56 @@ func (v *variable) columnsOrWhole() []*variable {
 const maxColumns = 256
 
 // textVector describes a dataset of text, which may hold labels or names.
-func (f *source) textVector(o *hdf5.Object) []*variable {
-	words := wordsOf(o.Name)
-	if o.Type.Name != "text" || labelStrength(words) == 0 && roleOfName(o.Name) == unknown && !isScale(o) {
+func (f *source) textVector(o *store.Object) []*variable {
+	if !o.Type.IsText() || !mayDescribeShots(o.Name) && !isScale(o) {
 		return nil
 	}
 	return []*variable{f.whole(o)}
 }
 
 // whole reads a dataset of text into memory.
-func (f *source) whole(o *hdf5.Object) *variable {
-	value, err := valueOf(o, "")
-	v := inMemory(o.Path, value)
-	v.file, v.object, v.axes, v.problem = f, o, storedAxes(o.Shape), err
+func (f *source) whole(o *store.Object) *variable { return f.texts(o, "") }
+
+// texts reads a dataset of text into memory, or with a member's name that column of a table.
+func (f *source) texts(o *store.Object, member string) *variable {
+	value, err := o.Value(member)
+	v := inMemory(path.Join(o.Path, member), value)
+	v.file = f
+	v.object = o
+	v.axes = storedAxes(o.Shape)
+	v.problem = err
 	if err == nil && len(v.values) != v.size() {
 		v.problem = fmt.Errorf("%s holds %s, not numbers or text", o.Path, o.Type.Name)
+	} else if o.Transposed && err == nil {
+		v.transpose()
 	}
 	return v
 }
 
-// valueOf reads a small dataset whole, or one member of it.
-func valueOf(o *hdf5.Object, member string) (hdf5.Value, error) {
-	if o == nil {
-		return hdf5.Value{}, nil
+// transpose reverses the axes of values in memory.
+func (v *variable) transpose() {
+	shape := v.shape()
+	values := make([]float64, len(v.values))
+	for from, value := range v.values {
+		to, rest := 0, from
+		for _, length := range slices.Backward(shape) {
+			to = to*length + rest%length
+			rest /= length
+		}
+		values[to] = value
 	}
-	d, err := o.Open()
-	if err != nil {
-		return hdf5.Value{}, err
-	}
-	return d.Value(member)
+	slices.Reverse(shape)
+	v.values = values
+	v.axes = storedAxes(shape)
 }
 
 // textOf is the first of the named attributes, without the quotes that it has where attributes are JSON.
-func textOf(o *hdf5.Object, names ...string) string {
+func textOf(o *store.Object, names ...string) string {
 	return strings.Trim(o.Attr(names...).Text(), `" `)
 }
 
 // valueNames says what a dataset's values stand for: by its enumeration, or by the flag attributes of the CF conventions.
-func valueNames(o *hdf5.Object) map[float64]string {
+func valueNames(o *store.Object) map[float64]string {
 	values, meanings := o.Attr("flag_values").Numbers, strings.Fields(textOf(o, "flag_meanings"))
 	if len(values) == 0 || len(values) != len(meanings) {
 		return o.Type.Enum
@@ -176,7 +233,7 @@ func valueNames(o *hdf5.Object) map[float64]string {
 	return names
 }
 
-func unitOf(o *hdf5.Object) string { return realUnit(textOf(o, "units", "unit")) }
+func unitOf(o *store.Object) string { return realUnit(textOf(o, "units", "unit")) }
 
 // realUnit is empty for the ways to say that there is none.
 func realUnit(unit string) string {

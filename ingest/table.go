@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -24,7 +24,7 @@ func (s *signal) bind(from *variable) (bool, error) {
 	axes, table := slices.Clone(s.axes), labelTable{from: from}
 	own := slices.Clone(from.axes)
 	for i := range own {
-		own[i].labelStep = hdf5.Elements(from.shape()[i+1:])
+		own[i].labelStep = store.Elements(from.shape()[i+1:])
 	}
 	own = slices.DeleteFunc(own, func(a axis) bool { return a.Length == 1 })
 	slices.SortStableFunc(own, func(a, b axis) int { return cmp.Compare(b.Length, a.Length) })
@@ -105,7 +105,7 @@ func spread(axes []axis, own axis) bool {
 	for end := len(axes); end > 0; end-- {
 		product := 1
 		for start := end - 1; start >= 0 && (axes[start].role == unknown || axes[start].role == shotRole); start-- {
-			if product = hdf5.Elements([]int{product, axes[start].Length}); product != own.Length || start > 0 && axes[start-1].role == unknown && axes[start-1].Length > own.Length {
+			if product = store.Elements([]int{product, axes[start].Length}); product != own.Length || start > 0 && axes[start-1].role == unknown && axes[start-1].Length > own.Length {
 				continue
 			}
 			for i, step := end-1, own.labelStep; i >= start; i-- {

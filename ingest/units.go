@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"qreplay/ingest/internal/array"
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -45,8 +45,8 @@ func (c channel) ownScaling(i int) scaling {
 	if c.scaling != nil {
 		return *c.scaling
 	}
-	integer := c.number.Class != hdf5.Float
-	number := func(inherit bool, names ...string) (float64, *hdf5.Object) {
+	integer := c.number.Class != store.Float
+	number := func(inherit bool, names ...string) (float64, *store.Object) {
 		for o := c.object; o != nil; o = o.Parent {
 			if numbers := o.Attr(names...).Numbers; len(numbers) == 1 || len(numbers) == 2 {
 				return numbers[min(i, len(numbers)-1)], o
@@ -65,7 +65,7 @@ func (c channel) ownScaling(i int) scaling {
 		return scaling{gain, offset, c.unit}
 	}
 	// Alazar's codes are offset binary, at the top of the word.
-	if limit, owner := number(true, "input_range", "input_range_v", "inputRange", "input_range_volts"); owner != nil && c.number.Class == hdf5.Unsigned && limit > 0 {
+	if limit, owner := number(true, "input_range", "input_range_v", "inputRange", "input_range_volts"); owner != nil && c.number.Class == store.Unsigned && limit > 0 {
 		word := float64(8 * c.number.Size)
 		bits, _ := number(true, "bits_per_sample", "bitsPerSample", "bits", "adc_bits")
 		if bits < 2 || bits > word {

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"qreplay/ingest/internal/array"
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -14,9 +14,9 @@ import (
 // It is the general description that every layout fills, of shots and of coordinates alike.
 type variable struct {
 	file   *source
-	object *hdf5.Object // where its attributes and neighbours are
-	path   string       // its selector
-	title  string       // the text that its state, qubit and channel are read from
+	object *store.Object // where its attributes and neighbours are
+	path   string        // its selector
+	title  string        // the text that its state, qubit and channel are read from
 	axes   []axis
 	// reversed says that axes run opposite to the stored order, as MATLAB users see them.
 	reversed bool
@@ -47,11 +47,11 @@ type channel struct {
 	open    func() (*array.Array, error)
 	field   int
 	origin  []int
-	number  hdf5.Number
+	number  store.Number
 	name    string
 	unit    string
-	object  *hdf5.Object // holds its scale
-	scaling *scaling     // set by a layout that has its own attributes for it
+	object  *store.Object // holds its scale
+	scaling *scaling      // set by a layout that has its own attributes for it
 }
 
 type axis struct {
@@ -72,7 +72,7 @@ func storedAxes(shape []int) []axis {
 }
 
 // inMemory makes a vector of an attribute or of text.
-func inMemory(name string, value hdf5.Value) *variable {
+func inMemory(name string, value store.Value) *variable {
 	v := &variable{path: name, title: name, axes: storedAxes([]int{value.Len()}), values: value.Numbers, auxiliary: true}
 	if len(value.Texts) == 0 {
 		return v
@@ -110,7 +110,7 @@ func (v *variable) shape() []int {
 	return shape
 }
 
-func (v *variable) size() int { return hdf5.Elements(v.shape()) }
+func (v *variable) size() int { return store.Elements(v.shape()) }
 
 // extents is the shape without its axes of length 1.
 func (v *variable) extents() []int {
@@ -158,7 +158,7 @@ func (v *variable) view(shots []axis, time array.Axis) (*array.View, error) {
 		if err != nil {
 			return nil, err
 		}
-		view.Channels = append(view.Channels, array.Channel{Array: a, Field: c.field, Origin: c.origin})
+		view.Channels = append(view.Channels, a.Channel(c.field, c.origin))
 	}
 	view.Type = view.NativeType()
 	return view, nil

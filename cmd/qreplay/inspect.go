@@ -44,7 +44,7 @@ func inspect(c *cli.Context) error {
 	var out page
 	for _, path := range files {
 		if err := out.contents(path, selection.FollowExternal, c.Bool("all")); err != nil {
-			return fmt.Errorf("%s: %w", path, err)
+			return err
 		}
 	}
 	command := append([]string{"qreplay", "analyze"}, c.Args().Slice()...)

@@ -1,13 +1,14 @@
-// Package array reads boxes of HDF5 datasets on many cores and in bounded memory, and presents
+// Package array reads boxes of stored arrays on many cores and in bounded memory, and presents
 // them as shots whatever their axis order.
 package array
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/hdf5/codec"
 )
 
@@ -26,47 +27,46 @@ var budget = struct {
 	cache   int // all decoded chunks in memory
 }{512 << 10, 2 << 20, 16 << 20, 48 << 20}
 
-// Array is a block of numbers with a shape: a dataset, or many that are stacked.
+// Array is a block of numbers with a shape: a stored array, many that are stacked, or a part of each element.
 type Array struct {
 	Shape []int
-	Type  hdf5.Type
+	Type  store.Type
 	Path  string
 
-	dataset  *hdf5.Dataset
+	data     *store.Data // empty for a stack or a column
+	file     *store.File
 	pipeline *codec.Pipeline // nil unless chunks are decoded in Go
 	schedule
-	spill spill
-	stack *stack
+	spill  spill
+	stack  *stack
+	column *column
+	// parts has an array of its own for each field that lies apart or is itself an array.
+	parts map[int]*Array
 }
 
-// New prepares a numeric dataset for reading.
-func New(o *hdf5.Object) (*Array, error) {
-	d, err := o.Open()
+// New prepares an array of numbers for reading.
+func New(o *store.Object) (*Array, error) {
+	data, err := o.Open()
 	if err != nil {
 		return nil, err
 	}
-	if !o.Numeric() {
-		return nil, fmt.Errorf("%s holds %s, not numbers", o.Path, o.Type.Name)
-	}
-	a := &Array{Shape: o.Shape, Type: o.Type, Path: o.Path, dataset: d}
-	if d.Chunk == nil {
+	a := &Array{Shape: o.Shape, Type: o.Type, Path: o.Path, data: data, file: o.File}
+	a.findParts()
+	if data.Chunks == nil {
 		return a, nil
 	}
-	a.pipeline = &codec.Pipeline{ElementSize: o.Type.StoredSize}
-	for _, filter := range d.Filters {
-		a.pipeline.Filters = append(a.pipeline.Filters, filter.ID)
+	filters := data.Chunks.Filters
+	if data.Chunks.Raw != nil && !slices.ContainsFunc(filters, func(id int) bool { return !codec.Supported(id) }) {
+		a.pipeline = &codec.Pipeline{ElementSize: o.Type.StoredSize, Filters: filters}
 	}
-	if d.RawEdges || slices.ContainsFunc(d.Filters, func(f hdf5.Filter) bool { return !codec.Supported(f.ID) }) {
-		a.pipeline = nil
-	}
-	if len(d.Filters) > 0 && a.chunkBytes() > MaxChunkBytes && (!a.streams() || a.chunkBytes() > a.bytes()) {
+	if len(filters) > 0 && a.chunkBytes() > MaxChunkBytes && (!a.streams() || a.chunkBytes() > a.bytes()) {
 		return nil, fmt.Errorf("%s has chunks of %d MiB, over the limit of %d MiB: rewrite it with smaller ones (h5repack -l CHUNK=...)",
 			o.Path, a.chunkBytes()>>20, MaxChunkBytes>>20)
 	}
 	if a.chunkBytes() > budget.chunk {
 		a.spillBytes = a.paddedBytes()
 	}
-	return a, d.CheckFilters()
+	return a, nil
 }
 
 // CheckWritten refuses a dataset that is all or nearly all fill value, which could take hours to read.
@@ -74,13 +74,16 @@ func (a *Array) CheckWritten() error {
 	if a.stack != nil {
 		return nil
 	}
-	size := hdf5.Elements(append([]int{a.Type.StoredSize}, a.Shape...))
-	if a.dataset.Unwritten {
+	if a.column != nil {
+		return a.column.table.CheckWritten()
+	}
+	size := store.Elements(append([]int{cmp.Or(a.Type.StoredSize, a.Type.Size)}, a.Shape...))
+	if a.data.Unwritten {
 		return fmt.Errorf("%s is empty: it was created but never written", a.Path)
 	}
-	if !a.dataset.Elsewhere && size > 256<<20 && int64(size/maxSparseness) > a.dataset.File.Size {
+	if !a.data.Elsewhere && size > 256<<20 && int64(size/maxSparseness) > a.file.Size {
 		return fmt.Errorf("%s claims %d MiB in a file of %d KiB, over the limit of %d times: it was hardly written, or the file is damaged",
-			a.Path, size>>20, a.dataset.File.Size>>10, maxSparseness)
+			a.Path, size>>20, a.file.Size>>10, maxSparseness)
 	}
 	return nil
 }
@@ -93,21 +96,21 @@ func (a *Array) Close() error {
 	return a.spill.close()
 }
 
-func (a *Array) bytes() int { return hdf5.Elements(append([]int{a.Type.Size}, a.Shape...)) }
+func (a *Array) bytes() int { return store.Elements(append([]int{a.Type.Size}, a.Shape...)) }
 
 // paddedBytes is the size of all chunks, with what overhangs the edges.
 func (a *Array) paddedBytes() int { return a.Cost(Whole(a.Shape)) }
 
 func (a *Array) chunkBytes() int {
-	return hdf5.Elements([]int{a.Type.Size, hdf5.Elements(a.dataset.Chunk)})
+	return store.Elements([]int{a.Type.Size, store.Elements(a.data.Chunks.Shape)})
 }
 
 // chunkShape is nil unless the array is read a chunk at a time.
 func (a *Array) chunkShape() []int {
-	if a.dataset == nil {
+	if a.data.Chunks == nil {
 		return nil
 	}
-	return a.dataset.Chunk
+	return a.data.Chunks.Shape
 }
 
 // Box is a range of indices along each axis.
@@ -121,19 +124,24 @@ type boxReader struct {
 	window  []byte
 	decoder decoder
 	decoded []byte
+	rows    []byte // of a table, for one of its array columns
 }
 
 // read fills dst with the box's elements in row-major order.
 func (r *boxReader) read(a *Array, dst []byte, box Box) error {
-	switch d := a.dataset; {
+	switch {
 	case len(dst) == 0:
 		return nil
 	case a.stack != nil:
 		return r.readStack(a, dst, box)
-	case d.Offset >= 0 && !a.Type.Converted:
-		return r.readFlat(flat{d.File, d.Offset, Whole(a.Shape), a.Type.Size}, region{dst, box}, box)
-	case d.Chunk == nil:
-		return d.Read(dst, box.Start, box.Count)
+	case a.column != nil:
+		return r.readColumn(a, dst, box)
+	case a.data.Imaginary != nil:
+		return r.readPlanes(a, dst, box)
+	case a.data.Flat != nil:
+		return r.readFlat(flat{a.data.Flat, a.data.Offset, Whole(a.Shape), a.Type.Size}, region{dst, box}, box)
+	case a.data.Chunks == nil:
+		return a.data.Box(dst, box.Start, box.Count)
 	}
 	return r.readChunks(a, region{dst, box})
 }

@@ -100,13 +100,13 @@ func BenchmarkInflate(b *testing.B) {
 	values := noise(128_000)
 	spec := hdf5.Spec{Type: shots.Int16, Shape: []int{len(values)}, Chunk: []int{len(values)}, Gzip: 4, Shuffle: true}
 	root := write(b, map[string]hdf5.Spec{"z": spec}, func(string) []byte { return shots.Raw(values) })
-	var raw hdf5.RawChunk
-	must(b, newArray(b, root.Find("z")).dataset.ReadChunk(&raw, []int{0}))
+	raw, _, err := newArray(b, root.Find("z")).data.Chunks.Raw.Read(nil, []int{0})
+	must(b, err)
 	var decoder codec.Decoder
 	gzip, dst := codec.Pipeline{Filters: []int{codec.Gzip}}, shots.Raw(values)
 	for name, inflate := range map[string]func() error{
-		"ours":    func() error { return decoder.Decode(dst, raw.Data, gzip, 0) },
-		"library": func() error { return gzip.Stream(io.Discard, bytes.NewReader(raw.Data), len(dst), nil) },
+		"ours":    func() error { return decoder.Decode(dst, raw, gzip, 0) },
+		"library": func() error { return gzip.Stream(io.Discard, bytes.NewReader(raw), len(dst), nil) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			start := processorSeconds(b)

@@ -4,7 +4,7 @@ import (
 	"container/list"
 	"sync"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // cache keeps the decoded chunks that were used last, of all arrays, for the other blocks that need them.
@@ -30,7 +30,7 @@ const entryOverhead = 320
 
 // cacheBytes is the room that chunks of so many bytes in all take in the cache.
 func (a *Array) cacheBytes(decoded int) int {
-	return hdf5.Elements([]int{decoded / a.chunkBytes(), a.chunkBytes() + entryOverhead})
+	return store.Elements([]int{decoded / a.chunkBytes(), a.chunkBytes() + entryOverhead})
 }
 
 // acquire returns a decoded chunk, to be released. Unless told to wait, it returns nil for one that another goroutine is decoding.
@@ -87,7 +87,7 @@ func (e *entry) fill(p *piece) {
 	if e.data == nil {
 		e.data = allocate(a.chunkBytes())
 	}
-	if e.err = d.decode(a, e.data, p.whole); e.err == nil && a.spillBytes > 0 && len(a.dataset.Filters) > 0 {
+	if e.err = d.decode(a, e.data, p.whole); e.err == nil && a.spillBytes > 0 && len(a.data.Chunks.Filters) > 0 {
 		e.err = a.spill.keep(p, e.data)
 	}
 }

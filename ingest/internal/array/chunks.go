@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 // A piece is the part of a box that lies in one chunk.
@@ -20,7 +20,7 @@ type chunkKey struct {
 
 // pieces cuts a box along the edges of chunks. The piece is reused.
 func (a *Array) pieces(box Box) iter.Seq[*piece] {
-	shape := a.dataset.Chunk
+	shape := a.data.Chunks.Shape
 	p := &piece{chunkKey{array: a}, Box{make([]int, len(shape)), shape}, Whole(shape)}
 	return func(yield func(*piece) bool) {
 		var visit func(axis, index int) bool
@@ -79,7 +79,7 @@ func (r *boxReader) readChunks(a *Array, dst region) error {
 // decodeAhead works on the bands after a box for as long as the awaited chunk is being decoded.
 func (a *Array) decodeAhead(box Box, awaited chunkKey) {
 	axis := a.bandAxis
-	size := a.dataset.Chunk[axis]
+	size := a.data.Chunks.Shape[axis]
 	next := Box{slices.Clone(box.Start), slices.Clone(box.Count)}
 	next.Count[axis] = 1
 	for range a.bandsAhead {
@@ -103,7 +103,7 @@ func (r *boxReader) readPiece(p *piece, dst region, wait bool) (done bool, err e
 	size := a.chunkBytes()
 	if a.spillBytes > 0 {
 		switch tooLarge := size > budget.chunk; {
-		case len(a.dataset.Filters) == 0 && (tooLarge || a.bandBytes > 0):
+		case len(a.data.Chunks.Filters) == 0 && (tooLarge || a.bandBytes > 0):
 			return true, r.readSlice(p, dst)
 		case tooLarge:
 			return true, r.readLarge(p, dst)
@@ -144,8 +144,8 @@ func (r *boxReader) readSlice(p *piece, dst region) error {
 		slice.Start[i], slice.Count[i] = p.whole.Start[i], min(p.whole.Count[i], a.Shape[i]-p.whole.Start[i])
 		run *= p.whole.Count[i]
 	}
-	r.decoded = resize(r.decoded, hdf5.Elements(slice.Count)*a.Type.Size)
-	if err := a.dataset.Read(r.decoded, slice.Start, slice.Count); err != nil {
+	r.decoded = resize(r.decoded, store.Elements(slice.Count)*a.Type.Size)
+	if err := a.data.Box(r.decoded, slice.Start, slice.Count); err != nil {
 		return err
 	}
 	planTransfer(dst.box, slice, p.part, a.Type.Size).copy(dst.data, r.decoded)

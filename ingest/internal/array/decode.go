@@ -5,13 +5,13 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/hdf5/codec"
 )
 
 // A decoder holds the buffers for decoding one chunk at a time.
 type decoder struct {
-	raw     hdf5.RawChunk
+	raw     []byte
 	filters codec.Decoder
 	scratch []byte
 }
@@ -25,35 +25,40 @@ func (d *decoder) decode(a *Array, dst []byte, whole Box) error {
 	if a.pipeline == nil {
 		return d.decodeInLibrary(a, dst, whole)
 	}
-	raw := &d.raw
-	if len(a.pipeline.Filters) == 0 && !a.Type.Converted {
-		raw = &hdf5.RawChunk{Data: slices.Clip(dst)}
+	chunks, buffer := a.data.Chunks.Raw, d.raw
+	direct := len(a.pipeline.Filters) == 0 && !a.Type.Converted
+	if direct {
+		buffer = slices.Clip(dst)
 	}
-	if err := a.dataset.ReadChunk(raw, whole.Start); err != nil {
+	raw, skipped, err := chunks.Read(buffer, whole.Start)
+	if err != nil {
 		return err
 	}
-	if len(raw.Data) == 0 {
+	if !direct {
+		d.raw = raw
+	}
+	if len(raw) == 0 {
 		return d.decodeInLibrary(a, dst, whole) // for its fill value
 	}
 	stored := dst
 	if a.Type.Converted {
-		d.scratch = resize(d.scratch, hdf5.Elements(whole.Count)*a.Type.StoredSize)
+		d.scratch = resize(d.scratch, store.Elements(whole.Count)*a.Type.StoredSize)
 		stored = d.scratch
 	}
-	if err := d.filters.Decode(stored, raw.Data, *a.pipeline, raw.Skipped); err != nil {
+	if err := d.filters.Decode(stored, raw, *a.pipeline, skipped); err != nil {
 		return a.damagedAt(whole, err)
 	}
 	if !a.Type.Converted {
 		return nil
 	}
-	converted, err := a.dataset.Convert(stored)
+	converted, err := chunks.Convert(stored)
 	copy(dst, converted)
 	return err
 }
 
 func (a *Array) damagedAt(whole Box, cause error) error {
-	if a.dataset.File.Grew() {
-		return fmt.Errorf("cannot read %s: %w", a.Path, hdf5.ErrGrowing)
+	if raw := a.data.Chunks.Raw; raw != nil && raw.Growing() != nil {
+		return fmt.Errorf("cannot read %s: %w", a.Path, raw.Growing())
 	}
 	return fmt.Errorf("%s is damaged at index %v (%w): copy the file again from its source", a.Path, whole.Start, cause)
 }
@@ -64,10 +69,10 @@ func (d *decoder) decodeInLibrary(a *Array, dst []byte, whole Box) error {
 		inside.Count[i] = min(inside.Count[i], a.Shape[i]-inside.Start[i])
 	}
 	if slices.Equal(inside.Count, whole.Count) {
-		return a.dataset.Read(dst, inside.Start, inside.Count)
+		return a.data.Box(dst, inside.Start, inside.Count)
 	}
-	d.scratch = resize(d.scratch, hdf5.Elements(inside.Count)*a.Type.Size)
-	if err := a.dataset.Read(d.scratch, inside.Start, inside.Count); err != nil {
+	d.scratch = resize(d.scratch, store.Elements(inside.Count)*a.Type.Size)
+	if err := a.data.Box(d.scratch, inside.Start, inside.Count); err != nil {
 		return err
 	}
 	planTransfer(whole, inside, inside, a.Type.Size).copy(dst, d.scratch)

@@ -6,9 +6,9 @@ import (
 	"io/fs"
 	"runtime/debug"
 	"sync"
-	"syscall"
 
 	"qreplay/internal/hdf5/codec"
+	"qreplay/internal/system"
 )
 
 // holdingLarge lets one goroutine at a time hold a chunk that is over the budget.
@@ -24,7 +24,7 @@ func (r *boxReader) readLarge(p *piece, dst region) error {
 	defer s.mutex.Unlock()
 	err := s.store(p, func(offset int64) error { return a.unpack(io.NewOffsetWriter(s.file, offset), p.whole) })
 	var temporary *fs.PathError
-	if errors.Is(err, syscall.ENOSPC) || errors.As(err, &temporary) && temporary.Path != a.dataset.File.Path {
+	if errors.Is(err, errNoSpace) || system.IsDiskFull(err) || errors.As(err, &temporary) && temporary.Path != a.file.Path {
 		return a.noRoom(err)
 	} else if err != nil {
 		return err
@@ -35,13 +35,13 @@ func (r *boxReader) readLarge(p *piece, dst region) error {
 
 // streams reports whether chunks can be decoded a little at a time.
 func (a *Array) streams() bool {
-	return a.pipeline != nil && a.pipeline.Streams() && !a.Type.Converted && a.dataset.LocatesChunks()
+	return a.pipeline != nil && a.pipeline.Streams() && !a.Type.Converted && a.data.Chunks.Raw.Locates()
 }
 
 // unpack writes out a whole chunk.
 func (a *Array) unpack(dst io.Writer, whole Box) error {
 	if a.streams() {
-		stored, err := a.dataset.LocateChunk(whole.Start)
+		stored, err := a.data.Chunks.Raw.Locate(whole.Start)
 		if err != nil {
 			return err
 		}
@@ -65,7 +65,7 @@ func (a *Array) unpack(dst io.Writer, whole Box) error {
 
 func (a *Array) stream(dst io.Writer, stored io.Reader, whole Box) error {
 	decodedChunks.Add(1)
-	scratch, err := temporaryFile()
+	scratch, err := system.TemporaryFile()
 	if err != nil {
 		return err
 	}

@@ -4,8 +4,9 @@ import (
 	"context"
 	"sync"
 
+	"qreplay/internal/system"
+
 	"golang.org/x/sync/semaphore"
-	"golang.org/x/sys/unix"
 )
 
 // minOffHeap is the least size that is worth a mapping of its own.
@@ -14,16 +15,14 @@ const minOffHeap = 16 << 10
 // allocate keeps a large buffer off Go's heap, where it would let as much garbage again pile up. It must be freed.
 func allocate(size int) []byte {
 	if size >= minOffHeap {
-		if data, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE); err == nil {
-			return data
-		}
+		return system.Allocate(size)
 	}
 	return make([]byte, size)
 }
 
 func free(data []byte) {
 	if len(data) >= minOffHeap {
-		_ = unix.Munmap(data) // refuses, harmlessly, what Mmap did not give
+		system.Free(data)
 	}
 }
 

@@ -5,13 +5,13 @@ import (
 	"slices"
 	"unsafe"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
 // Floats reads a box of one field as float64, in row-major order.
 func (a *Array) Floats(box Box, field int) ([]float64, error) {
-	values := make([]float64, hdf5.Elements(box.Count))
+	values := make([]float64, store.Elements(box.Count))
 	raw := make([]byte, len(values)*a.Type.Size)
 	var r boxReader
 	if err := r.read(a, raw, box); err != nil {
@@ -30,14 +30,14 @@ func (a *Array) Cost(box Box) int {
 	for i, size := range a.chunkShape() {
 		covered[i] = ((box.Start[i]+box.Count[i]+size-1)/size - box.Start[i]/size) * size
 	}
-	return hdf5.Elements(covered)
+	return store.Elements(covered)
 }
 
 // A converter turns stored numbers into those of a block.
 type converter struct{ packed []byte }
 
 // extract fills dst with the numbers that a transfer picks from stored, whose bytes it may reorder.
-func (c *converter) extract(dst, stored []byte, t transfer, n hdf5.Number, target shots.Type) {
+func (c *converter) extract(dst, stored []byte, t transfer, n store.Number, target shots.Type) {
 	widens := !carries(target, n)
 	packed := dst
 	switch size := len(dst) / target.Size() * n.Size; {
@@ -58,26 +58,43 @@ func (c *converter) extract(dst, stored []byte, t transfer, n hdf5.Number, targe
 	}
 }
 
+// blockNumbers are the stored forms of the types that blocks carry. The supported machines are all little-endian.
+var blockNumbers = [...]store.Number{
+	shots.Int8: {Class: store.Signed, Size: 1}, shots.Uint8: {Class: store.Unsigned, Size: 1},
+	shots.Int16: {Class: store.Signed, Size: 2}, shots.Uint16: {Class: store.Unsigned, Size: 2},
+	shots.Float32: {Class: store.Float, Size: 4}, shots.Float64: store.Float64,
+}
+
+// blockType is the type in which blocks carry n.
+func blockType(n store.Number) shots.Type {
+	for t := range blockNumbers {
+		if carries(shots.Type(t), n) {
+			return shots.Type(t)
+		}
+	}
+	return shots.Float64
+}
+
 // carries reports whether a type is the stored one but for byte order.
-func carries(t shots.Type, n hdf5.Number) bool {
+func carries(t shots.Type, n store.Number) bool {
 	n.BigEndian = false
-	return hdf5.NumberOf(t) == n
+	return blockNumbers[t] == n
 }
 
 // widen converts numbers in the machine's byte order.
-func widen(dst []float64, src []byte, n hdf5.Number) {
+func widen(dst []float64, src []byte, n store.Number) {
 	switch n.BigEndian = false; n {
-	case hdf5.Number{Class: hdf5.Signed, Size: 4}:
+	case store.Number{Class: store.Signed, Size: 4}:
 		done := widenInt32Vectors(dst, src)
 		widenFrom[int32](dst[done:], src[4*done:])
-	case hdf5.Number{Class: hdf5.Unsigned, Size: 4}:
+	case store.Number{Class: store.Unsigned, Size: 4}:
 		widenFrom[uint32](dst, src)
-	case hdf5.Number{Class: hdf5.Signed, Size: 8}:
+	case store.Number{Class: store.Signed, Size: 8}:
 		widenFrom[int64](dst, src)
-	case hdf5.Number{Class: hdf5.Unsigned, Size: 8}:
+	case store.Number{Class: store.Unsigned, Size: 8}:
 		widenFrom[uint64](dst, src)
 	default:
-		shots.Decode(dst, src, n.RecordType())
+		shots.Decode(dst, src, blockType(n))
 	}
 }
 

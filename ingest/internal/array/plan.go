@@ -3,7 +3,7 @@ package array
 import (
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 )
 
 const (
@@ -53,7 +53,7 @@ func (v *View) Plan() int {
 
 func (v *View) storedBytes(shots int) int {
 	box := v.storedBox(v.Channels[:1], v.shotBox(0, shots))
-	return hdf5.Elements(append(box.Count, v.Channels[0].Array.Type.Size))
+	return store.Elements(append(box.Count, v.Channels[0].Array.Type.Size))
 }
 
 // shotsForLongRuns is how many shots make a run of minRunBytes, when time is the slower axis.
@@ -184,5 +184,5 @@ func lcm(a, b int) int {
 	for y != 0 {
 		x, y = y, x%y
 	}
-	return hdf5.Elements([]int{a / x, b})
+	return store.Elements([]int{a / x, b})
 }

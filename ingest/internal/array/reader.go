@@ -3,7 +3,7 @@ package array
 import (
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -30,7 +30,7 @@ func (r *Reader) Read(first, count int) ([]byte, error) {
 	for done := 0; done < count && size > 0; {
 		at := first + done
 		shots := v.shotBox(at, min(count-done, r.blockShots-at%r.blockShots))
-		n := hdf5.Elements(shots.Count)
+		n := store.Elements(shots.Count)
 		if err := r.readShots(r.out[done*size:(done+n)*size], shots); err != nil {
 			return nil, err
 		}
@@ -73,7 +73,7 @@ func (r *Reader) readShots(dst []byte, shots Box) error {
 func (r *Reader) readPlane(dst []byte, channels []Channel, box, shots Box, fetch bool) error {
 	a, n := channels[0].Array, channels[0].number()
 	t := r.view.gather(channels, box, shots)
-	size := hdf5.Elements(box.Count) * a.Type.Size
+	size := store.Elements(box.Count) * a.Type.Size
 	stored := dst
 	alone := len(channels) == len(r.view.Channels) || !r.view.readTogether()
 	if !alone || t.run != size || !carries(r.view.Type, n) {

@@ -7,7 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/registry"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -32,15 +33,15 @@ func wantError(t *testing.T, err error, phrases ...string) {
 	}
 }
 
-func open(t testing.TB, path string) *hdf5.Object {
+func open(t testing.TB, path string) *store.Object {
 	t.Helper()
-	file, err := hdf5.Open(path, false)
+	file, err := registry.Open(path, false)
 	must(t, err)
 	t.Cleanup(func() { must(t, file.Close()) })
 	return file.Root
 }
 
-func newArray(t testing.TB, o *hdf5.Object) *Array {
+func newArray(t testing.TB, o *store.Object) *Array {
 	t.Helper()
 	a, err := New(o)
 	must(t, err)
@@ -104,7 +105,7 @@ func atEachBudget(t *testing.T, test func(t *testing.T)) {
 
 func TestEveryStorage(t *testing.T) {
 	atEachBudget(t, func(t *testing.T) {
-		var objects []*hdf5.Object
+		var objects []*store.Object
 		for _, file := range []string{"storage.h5", "userblock.h5", "run/open.h5", "run/swmr.h5"} {
 			root := open(t, samples+file)
 			names, err := root.Names()
@@ -177,8 +178,7 @@ func TestRefusals(t *testing.T) {
 		}
 		wantError(t, err, "/"+name, want)
 	}
-	if d, err := root.Find("zstd").Open(); err != nil || !d.Filters[0].Available {
-		_, err = New(root.Find("zstd"))
+	if _, err := New(root.Find("zstd")); err != nil { // unless a plugin is installed
 		wantError(t, err, "/zstd", "Zstandard", "32015", "HDF5_PLUGIN_PATH")
 	}
 	_, err := New(open(t, samples+"values.h5").Find("words"))
@@ -188,12 +188,13 @@ func TestRefusals(t *testing.T) {
 func TestDamagedChunksAreErrors(t *testing.T) {
 	atEachBudget(t, func(t *testing.T) {
 		for _, name := range []string{"gzip", "gzip-shuffle-fletcher32", "fletcher32-first"} {
-			d, err := open(t, samples+"storage.h5").Find(name).Open()
+			const source = samples + "storage.h5"
+			d, err := open(t, source).Find(name).Open()
 			must(t, err)
-			stored, err := d.LocateChunk([]int{5, 4, 0})
+			stored, err := d.Chunks.Raw.Locate([]int{5, 4, 0})
 			must(t, err)
 			_, offset, size := stored.Outer()
-			content, err := os.ReadFile(d.File.Path)
+			content, err := os.ReadFile(source)
 			must(t, err)
 			content[offset+size/2] ^= 0x10
 			path := filepath.Join(t.TempDir(), "damaged.h5")

@@ -6,7 +6,7 @@ import (
 	"os"
 	"sync"
 
-	"golang.org/x/sys/unix"
+	"qreplay/internal/system"
 )
 
 // A spill keeps decoded chunks in a nameless temporary file, when more are needed at once than fit in
@@ -19,6 +19,8 @@ type spill struct {
 	owners   []int       // the chunk in each slot
 	written  int
 }
+
+var errNoSpace = errors.New("no space left on device")
 
 // maxSlots bounds the memory of the slots' index.
 const maxSlots = 1 << 19
@@ -69,7 +71,7 @@ func (s *spill) store(p *piece, write func(offset int64) error) error {
 		}
 	}
 	if s.capacity == 0 || s.capacity < maxSlots && s.capacity*a.chunkBytes() < min(2*a.bandBytes, a.paddedBytes()) {
-		return unix.ENOSPC
+		return errNoSpace
 	}
 	if _, found := s.slots[p.index]; found {
 		return nil
@@ -90,38 +92,21 @@ func (s *spill) store(p *piece, write func(offset int64) error) error {
 
 // create claims at most a quarter of the free space, since each dataset has its own spill.
 func (s *spill) create(a *Array) (err error) {
-	if s.file, err = temporaryFile(); err != nil {
+	if s.file, err = system.TemporaryFile(); err != nil {
 		return err
 	}
-	var disk unix.Statfs_t
-	if err := unix.Fstatfs(int(s.file.Fd()), &disk); err != nil {
+	free, err := system.FreeBytes(s.file)
+	if err != nil {
 		return err
 	}
-	room := int(disk.Bavail) * int(disk.Bsize) / 4
+	room := int(free / 4)
 	s.capacity = min(maxSlots, min(a.spillBytes, room)/a.chunkBytes())
 	return nil
 }
 
-// temporaryFile prefers /var/tmp to /tmp, which is often held in memory.
-func temporaryFile() (file *os.File, err error) {
-	const pattern = "qreplay-chunks-"
-	if os.Getenv("TMPDIR") == "" {
-		file, _ = os.CreateTemp("/var/tmp", pattern)
-	}
-	if file == nil {
-		if file, err = os.CreateTemp("", pattern); err != nil {
-			return nil, err
-		}
-	}
-	if err := os.Remove(file.Name()); err != nil {
-		return nil, errors.Join(err, file.Close())
-	}
-	return file, nil
-}
-
 func (a *Array) noRoom(cause error) error {
-	return fmt.Errorf("the chunks of %s, of shape %v, must be unpacked to a temporary file (%w): set TMPDIR to a folder with %d MiB free, "+
-		"or rewrite the data with chunks of a few whole shots", a.Path, a.dataset.Chunk, cause, 8*max(a.bandBytes, a.chunkBytes())>>20+1)
+	return fmt.Errorf("the chunks of %s, of shape %v, must be unpacked to a temporary file (%w): set %s to a folder with %d MiB free, "+
+		"or rewrite the data with chunks of a few whole shots", a.Path, a.data.Chunks.Shape, cause, system.TemporaryVariable, 8*max(a.bandBytes, a.chunkBytes())>>20+1)
 }
 
 func (s *spill) close() error {

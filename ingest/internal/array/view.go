@@ -3,7 +3,7 @@ package array
 import (
 	"slices"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
@@ -37,14 +37,14 @@ type View struct {
 
 // NativeType is the narrowest type that carries the stored numbers.
 func (v *View) NativeType() shots.Type {
-	t := v.Channels[0].number().RecordType()
-	if v.Channels[len(v.Channels)-1].number().RecordType() != t {
+	t := blockType(v.Channels[0].number())
+	if blockType(v.Channels[len(v.Channels)-1].number()) != t {
 		return shots.Float64
 	}
 	return t
 }
 
-func (c Channel) number() hdf5.Number { return c.Array.Type.Fields[c.Field].Number }
+func (c Channel) number() store.Number { return c.Array.Type.Fields[c.Field].Number }
 
 // Format describes the shots in the view's blocks.
 func (v *View) Format() shots.Format {
@@ -59,7 +59,7 @@ func lengthOf(axes []Axis) int {
 	for i, axis := range axes {
 		lengths[i] = axis.Length
 	}
-	return hdf5.Elements(lengths)
+	return store.Elements(lengths)
 }
 
 // shotBox is the largest box of the shot axes that starts at shot first and holds at most count consecutive shots.

@@ -12,13 +12,14 @@ import (
 	"sync"
 	"testing"
 
+	"qreplay/ingest/internal/store"
 	"qreplay/internal/hdf5"
 	"qreplay/internal/shots"
 )
 
 var layouts = flag.Int("layouts", 300, "how many random layouts to try")
 
-func write(t testing.TB, specs map[string]hdf5.Spec, values func(name string) []byte) *hdf5.Object {
+func write(t testing.TB, specs map[string]hdf5.Spec, values func(name string) []byte) *store.Object {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "run.h5")
 	w, err := hdf5.Create(path)
@@ -121,7 +122,7 @@ func testLayout(t *testing.T, random *rand.Rand) {
 	for i, v := range views {
 		must(t, l.pass(v, blocks[i], workers))
 	}
-	if a := arrays[0]; len(a.dataset.Filters) > 0 {
+	if a := arrays[0]; a.data.Chunks != nil && len(a.data.Chunks.Filters) > 0 {
 		if decoded, chunks := int(decodedChunks.Load()-before), len(arrays)*a.paddedBytes()/a.chunkBytes(); decoded != chunks {
 			t.Errorf("decoded %d chunks of %d, in blocks of %v shots on %d workers, with %+v", decoded, chunks, blocks, workers, a.schedule)
 		}
@@ -144,7 +145,7 @@ func compareWithLibrary(t *testing.T, a *Array, random *rand.Rand) {
 	size := hdf5.Elements(box.Count) * a.Type.Size
 	got, want := make([]byte, size), make([]byte, size)
 	must(t, new(boxReader).read(a, got, box))
-	must(t, a.dataset.Read(want, box.Start, box.Count))
+	must(t, a.data.Box(want, box.Start, box.Count))
 	if !slices.Equal(got, want) {
 		t.Errorf("the box %v differs from what H5Dread gives", box)
 	}

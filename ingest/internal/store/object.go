@@ -67,17 +67,25 @@ func (o *Object) member(name string) *Object {
 	return o.members[name]
 }
 
-// Visit is Find for one of a great many members: the group does not remember it afterwards.
-func (o *Object) Visit(name string) *Object {
+// Visit is Find for a path through one of a great many members: the group does not remember that member afterwards.
+func (o *Object) Visit(path string) *Object {
+	name, _, _ := strings.Cut(path, "/")
 	known := o.members[name] != nil
-	member := o.Find(name)
-	if member != nil && !known {
+	found := o.Find(path)
+	if member := o.members[name]; member != nil && !known {
 		delete(o.members, name)
-		if o.File.objects[member.ID] == member {
-			delete(o.File.objects, member.ID)
-		}
+		member.forget()
 	}
-	return member
+	return found
+}
+
+func (o *Object) forget() {
+	if o.File.objects[o.ID] == o {
+		delete(o.File.objects, o.ID)
+	}
+	for _, member := range o.members {
+		member.forget()
+	}
 }
 
 // Referent is the object that a reference in o points to, if it has been reached before. Otherwise it is nil.
