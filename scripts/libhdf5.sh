@@ -98,7 +98,9 @@ linux_arm64() {
 	cp debian/usr/lib/aarch64-linux-gnu/*.a "$prefix/lib"
 	cat >debian/libaec-config.cmake <<-END
 		set(SZIP_INCLUDE_DIR "$work/debian/usr/include")
-		set(SZIP_LIBRARIES "$prefix/lib/libsz.a" "$prefix/lib/libaec.a")
+		set(SZIP_LIBRARIES szip)
+		add_library(szip STATIC IMPORTED GLOBAL)
+		set_target_properties(szip PROPERTIES IMPORTED_LOCATION "$prefix/lib/libsz.a" OUTPUT_NAME sz)
 	END
 	unpack_source
 	build_static Linux aarch64 aarch64-linux-gnu-gcc "" -DCMAKE_FIND_ROOT_PATH="$work/debian" \
