@@ -1,7 +1,7 @@
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 export CGO_ENABLED := 1
 
-.PHONY: build setup demo test test-go test-python test-race test-slurm bench docs install uninstall dist clean
+.PHONY: build setup demo test test-go test-python test-race test-slurm test-windows test-dist bench docs install uninstall dist clean
 
 build: setup
 	go build -o bin/qreplay ./cmd/qreplay
@@ -31,6 +31,16 @@ test-slurm: build
 	@scripts/setup.sh slurm
 	scripts/test-slurm.sh
 
+# Runs the command's tests under Wine, and compares qreplay.exe with this machine's build.
+test-windows: build
+	@scripts/setup.sh cmake mingw wine
+	scripts/test-windows.sh
+
+# Checks the Linux archives that make dist wrote; the one for arm64 under qemu.
+test-dist: build
+	@scripts/setup.sh qemu
+	scripts/test-dist.sh
+
 bench: build
 	bench/run.sh
 
@@ -45,9 +55,10 @@ install: build
 uninstall:
 	scripts/install.sh --remove "$(DESTDIR)$(PREFIX)"
 
+# TARGETS names some of debian, linux-amd64, linux-arm64 and windows-amd64, to build those alone.
 dist: setup
-	@scripts/setup.sh dist
-	scripts/dist.sh
+	@scripts/setup.sh dist python cmake mingw arm64
+	scripts/dist.sh $(TARGETS)
 
 clean:
 	rm -rf bin demo dist

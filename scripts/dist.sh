@@ -1,58 +1,108 @@
 #!/bin/sh
-# Builds, in dist, a Debian package that uses the system's libhdf5 and a tarball whose program is static.
-# It runs on Debian or Ubuntu, for this machine's architecture.
+# Builds the release in dist, on Debian for amd64: an archive and a Python wheel for each platform, and a Debian
+# package that uses the system's libhdf5. Name some of the targets to build those alone.
+#   dist.sh [debian] [linux-amd64] [linux-arm64] [windows-amd64]
 set -eu
 umask 022
+[ $# -gt 0 ] || set -- debian linux-amd64 linux-arm64 windows-amd64
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir -p dist
 dist=$PWD/dist
-arch=$(dpkg --print-architecture)
 
-# notices prints the licences of what is linked in: Go, its modules, and the Debian packages named.
+# This machine's own build gives the version and the shell completions, which are the same for every platform.
+export NATIVE_PROGRAM="$work/native"
+go build -trimpath -ldflags='-s -w' -o "$NATIVE_PROGRAM" ./cmd/qreplay
+version=$("$NATIVE_PROGRAM" --version | sed 's/.* //')
+
+# notices GOOS FILE... prints the licences of what is linked in: those of Go and its modules, and the files named.
 notices() {
 	{
 		echo "Go $(go env GOROOT)"
-		go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/qreplay | sort -u
-		for package in "$@"; do echo "$package /usr/share/doc/$package"; done
-	} | while read -r name folder; do
-		for file in "$folder"/LICEN[CS]E* "$folder"/COPYING* "$folder"/copyright; do
-			[ ! -f "$file" ] || { printf '\n==== %s ====\n\n' "$name" && cat "$file"; }
+		GOOS=$1 CGO_ENABLED=1 go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/qreplay | sort -u
+	} | while read -r module folder; do
+		for file in "$folder"/LICEN[CS]E* "$folder"/COPYING* "$folder"/NOTICE*; do
+			[ ! -f "$file" ] || { printf '\n==== %s ====\n\n' "$module" && cat "$file"; }
 		done
+	done
+	shift
+	for file in "$@"; do
+		printf '\n==== %s ====\n\n' "${file##*/}" && cat "$file"
 	done
 }
 
-go build -trimpath -ldflags='-s -w' -o "$work/dynamic" ./cmd/qreplay
-version=$("$work/dynamic" --version | sed 's/.* //')
+debian_package() {
+	arch=$(dpkg --print-architecture)
+	root=$work/debian/qreplay
+	ZSH_FOLDER=vendor-completions scripts/install.sh "$NATIVE_PROGRAM" "$root/usr"
+	{ cat LICENSE && notices linux; } >"$root/usr/share/doc/qreplay/copyright"
+	touch "$work/debian/control" # dpkg-shlibdeps wants one
+	mkdir "$root/DEBIAN"
+	depends=$(cd "$work" && dpkg-shlibdeps -O "$root/usr/bin/qreplay")
+	cat >"$root/DEBIAN/control" <<-END
+		Package: qreplay
+		Version: $version
+		Architecture: $arch
+		Maintainer: The qreplay authors
+		Section: science
+		Priority: optional
+		Installed-Size: $(du -sk "$root/usr" | cut -f1)
+		Depends: ${depends#*=}
+		Description: offline replay of qubit readout data
+		 Calibrates a readout from a digitizer's file, fits and compares filters,
+		 classifies shots, and writes a fidelity report.
+	END
+	rm -f "$dist"/qreplay_*_"$arch".deb
+	dpkg-deb --root-owner-group --build "$root" "$dist/qreplay_${version}_$arch.deb" >/dev/null
+}
 
-root=$work/debian/qreplay
-ZSH_FOLDER=vendor-completions scripts/install.sh "$work/dynamic" "$root/usr"
-{ cat LICENSE && notices; } >"$root/usr/share/doc/qreplay/copyright"
-touch "$work/debian/control" # dpkg-shlibdeps wants one
-mkdir "$root/DEBIAN"
-depends=$(cd "$work" && dpkg-shlibdeps -O "$root/usr/bin/qreplay")
-cat >"$root/DEBIAN/control" <<END
-Package: qreplay
-Version: $version
-Architecture: $arch
-Maintainer: The qreplay authors
-Section: science
-Priority: optional
-Installed-Size: $(du -sk "$root/usr" | cut -f1)
-Depends: ${depends#*=}
-Description: offline replay of qubit readout data
- Calibrates a readout from a digitizer's HDF5 file, fits and compares filters,
- classifies shots, and writes a fidelity report.
-END
-dpkg-deb --root-owner-group --build "$root" "$dist/qreplay_${version}_$arch.deb" >/dev/null
+# bundle TARGET fills the folder $bundle with what an archive and a wheel both carry: the program, its shared
+# libraries and their licences.
+bundle() {
+	bundle=$work/bundle-$1
+	libraries=$(scripts/libhdf5.sh "$1")
+	mkdir -p "$bundle/bin"
+	scripts/cross.sh "$1" build -o "$bundle/bin/" ./cmd/qreplay 2>"$work/log" || { cat "$work/log" >&2 && exit 1; }
+	for library in "$libraries"/lib/*.so.*; do
+		[ ! -f "$library" ] || install -D -t "$bundle/lib/qreplay" "$library"
+	done
+	notices "${1%-*}" "$libraries"/licences/* >"$bundle/NOTICES"
+}
 
-# The linker's warnings are about dlopen, which libhdf5 needs only for filter plugins.
-go build -trimpath -tags netgo,osusergo -o "$work/static" \
-	-ldflags="-s -w -linkmode=external -extldflags '-static -Wl,--start-group -lhdf5 -lsz -laec -lz -lm -Wl,--end-group'" \
-	./cmd/qreplay 2>"$work/log" || { cat "$work/log" >&2 && exit 1; }
-name=qreplay-$version-linux-$arch
-scripts/install.sh "$work/static" "$work/$name"
-notices libhdf5-dev libaec-dev zlib1g-dev libc6-dev >"$work/$name/share/doc/qreplay/NOTICES"
-tar -C "$work" --owner=0 --group=0 -czf "$dist/$name.tar.gz" "$name"
+# archive TARGET packs the bundle with the manual.
+archive() {
+	name=qreplay-$version-$1
+	rm -f "$dist"/qreplay-*-"$1".*
+	case $1 in
+	windows-*)
+		mkdir "$work/$name"
+		cp -R "$bundle/bin/qreplay.exe" "$bundle/NOTICES" README.md LICENSE docs "$work/$name"
+		(cd "$work" && zip -qr "$dist/$name.zip" "$name")
+		;;
+	*)
+		scripts/install.sh "$bundle/bin/qreplay" "$work/$name"
+		[ ! -d "$bundle/lib" ] || cp -R "$bundle/lib" "$work/$name"
+		cp "$bundle/NOTICES" "$work/$name/share/doc/qreplay"
+		tar -C "$work" --owner=0 --group=0 -czf "$dist/$name.tar.gz" "$name"
+		;;
+	esac
+}
 
-ls "dist/qreplay_${version}_$arch.deb" "dist/$name.tar.gz"
+for target in "$@"; do
+	echo "Building for $target" >&2
+	case $target in
+	debian)
+		debian_package
+		continue
+		;;
+	linux-amd64) tag=manylinux2014_x86_64 ;;
+	linux-arm64) tag=manylinux2014_aarch64 ;;
+	windows-amd64) tag=win_amd64 ;;
+	*) echo "usage: $0 [debian] [linux-amd64] [linux-arm64] [windows-amd64]" >&2 && exit 2 ;;
+	esac
+	bundle "$target"
+	archive "$target"
+	rm -f "$dist"/qreplay-*-"$tag".whl
+	python/build-wheel.sh "$bundle" "$tag" "$dist" >/dev/null
+done
+ls -1 dist/*

@@ -16,12 +16,15 @@ recipe=1            # Raise it after a change here, so that no older folder is u
 prefix=${QREPLAY_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/qreplay}/$target-$recipe
 work=$prefix/work
 
+# shellcheck disable=SC2016 # apt expands $(REPO_URI).
+debian_mirror() { apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | head -n 1; }
+
 # private_apt TYPE ARCHITECTURE SUITE ARGUMENTS... runs apt-get on the system's Debian mirror, with package lists of
-# its own. It needs no root and leaves the system's sources as they are.
+# its own. It leaves the system's sources as they are.
 private_apt() {
 	state=$work/apt-$1
-	# shellcheck disable=SC2016 # apt expands $(REPO_URI).
-	mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | head -n 1)
+	[ -n "$(debian_mirror)" ] || apt-get -qq update
+	mirror=$(debian_mirror)
 	[ -n "$mirror" ] || { echo "apt knows no Debian mirror. Run this on Debian, after apt-get update." && exit 1; }
 	mkdir -p "$state/lists/partial" "$state/cache" "$state/none"
 	echo "$1 [arch=$2 signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $3 main" >"$state/sources.list"
@@ -113,6 +116,7 @@ linux_arm64() {
 }
 
 linux_amd64() {
+	command -v micromamba >/dev/null || { echo "This needs micromamba, to fetch HDF5 2 from conda-forge. Install it first." && exit 1; }
 	micromamba create --quiet --yes --no-rc --override-channels --channel conda-forge --prefix "$work/conda" \
 		"hdf5=$conda_hdf5=nompi*" "sysroot_linux-64=$conda_glibc"
 	cp conda/include/H5*.h conda/include/hdf5.h "$prefix/include"

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing for each purpose named: build, python, browser, slurm, dist, arm64.
+# Installs the system packages that are missing for each purpose named, such as build. The cases below list them.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -49,9 +49,19 @@ for purpose in "$@"; do
 		has munged || want munge
 		has ip || want iproute2
 		;;
-	dist) has dpkg-shlibdeps || want dpkg-dev ;;
+	dist)
+		has dpkg-shlibdeps || want dpkg-dev
+		has zip || want zip
+		;;
+	cmake) { has cmake && has ninja; } || want "cmake ninja-build" ;;
+	mingw)
+		has x86_64-w64-mingw32-gcc || want gcc-mingw-w64-x86-64-win32
+		[ -f /usr/x86_64-w64-mingw32/lib/libz.a ] || want libz-mingw-w64-dev
+		;;
+	wine) has wine || want "wine wine64" ;;
+	qemu) has qemu-aarch64 || want qemu-user ;;
 	arm64) has aarch64-linux-gnu-gcc || [ "$(uname -m)" = aarch64 ] || want "gcc-aarch64-linux-gnu libc6-dev-arm64-cross" ;;
-	*) echo "usage: $0 build|python|browser|slurm|dist|arm64..." >&2; exit 2 ;;
+	*) echo "$0 knows no purpose $purpose" >&2; exit 2 ;;
 	esac
 done
 [ -n "$missing" ] || exit 0

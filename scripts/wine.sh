@@ -10,6 +10,7 @@ random=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
 if [ ! -f "$random" ]; then
 	mkdir -p "$WINEPREFIX"
 	wine wineboot --init >"$WINEPREFIX/wineboot.log" 2>&1
+	wine winecfg -v win10
 	[ -f "$random" ] || x86_64-w64-mingw32-gcc -shared -o "$random" -x c - -ladvapi32 <<-'END'
 		#include <stddef.h>
 		unsigned char SystemFunction036(void *buffer, unsigned long size);

@@ -30,6 +30,11 @@ func parseInvocation(app *cli.App, args []string) (invocation, error) {
 	if err := call.parse(rest); err != nil || call.has("help") {
 		return call, err
 	}
+	paths, err := expandPaths(call.paths)
+	if err != nil {
+		return call, err
+	}
+	call.paths = paths
 	if err := call.applyConfigs(app); err != nil {
 		return call, err
 	}
