@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 )
 
 const saveSingleShots = "a fidelity needs single shots, so record again with averaging off"
@@ -12,16 +15,16 @@ var averageCountNames = []string{"averages", "num_averages", "n_averages", "numb
 
 // checkSingleShots refuses averages, which would give a fidelity that no single shot has. Stating the axes overrules the signs of one.
 func (s *signal) checkSingleShots() error {
-	shots := s.count(shotRole)
+	shots := s.count(names.Shot)
 	perState := shots / max(1, min(s.sequence.period(), shortAxis))
-	if slices.ContainsFunc(s.axes, func(a axis) bool { return a.shotCount() > 1 && a.labelStep != 0 && s.find(stateRole) < 0 }) {
+	if slices.ContainsFunc(s.Axes, func(a catalog.Axis) bool { return a.ShotCount() > 1 && a.LabelStep != 0 && s.find(names.State) < 0 }) {
 		perState = shots / 2
 	}
 	switch few := perState < 2 && !s.in.Unlabelled; {
 	case few && s.samples() > 1:
-		return mismatchf("%s holds one trace for each state, so it looks averaged: %s; if shots are joined end to end, pass --record-length", s.variable, saveSingleShots)
+		return catalog.Mismatchf("%s holds one trace for each state, so it looks averaged: %s; if shots are joined end to end, pass --record-length", s.Variable, saveSingleShots)
 	case few:
-		return mismatchf("%s holds one value for each setting, so it looks averaged: %s", s.variable, saveSingleShots)
+		return catalog.Mismatchf("%s holds one value for each setting, so it looks averaged: %s", s.Variable, saveSingleShots)
 	case s.stated:
 		return nil
 	}
@@ -30,16 +33,16 @@ func (s *signal) checkSingleShots() error {
 		overrule = "if they are single shots, give the roles with --axes"
 	}
 	// Some programs call the number of shots "averages".
-	counts := []int{shots, perState, shots * s.count(stateRole), shots / 2}
-	own, _ := s.object.Attr(averageCountNames...).Number()
-	if averages := max(s.averages, int(min(own, maxShots))); s.averages > 1 || averages > 1 && !slices.Contains(counts, averages) {
-		return mismatchf("each record of %s is the average of %d shots: %s; %s", s.path, averages, saveSingleShots, overrule)
+	counts := []int{shots, perState, shots * s.count(names.State), shots / 2}
+	own, _ := s.Object.Attr(averageCountNames...).Number()
+	if averages := max(s.Averages, int(min(own, catalog.MaxShots))); s.Averages > 1 || averages > 1 && !slices.Contains(counts, averages) {
+		return catalog.Mismatchf("each record of %s is the average of %d shots: %s; %s", s.Path, averages, saveSingleShots, overrule)
 	}
-	if averages := s.countNamed(averageCountNames); averages > 1 && !slices.Contains(counts, averages) {
-		s.assume("The records of %s are single shots, although an attribute above it speaks of %d averages.", s.path, averages)
+	if averages := s.CountNamed(averageCountNames); averages > 1 && !slices.Contains(counts, averages) {
+		s.Assume("The records of %s are single shots, although an attribute above it speaks of %d averages.", s.Path, averages)
 	}
-	if averageWords.in(wordsOf(s.name())) {
-		return mismatchf("%s is named like an average: %s; %s", s.path, saveSingleShots, overrule)
+	if names.AverageWords.In(names.Words(s.Name())) {
+		return catalog.Mismatchf("%s is named like an average: %s; %s", s.Path, saveSingleShots, overrule)
 	}
 	if s.samples() > 1 || s.folded {
 		return nil
@@ -49,21 +52,21 @@ func (s *signal) checkSingleShots() error {
 
 // checkIndependent refuses integrated shots that behave like the samples of a trace.
 func (s *signal) checkIndependent(overrule string) error {
-	if long := s.longShotAxes(); len(long) > 1 && s.axes[long[len(long)-1]].name != "" {
+	if long := s.longShotAxes(); len(long) > 1 && s.Axes[long[len(long)-1]].Name != "" {
 		inner := long[len(long)-1]
 		for p := range s.patches(long[0], inner) {
-			if p.trend(s.cycleLength()).strong() {
-				return fmt.Errorf("the mean of %s changes smoothly along %s, which may be time and not shots: give the roles with --axes", s.variable, s.axes[inner].name)
+			if p.Trend(s.cycleLength()).Strong() {
+				return fmt.Errorf("the mean of %s changes smoothly along %s, which may be time and not shots: give the roles with --axes", s.Variable, s.Axes[inner].Name)
 			}
 		}
 	}
 	switch {
-	case !s.guessed || !s.labelled() || s.table.from != nil && s.find(stateRole) < 0: // a label for each value makes them shots
+	case !s.guessed || !s.labelled() || s.table.from != nil && s.find(names.State) < 0: // a label for each value makes them shots
 	case s.smoothness() > s.smoothnessOfTrace():
-		return mismatchf("the values of %s change smoothly, like an averaged trace and not like single shots: %s; if shots are joined end to end, pass --record-length; %s",
-			s.variable, saveSingleShots, overrule)
+		return catalog.Mismatchf("the values of %s change smoothly, like an averaged trace and not like single shots: %s; if shots are joined end to end, pass --record-length; %s",
+			s.Variable, saveSingleShots, overrule)
 	case s.looksJoined():
-		return offering(fmt.Errorf("neighbouring values of %s resemble each other, as samples do: if shots are joined end to end, pass --record-length; %s", s.variable, overrule),
+		return offering(fmt.Errorf("neighbouring values of %s resemble each other, as samples do: if shots are joined end to end, pass --record-length; %s", s.Variable, overrule),
 			[]string{"--record-length", "SAMPLES"}, []string{"--axes", s.axesFlag})
 	}
 	return nil
@@ -72,8 +75,8 @@ func (s *signal) checkIndependent(overrule string) error {
 // longShotAxes lists the axes of shots that are long enough to be records, and whose labels could not explain a trend.
 func (s *signal) longShotAxes() []int {
 	var long []int
-	for i, a := range s.axes {
-		if a.shotCount() > 2*shortAxis && (long == nil || a.labelStep == 0) {
+	for i, a := range s.Axes {
+		if a.ShotCount() > 2*shortAxis && (long == nil || a.LabelStep == 0) {
 			long = append(long, i)
 		}
 	}
@@ -85,7 +88,7 @@ func (s *signal) smoothnessOfTrace() float64 {
 	switch {
 	case !s.hasTimeBase():
 		return 0.8
-	case s.axes[0].Length == 1 && !s.reversed: // one row of samples
+	case s.Axes[0].Length == 1 && !s.Reversed: // one row of samples
 		return 0.2
 	}
 	return 0.7
@@ -94,23 +97,23 @@ func (s *signal) smoothnessOfTrace() float64 {
 // findJoinedRecords cuts a flat dataset whose attributes or time axis give the length of a record.
 func (s *signal) findJoinedRecords() error {
 	const fewestRecords, correlated = 40, 0.1
-	long := slices.DeleteFunc(s.shape(), func(length int) bool { return length <= 2 })
+	long := slices.DeleteFunc(s.Shape(), func(length int) bool { return length <= 2 })
 	if s.stated || !s.guessed || s.folded || s.samples() > 1 || len(long) != 1 || s.table.from != nil {
 		return nil
 	}
-	length := s.countNamed(sampleCountNames)
-	if clock := s.neighbour(func(n *variable) bool { return len(n.extents()) == 1 && n.roleAsCoordinate() == timeRole }); length == 0 && clock != nil {
-		length = clock.size()
+	length := s.CountNamed(sampleCountNames)
+	if clock := s.neighbour(func(n *catalog.Variable) bool { return len(n.Extents()) == 1 && n.RoleAsCoordinate() == names.Time }); length == 0 && clock != nil {
+		length = clock.Size()
 	}
 	if length <= shortAxis || long[0]%length != 0 || long[0]/length < fewestRecords {
 		return nil
 	}
 	if s.smoothness() < correlated && !s.looksJoined() {
-		return offering(fmt.Errorf("%s could be integrated shots, or records of %d samples joined end to end: pass --axes %s or --record-length %d", s.variable, length, s.axesFlag, length),
+		return offering(fmt.Errorf("%s could be integrated shots, or records of %d samples joined end to end: pass --axes %s or --record-length %d", s.Variable, length, s.axesFlag, length),
 			[]string{"--axes", s.axesFlag}, []string{"--record-length", strconv.Itoa(length)})
 	}
-	s.notes = s.notes[:len(s.notes)-1] // the roles that were guessed
-	s.assume("%s holds records of %d samples, joined end to end.", s.variable, length)
+	s.Notes = s.Notes[:len(s.Notes)-1] // the roles that were guessed
+	s.Assume("%s holds records of %d samples, joined end to end.", s.Variable, length)
 	s.axesFlag = ""
 	return s.cutRecords(length)
 }

@@ -5,14 +5,16 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"qreplay/ingest/internal/catalog"
 )
 
 // choose finds the one experiment among a file's variables.
-func (in *input) choose(f *source, variables []*variable) (*reading, error) {
+func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*reading, error) {
 	const mostTried = 64
 	families := in.familiesOf(variables)
 	if len(families) == 0 {
-		return nil, f.unreadable(errNoShots)
+		return nil, unreadable(f, errNoShots)
 	}
 	families = preferred(families, func(members family) bool { return !members.derived() })
 	var readings []*reading
@@ -25,7 +27,7 @@ func (in *input) choose(f *source, variables []*variable) (*reading, error) {
 		switch {
 		case err == nil:
 			readings = append(readings, r)
-		case !errors.As(err, new(mismatch)) && (len(readings) == 0 || members.size() >= readings[0].members.size()):
+		case !errors.As(err, new(catalog.Mismatch)) && (len(readings) == 0 || members.size() >= readings[0].members.size()):
 			return nil, err
 		case refusal == nil:
 			refusal = err
@@ -36,23 +38,23 @@ func (in *input) choose(f *source, variables []*variable) (*reading, error) {
 		return refusal != nil && !r.members.namedLikeShots() && r.members.size() < families[0].size()
 	})
 	if len(readings) == 0 {
-		return nil, f.unreadable(withRivals(refusal, families))
+		return nil, unreadable(f, withRivals(refusal, families))
 	}
 	r, err := in.best(readings)
 	if err != nil {
 		return nil, err
 	}
-	if err := f.checkComplete(r.members[0]); err != nil {
+	if err := checkComplete(f, r.members[0]); err != nil {
 		return nil, err
 	}
-	var unused []*variable
+	var unused []*catalog.Variable
 	for _, members := range families {
 		if !slices.Contains(r.members, members[0]) && !r.members.sameData(members) {
 			unused = append(unused, members...)
 		}
 	}
 	if len(unused) > 0 {
-		r.notes = append(r.notes, fmt.Sprintf("Not used: %s.", listed(unused, "and")))
+		r.notes = append(r.notes, fmt.Sprintf("Not used: %s.", catalog.Listed(unused, "and")))
 	}
 	return r, nil
 }
@@ -60,17 +62,18 @@ func (in *input) choose(f *source, variables []*variable) (*reading, error) {
 // withRivals adds, to the refusal of unlabelled shots, the datasets that may be one state each.
 func withRivals(refusal error, families []family) error {
 	first := families[0][0]
-	var alike []*variable
+	var alike []*catalog.Variable
 	for _, members := range families {
-		if v := members[0]; len(v.axes) == len(first.axes) && len(v.channels) == len(first.channels) {
+		if v := members[0]; len(v.Axes) == len(first.Axes) && len(v.Channels) == len(first.Channels) {
 			alike = append(alike, v)
 		}
 	}
 	if !errors.Is(refusal, errUnlabelled) || len(alike) < 2 {
 		return refusal
 	}
-	one, other := []string{"--ground", alike[0].path, "--excited", alike[1].path}, []string{"--ground", alike[1].path, "--excited", alike[0].path}
-	return offering(fmt.Errorf("%w; or, if %s are one state each, say which is which, as in %s", refusal, listed(alike, "and"), flagText(one...)), one, other)
+	one := []string{"--ground", alike[0].Path, "--excited", alike[1].Path}
+	other := []string{"--ground", alike[1].Path, "--excited", alike[0].Path}
+	return offering(fmt.Errorf("%w; or, if %s are one state each, say which is which, as in %s", refusal, catalog.Listed(alike, "and"), flagText(one...)), one, other)
 }
 
 // best prefers traces to integrated shots, and shots that are named as such.
@@ -79,15 +82,16 @@ func (in *input) best(readings []*reading) (*reading, error) {
 	all := readings
 	readings = preferred(readings, func(r *reading) bool { return r.signals[0].labelled() })
 	readings = preferred(readings, func(r *reading) bool { return r.members.namedLikeShots() })
-	readings = preferred(readings, func(r *reading) bool { return r.members[0].hasState })
-	readings = preferred(readings, func(r *reading) bool { return len(r.signals[0].channels) == 2 || r.signals[0].samples() > 1 })
-	readings = preferred(readings, func(r *reading) bool { return !r.signals[0].polar })
+	readings = preferred(readings, func(r *reading) bool { return r.members[0].HasState })
+	readings = preferred(readings, func(r *reading) bool { return len(r.signals[0].Channels) == 2 || r.signals[0].samples() > 1 })
+	readings = preferred(readings, func(r *reading) bool { return !r.signals[0].Polar })
 	chosen := readings[0]
 	if in.Unlabelled {
 		// Shots to classify often lie beside those of the calibration, or in a dataset for each experiment.
 		for _, r := range all {
 			if r != chosen && !r.signals[0].labelled() && r.resembles(chosen) {
-				chosen.members, chosen.signals = append(chosen.members, r.members...), append(chosen.signals, r.signals...)
+				chosen.members = append(chosen.members, r.members...)
+				chosen.signals = append(chosen.signals, r.signals...)
 				readings = slices.DeleteFunc(slices.Clone(readings), func(other *reading) bool { return other == r })
 			}
 		}
@@ -101,13 +105,13 @@ func (in *input) best(readings []*reading) (*reading, error) {
 		choices = append(choices, in.choosing(r.members))
 		texts = append(texts, flagText(choices[i]...))
 	}
-	return nil, offering(fmt.Errorf("it holds %d sets of shots: choose one with %s", len(readings), listed(texts, "or")), choices...)
+	return nil, offering(fmt.Errorf("it holds %d sets of shots: choose one with %s", len(readings), catalog.Listed(texts, "or")), choices...)
 }
 
 func (r *reading) resembles(other *reading) bool {
 	a, b := r.signals[0], other.signals[0]
-	return a.samples() == b.samples() && len(a.channels) == len(b.channels) && a.qubit == b.qubit && a.polar == b.polar &&
-		a.channels[0].number == b.channels[0].number && (a.samples() > 1 || r.members.namedLikeShots())
+	return a.samples() == b.samples() && len(a.Channels) == len(b.Channels) && a.Qubit == b.Qubit && a.Polar == b.Polar &&
+		a.Channels[0].Number == b.Channels[0].Number && (a.samples() > 1 || r.members.namedLikeShots())
 }
 
 // choosing gives flags that pick a family from its rivals: its own selectors, its group, or failing those its first qubit's.
@@ -115,16 +119,16 @@ func (in *input) choosing(members family) []string {
 	if flags := in.selectors(members); flags != nil {
 		return flags
 	}
-	group := members[0].path
+	group := members[0].Path
 	for _, v := range members {
-		for group != "" && !strings.HasPrefix(v.path, group+"/") {
+		for group != "" && !strings.HasPrefix(v.Path, group+"/") {
 			group = group[:max(0, strings.LastIndex(group, "/"))]
 		}
 	}
 	if group != "" {
 		return []string{"--traces", group}
 	}
-	return in.selectors(slices.DeleteFunc(slices.Clone(members), func(v *variable) bool {
-		return v.qubit != members[0].qubit || !slices.Equal(v.sweep, members[0].sweep)
+	return in.selectors(slices.DeleteFunc(slices.Clone(members), func(v *catalog.Variable) bool {
+		return v.Qubit != members[0].Qubit || !slices.Equal(v.Sweep, members[0].Sweep)
 	}))
 }

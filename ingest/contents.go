@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/registry"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/text"
@@ -52,7 +53,7 @@ func (l *lister) visit(o *store.Object, depth int) {
 		l.entries = append(l.entries, l.dataset(o))
 	case o.Kind == store.KindGroup && l.seen[o.ID] != "":
 		l.entries = append(l.entries, Entry{o.Path, "", "the same group as " + l.seen[o.ID], 0})
-	case o.Kind == store.KindGroup && depth <= maxDepth:
+	case o.Kind == store.KindGroup && depth <= catalog.MaxDepth:
 		l.group(o, depth)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strconv"
 
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/internal/text"
 	"qreplay/internal/units"
 )
@@ -12,7 +14,7 @@ func flagText(words ...string) string { return text.ShellCommand(words) }
 
 // selectors names a family's variables. It is nil where flags cannot, as with a dataset for each qubit.
 func (in *input) selectors(members family) []string {
-	if len(members) == 1 && !members[0].hasState {
+	if len(members) == 1 && !members[0].HasState {
 		return []string{"--traces", in.selectorOf(members[0])}
 	}
 	if members.states() != len(members) {
@@ -20,16 +22,16 @@ func (in *input) selectors(members family) []string {
 	}
 	var flags []string
 	for _, v := range members {
-		flags = append(flags, "--"+stateNames[v.state], in.selectorOf(v))
+		flags = append(flags, "--"+names.States[v.State], in.selectorOf(v))
 	}
 	return flags
 }
 
-func (in *input) selectorOf(v *variable) string {
-	if v.file.Path == in.path {
-		return v.path
+func (in *input) selectorOf(v *catalog.Variable) string {
+	if v.File.Path == in.path {
+		return v.Path
 	}
-	return v.file.Path + ":" + v.path
+	return v.File.Path + ":" + v.Path
 }
 
 // flags states a reading, as far as all its variables share their choices.
@@ -58,10 +60,10 @@ func (in *input) flags(r *reading) []string {
 	})
 	add("--axes", func(s *signal) string { return s.axesFlag })
 	add("--dt", func(s *signal) string {
-		if s.dt == 0 {
+		if s.Dt == 0 {
 			return ""
 		}
-		return units.FormatDuration(s.dt)
+		return units.FormatDuration(s.Dt)
 	})
 	if in.FollowExternal {
 		flags = append(flags, "--follow-external")
@@ -70,12 +72,12 @@ func (in *input) flags(r *reading) []string {
 }
 
 // rolesText is the value of --axes for the given roles of v's axes.
-func (v *variable) rolesText(axes []axis) string {
+func rolesText(v *catalog.Variable, axes []catalog.Axis) string {
 	var a Axes
 	for _, axis := range axes {
-		a.roles = append(a.roles, axis.role)
+		a.roles = append(a.roles, axis.Role)
 	}
-	if v.reversed {
+	if v.Reversed {
 		slices.Reverse(a.roles)
 	}
 	return a.String()

@@ -4,6 +4,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 )
 
 func FuzzSequence(f *testing.F) {
@@ -46,7 +49,7 @@ func FuzzAxes(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if len(a.roles) != strings.Count(text, ",")+1 || slices.Contains(a.roles, unknown) || !slices.Equal(must(ParseAxes(a.String())).roles, a.roles) {
+		if len(a.roles) != strings.Count(text, ",")+1 || slices.Contains(a.roles, names.NoRole) || !slices.Equal(must(ParseAxes(a.String())).roles, a.roles) {
 			t.Fatalf("%q reads as %q", text, a)
 		}
 	})
@@ -79,17 +82,17 @@ func FuzzNames(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, name string) {
 		end := 0
-		for _, token := range tokensOf(name) {
-			if token.start < end || token.end <= token.start || token.end > len(name) || token.word != strings.ToLower(name[token.start:token.end]) {
+		for _, token := range names.Tokens(name) {
+			if token.Start < end || token.End <= token.Start || token.End > len(name) || token.Word != strings.ToLower(name[token.Start:token.End]) {
 				t.Fatalf("%q has the token %v after byte %d", name, token, end)
 			}
-			end = token.end
+			end = token.End
 		}
-		v := variable{title: name}
-		v.identify(true)
-		roleOfName(name)
-		clockName(name)
-		labelOfText(name)
-		numbersShots(numberless(name))
+		v := catalog.Variable{Title: name}
+		v.Identify(true)
+		names.RoleOf(name)
+		names.ClockName(name)
+		names.LabelOfText(name)
+		names.NumbersShots(names.Numberless(name))
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/registry"
 	"qreplay/internal/shots"
 )
@@ -54,7 +55,7 @@ func plainShots(t testing.TB) (states [3][]shot) {
 		t.Fatal(err)
 	}
 	defer file.Close()
-	for state, name := range stateNames {
+	for state, name := range names.States {
 		o := file.Root.Find(name)
 		value, err := o.Value("")
 		if err != nil {

@@ -3,73 +3,42 @@ package ingest
 import (
 	"cmp"
 	"strings"
+
+	"qreplay/ingest/internal/names"
 )
 
 // applyNames gives roles to the axes whose names or coordinates say what they are.
 func (s *signal) applyNames() error {
-	for i := range s.axes {
-		a := &s.axes[i]
-		if s.qubit != "" {
-			a.name = cmp.Or(strings.Trim(strings.Replace(a.name, s.qubit, "", 1), "_ "), a.name)
+	for i := range s.Axes {
+		a := &s.Axes[i]
+		if s.Qubit != "" {
+			a.Name = cmp.Or(strings.Trim(strings.Replace(a.Name, s.Qubit, "", 1), "_ "), a.Name)
 		}
-		if a.role != unknown {
+		if a.Role != names.NoRole {
 			continue
 		}
-		r := roleOfName(a.name)
-		if r == unknown && a.coordinate != nil {
-			r = a.coordinate.roleOfValues()
+		r := names.RoleOf(a.Name)
+		if r == names.NoRole && a.Coordinate != nil {
+			r = a.Coordinate.RoleOfValues()
 		}
-		twoChannels := a.Length == 1 || a.Length == 2 && len(s.channels) == 1
-		if (r.repeats() || s.find(r) < 0) && (r != iqRole || twoChannels) {
-			a.role = r
+		twoChannels := a.Length == 1 || a.Length == 2 && len(s.Channels) == 1
+		if (r.Repeats() || s.find(r) < 0) && (r != names.IQ || twoChannels) {
+			a.Role = r
 		}
 	}
 	// Without shots, "sample" counts them.
-	if i := s.find(timeRole); i >= 0 && !s.stated && s.find(shotRole) < 0 && len(s.open()) == 0 && signalWords.in(wordsOf(s.axes[i].name)) && s.axes[i].unit() == "" {
-		s.axes[i].role, s.guessed = shotRole, true
+	if i := s.find(names.Time); i >= 0 && !s.stated && s.find(names.Shot) < 0 && len(s.open()) == 0 && names.SignalWords.In(names.Words(s.Axes[i].Name)) && s.Axes[i].Unit() == "" {
+		s.Axes[i].Role = names.Shot
+		s.guessed = true
 	}
 	return nil
-}
-
-func (a axis) unit() string {
-	if a.coordinate == nil {
-		return ""
-	}
-	return a.coordinate.unit
-}
-
-// roleOfValues reads the role of a coordinate from its long name, its unit or its texts.
-func (v *variable) roleOfValues() role {
-	if r := roleOfName(textOf(v.object, "long_name", "label", "standard_name")); r != unknown {
-		return r
-	}
-	if len(v.names) == 0 {
-		return unknown
-	}
-	all := func(is func(string) bool) bool {
-		for _, text := range v.names {
-			if !is(text) {
-				return false
-			}
-		}
-		return true
-	}
-	switch {
-	case all(func(text string) bool { qubit, _ := qubitIn(text); return qubit != "" }):
-		return qubitRole
-	case all(func(text string) bool { return roleOfName(text) == iqRole }):
-		return iqRole
-	case all(func(text string) bool { _, ok := labelOfText(text); return ok && !isNumber(text) }):
-		return stateRole
-	}
-	return unknown
 }
 
 // open lists the axes that still need a role.
 func (s *signal) open() []int {
 	var open []int
-	for i, a := range s.axes {
-		if a.role == unknown && a.Length > 1 {
+	for i, a := range s.Axes {
+		if a.Role == names.NoRole && a.Length > 1 {
 			open = append(open, i)
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 )
 
@@ -15,11 +17,11 @@ func TestStatesAndQubitsInNames(t *testing.T) {
 		"/Q3/g": "g Q3", "/e_qubit_12": "e qubit_12", "/qubits/alice/e": "e alice", "/qB2/ground": "g qB2", "/yq06": " q06",
 		"/data": "", "/run_0": "", "/ch1": "", "/freq1": "", "/background": "", "/seq0": "",
 	} {
-		v := variable{title: title}
-		v.identify(true)
-		got := " " + v.qubit
-		if v.hasState {
-			got = letters[v.state] + got
+		v := catalog.Variable{Title: title}
+		v.Identify(true)
+		got := " " + v.Qubit
+		if v.HasState {
+			got = letters[v.State] + got
 		}
 		if got = strings.TrimSuffix(got, " "); got != want {
 			t.Errorf("%s is %q, want %q", title, got, want)
@@ -28,17 +30,17 @@ func TestStatesAndQubitsInNames(t *testing.T) {
 }
 
 func TestRolesOfNames(t *testing.T) {
-	for want, names := range map[role]string{
-		shotRole:  "shot|Shots|n_runs|loops|repetition|round_robins|acq_index_0|Record number|n",
-		timeRole:  "time|t|Time (ns)|t_us|readout_time|samples|trace_index_0|recorded_timepoint",
-		iqRole:    "IQ|ReIm|quadrature|channel",
-		stateRole: "state|qubit_states|Prepared state|AWG - Pi pulse|label|prep",
-		qubitRole: "qubit|qubit_index|resonators",
-		sweepRole: "ro_amplitudes|amp_prefactor|integration_time|Readout power|wait_time",
-		unknown:   "dim_0|phony_dim_1|knob|measured_state|",
+	for want, list := range map[names.Role]string{
+		names.Shot:   "shot|Shots|n_runs|loops|repetition|round_robins|acq_index_0|Record number|n",
+		names.Time:   "time|t|Time (ns)|t_us|readout_time|samples|trace_index_0|recorded_timepoint",
+		names.IQ:     "IQ|ReIm|quadrature|channel",
+		names.State:  "state|qubit_states|Prepared state|AWG - Pi pulse|label|prep",
+		names.Qubit:  "qubit|qubit_index|resonators",
+		names.Sweep:  "ro_amplitudes|amp_prefactor|integration_time|Readout power|wait_time",
+		names.NoRole: "dim_0|phony_dim_1|knob|measured_state|",
 	} {
-		for name := range strings.SplitSeq(names, "|") {
-			if got := roleOfName(name); got != want {
+		for name := range strings.SplitSeq(list, "|") {
+			if got := names.RoleOf(name); got != want {
 				t.Errorf("%q is %s, want %s", name, got, want)
 			}
 		}
@@ -53,13 +55,13 @@ func TestSpellingsOfTheSamplePeriod(t *testing.T) {
 		"sample_period_in_ps": number(8000), "XInc": number(8e-9), "fs": number(125e6), "Fs_MHz": number(125), "sampling_rate_GSps": number(0.125),
 		"ADC sample rate [MS/s]": number(125), "samplingFrequency": text("125MHz"), "sample_rate": text(`"0.125 GSa/s"`), "adc_rate": number(125e6),
 	} {
-		rate, unit, ok := clockName(name)
-		if dt := periodOf(value, unit, rate); !ok || dt != 8e-9 {
+		rate, unit, ok := names.ClockName(name)
+		if dt := catalog.PeriodOf(value, unit, rate); !ok || dt != 8e-9 {
 			t.Errorf("%s = %v gives %g", name, value, dt)
 		}
 	}
 	for _, name := range []string{"awg_sample_rate", "rep_rate", "rate", "dt_drive", "sample_duration", "t1"} {
-		if _, _, ok := clockName(name); ok {
+		if _, _, ok := names.ClockName(name); ok {
 			t.Errorf("%s is taken for the sample period", name)
 		}
 	}

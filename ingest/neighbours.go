@@ -5,38 +5,40 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/units"
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 )
 
 // askNeighbours takes the coordinate of a nameless axis from a vector of its length, such as /time or /amplitudes.
 func (s *signal) askNeighbours() error {
-	for i := range s.axes {
-		if a := &s.axes[i]; a.coordinate == nil && a.Length > 1 && (a.role == qubitRole || a.role == sweepRole) {
-			s.adopt(i, cmp.Or(s.vectorFor(a.Length, a.role), s.onlyVector(*a)), a.role)
+	for i := range s.Axes {
+		if a := &s.Axes[i]; a.Coordinate == nil && a.Length > 1 && (a.Role == names.Qubit || a.Role == names.Sweep) {
+			s.adopt(i, cmp.Or(s.vectorFor(a.Length, a.Role), s.onlyVector(*a)), a.Role)
 		}
 	}
 	if s.stated {
 		return nil
 	}
-	longest := slices.Max(s.shape())
-	for i, a := range slices.Backward(s.axes) {
-		if a.Length == longest && (a.role == unknown || a.role == shotRole) && a.columns == nil {
-			s.axes[i].columns = s.setpointsFor(a.Length)
+	longest := slices.Max(s.Shape())
+	for i, a := range slices.Backward(s.Axes) {
+		if a.Length == longest && (a.Role == names.NoRole || a.Role == names.Shot) && a.Columns == nil {
+			s.Axes[i].Columns = s.setpointsFor(a.Length)
 		}
-		if a.role != unknown || a.Length == 1 || a.coordinate != nil || s.axes[i].columns != nil || s.isLastPair(i) {
+		if a.Role != names.NoRole || a.Length == 1 || a.Coordinate != nil || s.Axes[i].Columns != nil || s.isLastPair(i) {
 			continue
 		}
-		long := slices.DeleteFunc(s.open(), func(k int) bool { return s.axes[k].Length == 2 })
-		hasShots := s.count(shotRole) > 1
+		long := slices.DeleteFunc(s.open(), func(k int) bool { return s.Axes[k].Length == 2 })
+		hasShots := s.count(names.Shot) > 1
 		last := len(long) > 0 && long[len(long)-1] == i && (len(long) > 1 || hasShots)
-		if n := s.vectorFor(a.Length, timeRole); n != nil && s.find(timeRole) < 0 && (last || n.isFastClock()) {
-			s.axes[i].role, s.axes[i].coordinate = timeRole, n
-		} else if n := s.vectorFor(a.Length, qubitRole); n != nil && s.find(qubitRole) < 0 && a.Length < longest {
-			s.adopt(i, n, qubitRole)
-		} else if n := s.vectorFor(a.Length, sweepRole); n != nil && a.Length < longest && (!last || a.Length < fewestSamplesOfSpectrum) {
+		if n := s.vectorFor(a.Length, names.Time); n != nil && s.find(names.Time) < 0 && (last || n.IsFastClock()) {
+			s.Axes[i].Role = names.Time
+			s.Axes[i].Coordinate = n
+		} else if n := s.vectorFor(a.Length, names.Qubit); n != nil && s.find(names.Qubit) < 0 && a.Length < longest {
+			s.adopt(i, n, names.Qubit)
+		} else if n := s.vectorFor(a.Length, names.Sweep); n != nil && a.Length < longest && (!last || a.Length < fewestSamplesOfSpectrum) {
 			// Frequencies along an axis with labels of its own are the qubits' tones.
-			if a.labelStep == 0 || !strings.Contains(strings.ToLower(n.name()), "freq") {
-				s.adopt(i, n, sweepRole)
+			if a.LabelStep == 0 || !strings.Contains(strings.ToLower(n.Name()), "freq") {
+				s.adopt(i, n, names.Sweep)
 			}
 		}
 	}
@@ -46,55 +48,54 @@ func (s *signal) askNeighbours() error {
 // A vector of frequencies as long as this, beside traces, is more likely their spectrum's axis than a sweep.
 const fewestSamplesOfSpectrum = 64
 
-func (s *signal) vectorFor(length int, r role) *variable {
-	return s.neighbour(func(n *variable) bool { return n.isVector(length) && n.roleAsCoordinate() == r })
+func (s *signal) vectorFor(length int, r names.Role) *catalog.Variable {
+	return s.neighbour(func(n *catalog.Variable) bool { return n.IsVector(length) && n.RoleAsCoordinate() == r })
 }
 
 // setpointsFor lists the neighbours that give a qubit, a sweep point or, in a flat dataset, a time for every row.
-func (s *signal) setpointsFor(rows int) (columns []*variable) {
+func (s *signal) setpointsFor(rows int) (columns []*catalog.Variable) {
 	for _, n := range slices.Concat(s.around...) {
-		r := n.roleAsCoordinate()
-		if n.isVector(rows) && (r == qubitRole || r == sweepRole || r == timeRole && len(s.extents()) == 1) && n.repeats() {
+		r := n.RoleAsCoordinate()
+		if n.IsVector(rows) && (r == names.Qubit || r == names.Sweep || r == names.Time && len(s.Extents()) == 1) && n.Repeats() {
 			columns = append(columns, n)
 		}
 	}
 	return columns
 }
 
-// roleAsCoordinate is the role that a neighbour's name gives to an axis. A dataset called "samples" is no clock.
-func (v *variable) roleAsCoordinate() role {
-	_, name := qubitIn(v.name())
-	r := roleOfName(name)
-	if _, isTime := units.TimeUnit(v.unit); isTime && r == unknown && !derivedWords.in(wordsOf(name)) {
-		return timeRole
-	}
-	if r != timeRole || timeWords.in(slices.DeleteFunc(wordsOf(name), signalWords.has)) {
-		return r
-	}
-	return unknown
-}
-
 // onlyVector is the one neighbour as long as a sweep, whatever its name.
-func (s *signal) onlyVector(a axis) *variable {
-	vectors := slices.DeleteFunc(slices.Concat(s.around...), func(n *variable) bool {
-		return !n.isVector(a.Length) || n.names != nil || n.namesLabels() || roleOfName(n.name()) != unknown || derivedWords.in(wordsOf(n.name()))
+func (s *signal) onlyVector(a catalog.Axis) *catalog.Variable {
+	vectors := slices.DeleteFunc(slices.Concat(s.around...), func(n *catalog.Variable) bool {
+		return !n.IsVector(a.Length) || n.Texts != nil || n.NamesLabels() || names.RoleOf(n.Name()) != names.NoRole || names.DerivedWords.In(names.Words(n.Name()))
 	})
-	if a.role != sweepRole || len(vectors) != 1 {
+	if a.Role != names.Sweep || len(vectors) != 1 {
 		return nil
 	}
 	return vectors[0]
 }
 
-func (s *signal) adopt(i int, coordinate *variable, r role) {
+func (s *signal) adopt(i int, coordinate *catalog.Variable, r names.Role) {
 	if coordinate != nil {
-		_, name := qubitIn(coordinate.name())
-		a := &s.axes[i]
-		a.name, a.coordinate, a.role = strings.Trim(name, "_ "), coordinate, r
-		s.assume("%s gives the values along the %s axis of %s.", coordinate.path, a.role, s.path)
+		_, name := names.QubitIn(coordinate.Name())
+		a := &s.Axes[i]
+		a.Name = strings.Trim(name, "_ ")
+		a.Coordinate = coordinate
+		a.Role = r
+		s.Assume("%s gives the values along the %s axis of %s.", coordinate.Path, a.Role, s.Path)
 	}
 }
 
 // isLastPair reports a last axis of length 2 in real numbers, which is I and Q unless something says otherwise.
 func (s *signal) isLastPair(i int) bool {
-	return len(s.channels) == 1 && s.find(iqRole) < 0 && s.axes[i].Length == 2 && !slices.ContainsFunc(s.axes[i+1:], func(a axis) bool { return a.Length > 1 })
+	return len(s.Channels) == 1 && s.find(names.IQ) < 0 && s.Axes[i].Length == 2 && !slices.ContainsFunc(s.Axes[i+1:], func(a catalog.Axis) bool { return a.Length > 1 })
+}
+
+// neighbour is the nearest that fits, or nil.
+func (s *signal) neighbour(fits func(*catalog.Variable) bool) *catalog.Variable {
+	for _, level := range s.around {
+		if i := slices.IndexFunc(level, fits); i >= 0 {
+			return level[i]
+		}
+	}
+	return nil
 }

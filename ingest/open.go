@@ -5,6 +5,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/layout"
+	"qreplay/ingest/internal/names"
 )
 
 // Open finds the shots in the file at path, which may be empty if the selectors name files.
@@ -22,7 +26,7 @@ func Open(path string, s Selection) (*Run, error) {
 type input struct {
 	Selection
 	path    string
-	sources []*source
+	sources []*catalog.File
 }
 
 // A fileError is about one file of several.
@@ -62,11 +66,11 @@ func (in *input) close() error {
 }
 
 // source opens a file once.
-func (in *input) source(path string) (*source, error) {
-	if i := slices.IndexFunc(in.sources, func(f *source) bool { return f.Path == path }); i >= 0 {
+func (in *input) source(path string) (*catalog.File, error) {
+	if i := slices.IndexFunc(in.sources, func(f *catalog.File) bool { return f.Path == path }); i >= 0 {
 		return in.sources[i], nil
 	}
-	f, err := openSource(path, in.FollowExternal)
+	f, err := catalog.Open(path, in.FollowExternal, layout.Of)
 	if err != nil {
 		return nil, fileError{path, err}
 	}
@@ -75,7 +79,7 @@ func (in *input) source(path string) (*source, error) {
 }
 
 // locate opens the file that a selector means. A dataset of the input comes before a file of the same name.
-func (in *input) locate(text string, home *source) (*source, string, error) {
+func (in *input) locate(text string, home *catalog.File) (*catalog.File, string, error) {
 	s := parseSelector(text, isFile)
 	if home != nil && (s.file == "" || home.Root.Find(text) != nil) {
 		return home, text, nil
@@ -92,7 +96,7 @@ func (in *input) open() (*Run, error) {
 	if err := in.Validate(); err != nil {
 		return nil, err
 	}
-	var home *source
+	var home *catalog.File
 	if in.path != "" {
 		var err error
 		if home, err = in.source(in.path); err != nil {
@@ -112,25 +116,25 @@ func (in *input) open() (*Run, error) {
 	return in.run(r)
 }
 
-func (in *input) findAll(home *source) (*reading, error) {
+func (in *input) findAll(home *catalog.File) (*reading, error) {
 	f, datasets, err := in.locate(in.Traces, home)
 	if err != nil {
 		return nil, err
 	}
-	variables, exact, err := f.selected(datasets)
+	variables, exact, err := f.Selected(datasets)
 	if err != nil {
 		return nil, err
 	}
 	if !exact {
 		return in.choose(f, variables)
 	}
-	v := variables[0].clone()
-	v.identify(false)
-	v.hasState = v.hasState && in.Labels == "" && in.Sequence.states() < 2
+	v := variables[0].Clone()
+	v.Identify(false)
+	v.HasState = v.HasState && in.Labels == "" && in.Sequence.states() < 2
 	return in.read(family{v})
 }
 
-func (in *input) findByState(home *source) (*reading, error) {
+func (in *input) findByState(home *catalog.File) (*reading, error) {
 	var members family
 	for state, text := range []string{in.Ground, in.Excited, in.Second} {
 		if text == "" {
@@ -142,11 +146,11 @@ func (in *input) findByState(home *source) (*reading, error) {
 		}
 		ofState, err := in.onePreparation(f, datasets, Label(state))
 		if err != nil {
-			return nil, fileError{f.Path, fmt.Errorf("--%s: %w", stateNames[state], err)}
+			return nil, fileError{f.Path, fmt.Errorf("--%s: %w", names.States[state], err)}
 		}
 		members = append(members, ofState...)
 	}
-	if len(members) <= len(stateNames) && !slices.ContainsFunc(members[1:], func(v *variable) bool { return v.state == members[0].state }) {
+	if len(members) <= len(names.States) && !slices.ContainsFunc(members[1:], func(v *catalog.Variable) bool { return v.State == members[0].State }) {
 		members.unite()
 	}
 	return in.read(members)
@@ -158,13 +162,14 @@ func (in *input) run(r *reading) (*Run, error) {
 		return nil, err
 	}
 	first := r.signals[0]
-	run := &Run{Name: in.name(), Layout: r.layoutName(), Flags: in.flags(r), Acquired: first.acquired(), Readouts: readouts}
+	run := &Run{Name: in.name(), Layout: r.layoutName(), Flags: in.flags(r), Acquired: first.Acquired(), Readouts: readouts}
 	notes := r.allNotes()
 	for _, f := range in.sources {
-		run.Files, run.open = append(run.Files, f.Paths()...), append(run.open, f)
+		run.Files = append(run.Files, f.Paths()...)
+		run.open = append(run.open, f)
 		notes = append(notes, f.Notes...)
-		if len(f.broken) > 0 {
-			notes = append(notes, fmt.Sprintf("%s is left out: %v.", f.broken[0].Path, f.broken[0].Problem))
+		if len(f.Broken) > 0 {
+			notes = append(notes, fmt.Sprintf("%s is left out: %v.", f.Broken[0].Path, f.Broken[0].Problem))
 		}
 	}
 	run.Assumed = condensed(notes)
@@ -178,7 +183,8 @@ func condensed(notes []string) []string {
 	seen := map[string]bool{}
 	for _, note := range notes {
 		if !seen[note] {
-			seen[note], distinct = true, append(distinct, note)
+			seen[note] = true
+			distinct = append(distinct, note)
 		}
 	}
 	if len(distinct) > most {

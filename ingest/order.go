@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
+	"qreplay/ingest/internal/probe"
 )
 
 // decideOrder tells shots from time in matrices, by one decision for all states. Shots come first unless the values say otherwise.
@@ -14,17 +18,18 @@ func (r *reading) decideOrder() error {
 		return nil
 	}
 	s := undecided[0]
-	rows, columns := s.axes[s.undecided[0]].Length, s.axes[s.undecided[1]].Length
+	rows := s.Axes[s.undecided[0]].Length
+	columns := s.Axes[s.undecided[1]].Length
 	timeFirst, known := s.orderFromCounts(rows, columns)
 	if !known {
 		if timeFirst, known = orderFromValues(undecided[:min(len(undecided), mostProbed)], rows, columns); !known {
 			usual, other := s.orderText(false), s.orderText(true)
 			return r.blame(s, offering(fmt.Errorf("nothing says which axis of %s runs over shots: pass --axes %s or --axes %s, or give an axis the role sweep or qubit",
-				s.variable, usual, other), []string{"--axes", usual}, []string{"--axes", other}))
+				s.Variable, usual, other), []string{"--axes", usual}, []string{"--axes", other}))
 		}
 	}
 	for _, s := range undecided {
-		s.order(s.axes, timeFirst)
+		s.order(s.Axes, timeFirst)
 	}
 	return nil
 }
@@ -35,47 +40,50 @@ func orderFromValues(signals []*signal, rows, columns int) (timeFirst, known boo
 	if columns < fewShots && rows > columns {
 		return false, true
 	}
-	var trendDown, trendAcross, memoryDown, memoryAcross pattern
+	var trendDown, trendAcross, memoryDown, memoryAcross probe.Pattern
 	for _, s := range slices.Backward(signals) {
 		for p := range s.patches(s.undecided[0], s.undecided[1]) {
-			t := p.transposed()
-			trendDown, trendAcross = trendDown.max(t.trend(s.cycleLength())), trendAcross.max(p.trend(s.cycleLength()))
-			if trendAcross.clear() && !trendDown.clear() && rows > columns {
+			t := p.Transposed()
+			trendDown = trendDown.Max(t.Trend(s.cycleLength()))
+			trendAcross = trendAcross.Max(p.Trend(s.cycleLength()))
+			if trendAcross.Significant() && !trendDown.Significant() && rows > columns {
 				return false, true // as expected, and a closer look costs time
 			}
-			memoryDown, memoryAcross = memoryDown.max(t.memory(s.cycleLength())), memoryAcross.max(p.memory(s.cycleLength()))
+			memoryDown = memoryDown.Max(t.Memory(s.cycleLength()))
+			memoryAcross = memoryAcross.Max(p.Memory(s.cycleLength()))
 		}
 	}
 	switch {
-	case rows < fewShots && rows < columns && !signals[0].hasTimeBase() && !trendAcross.strong():
+	case rows < fewShots && rows < columns && !signals[0].hasTimeBase() && !trendAcross.Strong():
 		return false, false // perhaps a few sweep points of integrated shots
 	case rows > columns && !signals[0].statesKnown():
 		return false, true // unknown blocks of one state look like memory, and a calibration refuses records of another length
-	case memoryAcross.outweighs(memoryDown), rows > columns && !trendDown.clear():
+	case memoryAcross.Outweighs(memoryDown), rows > columns && !trendDown.Significant():
 		return false, true
-	case memoryDown.outweighs(memoryAcross):
-		return true, !trendAcross.clear() || rows < columns && trendDown.clear()
-	case trendDown.clear() && !trendAcross.clear():
+	case memoryDown.Outweighs(memoryAcross):
+		return true, !trendAcross.Significant() || rows < columns && trendDown.Significant()
+	case trendDown.Significant() && !trendAcross.Significant():
 		return true, rows < columns
 	}
-	return false, rows > columns || !trendDown.clear() || trendAcross.outweighs(trendDown)
+	return false, rows > columns || !trendDown.Significant() || trendAcross.Outweighs(trendDown)
 }
 
-func (s *signal) order(axes []axis, timeFirst bool) {
-	first, second := shotRole, timeRole
+func (s *signal) order(axes []catalog.Axis, timeFirst bool) {
+	first, second := names.Shot, names.Time
 	if timeFirst {
 		first, second = second, first
 	}
-	axes[s.undecided[0]].role, axes[s.undecided[1]].role = first, second
+	axes[s.undecided[0]].Role = first
+	axes[s.undecided[1]].Role = second
 }
 
 func (s *signal) orderText(timeFirst bool) string {
-	axes := slices.Clone(s.axes)
+	axes := slices.Clone(s.Axes)
 	for i := range axes {
-		axes[i].role = cmp.Or(axes[i].role, shotRole)
+		axes[i].Role = cmp.Or(axes[i].Role, names.Shot)
 	}
 	s.order(axes, timeFirst)
-	return s.rolesText(axes)
+	return rolesText(s.Variable, axes)
 }
 
 var (
@@ -85,19 +93,10 @@ var (
 
 // orderFromCounts uses an attribute that gives the number of samples or of shots.
 func (s *signal) orderFromCounts(rows, columns int) (timeFirst, known bool) {
-	if shots := s.countNamed(shotCountNames); rows != columns && (shots == rows || shots == columns) {
+	if shots := s.CountNamed(shotCountNames); rows != columns && (shots == rows || shots == columns) {
 		return shots == columns, true
 	}
 	// "samples" alone is some people's word for shots.
-	samples := s.countNamed(sampleCountNames[:4])
+	samples := s.CountNamed(sampleCountNames[:4])
 	return samples == rows, rows != columns && (samples == rows || samples == columns)
-}
-
-func (v *variable) countNamed(names []string) int {
-	for o := v.object; o != nil; o = o.Parent {
-		if number, ok := o.Attr(names...).Number(); ok && number >= 1 && number <= maxShots {
-			return int(number)
-		}
-	}
-	return 0
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"qreplay/ingest/internal/names"
 	"qreplay/internal/hdf5"
 	"qreplay/internal/shots"
 )
@@ -21,7 +22,7 @@ type scene struct {
 
 func (s scene) write(path string, layout func(shot, sample int) int, shape ...int) {
 	random, w := rand.New(rand.NewPCG(7, 11)), must(hdf5.Create(path))
-	for state, name := range stateNames[:2] {
+	for state, name := range names.States[:2] {
 		values := make([]float64, s.shots*s.samples)
 		for shot := range s.shots {
 			lifetime := float64(state) * random.ExpFloat64() * float64(s.samples)

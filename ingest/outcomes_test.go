@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"qreplay/ingest/internal/probe"
 )
 
 func TestVerdictsAreNotPreparations(t *testing.T) {
@@ -36,7 +38,7 @@ func TestPreparationsLeaveNoCrowdAtACut(t *testing.T) {
 			ground = append(ground, complex(random.NormFloat64(), random.NormFloat64()))
 			excited = append(excited, complex(random.NormFloat64(), random.NormFloat64()+separation))
 		}
-		if beside, parted := crowdAtCut(ground, excited); beside >= fewestBesideCut || separation > 9 && !parted {
+		if beside, parted := probe.CrowdAtCut(ground, excited); beside >= fewestBesideCut || separation > 9 && !parted {
 			t.Errorf("at %.1fσ: parted %v, with %d shots on each side of the cut", separation, parted, beside)
 		}
 	}

@@ -6,25 +6,26 @@ import (
 	"slices"
 
 	"qreplay/ingest/internal/array"
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
+	"qreplay/ingest/internal/probe"
 	"qreplay/internal/shots"
 )
 
-// Shots are independent and samples are not. The probes here look at a corner of the data to tell which an axis runs over.
-
 // corner reads the first values along two axes, as [outer][inner][channel]. It is nil if that fails or would take long.
-func (s *signal) corner(outer, inner axis) (values []float64, channels int) {
+func (s *signal) corner(outer, inner catalog.Axis) (values []float64, channels int) {
 	const mostBytes = 64 << 20
-	v := s.variable
-	if i := s.find(stateRole); i >= 0 && s.axes[i].Axis != outer.Axis {
-		v = v.at(i, s.axes[i].Length-1) // an excited state has more to show
+	v := s.Variable
+	if i := s.find(names.State); i >= 0 && s.Axes[i].Axis != outer.Axis {
+		v = v.At(i, s.Axes[i].Length-1) // an excited state has more to show
 	}
-	view, err := v.view([]axis{outer}, inner.Axis)
+	view, err := v.View([]catalog.Axis{outer}, inner.Axis)
 	if err != nil {
 		return nil, 0
 	}
-	if i := s.find(iqRole); i >= 0 && s.axes[i].Length == 2 && len(view.Channels) == 1 {
+	if i := s.find(names.IQ); i >= 0 && s.Axes[i].Length == 2 && len(view.Channels) == 1 {
 		view.Channels = append(view.Channels, view.Channels[0])
-		view.Channels[1].Origin = v.channels[0].moved(s.axes[i].Axis, 1).origin
+		view.Channels[1].Origin = v.Channels[0].Moved(s.Axes[i].Axis, 1).Origin
 	}
 	c := view.Channels[0]
 	box := array.Box{Start: c.Origin, Count: slices.Repeat([]int{1}, len(c.Origin))}
@@ -47,7 +48,7 @@ func (s *signal) cycleLength() int {
 	if period := s.in.Sequence.period(); s.in.Sequence.given() && period <= everyShortPeriod {
 		return max(period, 1)
 	}
-	if s.hasState || s.find(stateRole) >= 0 {
+	if s.HasState || s.find(names.State) >= 0 {
 		return 1
 	}
 	return everyShortPeriod
@@ -57,18 +58,11 @@ func (s *signal) cycleLength() int {
 func (s *signal) firstShots(count int) [][]float64 {
 	outer := s.longestShotAxis()
 	outer.Length = min(outer.Length, count)
-	return deinterleaved(s.corner(outer, axis{Axis: noTime}))
+	return probe.Deinterleaved(s.corner(outer, catalog.Axis{Axis: catalog.NoTime}))
 }
 
-func (s *signal) longestShotAxis() axis {
-	return slices.MaxFunc(s.axes, func(a, b axis) int { return cmp.Compare(a.shotCount(), b.shotCount()) })
-}
-
-func (a axis) shotCount() int {
-	if a.role != shotRole {
-		return 0
-	}
-	return a.Length
+func (s *signal) longestShotAxis() catalog.Axis {
+	return slices.MaxFunc(s.Axes, func(a, b catalog.Axis) int { return cmp.Compare(a.ShotCount(), b.ShotCount()) })
 }
 
 // smoothness is the largest sure correlation between near neighbours among what are taken for integrated shots.
@@ -76,13 +70,13 @@ func (s *signal) smoothness() float64 {
 	const count, fewest, lags, sigmas = 2048, 16, 3, 4.5
 	largest := 0.0
 	for _, series := range s.firstShots(count) {
-		if series = withoutPadding(series); len(series) < fewest {
+		if series = probe.WithoutPadding(series); len(series) < fewest {
 			continue
 		}
-		removeCycle(series, s.cycleLength())
-		rho := correlation(series, 1)
-		for lag := 1; lag <= lags && s.hasState; lag++ { // a carrier
-			rho = max(rho, math.Abs(correlation(series, lag)))
+		probe.RemoveCycle(series, s.cycleLength())
+		rho := probe.Correlation(series, 1)
+		for lag := 1; lag <= lags && s.HasState; lag++ { // a carrier
+			rho = max(rho, math.Abs(probe.Correlation(series, lag)))
 		}
 		if rho*math.Sqrt(float64(len(series))) > sigmas {
 			largest = max(largest, rho)
@@ -97,15 +91,16 @@ func (s *signal) looksJoined() bool {
 	const count, fewest = 1 << 15, 1 << 13
 	mostLumpiness, mostRipple := 6.0, 0.3
 	if s.hasTimeBase() {
-		mostLumpiness, mostRipple = 1.7, 0.04
+		mostLumpiness = 1.7
+		mostRipple = 0.04
 	}
-	return s.count(shotRole) >= fewest && slices.ContainsFunc(s.firstShots(count), func(series []float64) bool {
-		if series = withoutPadding(series); len(series) < fewest {
+	return s.count(names.Shot) >= fewest && slices.ContainsFunc(s.firstShots(count), func(series []float64) bool {
+		if series = probe.WithoutPadding(series); len(series) < fewest {
 			return false
 		}
-		clip(series)
-		removeCycle(series, s.cycleLength())
-		return lumpiness(series) > mostLumpiness || ripple(series) > mostRipple
+		probe.Clip(series)
+		probe.RemoveCycle(series, s.cycleLength())
+		return probe.Lumpiness(series) > mostLumpiness || probe.Ripple(series) > mostRipple
 	})
 }
 
@@ -116,14 +111,14 @@ func (s *signal) breaksCycle(period int) bool {
 		if i := slices.IndexFunc(series, math.IsNaN); i >= 0 {
 			series = series[:i]
 		}
-		series = ranks(series)
-		removeCycle(series, period)
+		series = probe.Ranks(series)
+		probe.RemoveCycle(series, period)
 		square := 0.0
 		for _, x := range series {
 			square += x * x
 		}
 		standardError := math.Sqrt(square*longer) / float64(len(series))
-		for _, mean := range phaseMeans(series, longer) {
+		for _, mean := range probe.PhaseMeans(series, longer) {
 			if math.Abs(mean) > sigmas*standardError {
 				return true
 			}
@@ -136,25 +131,29 @@ func (s *signal) breaksCycle(period int) bool {
 // It sums each column's t², which is χ² if they do not.
 func (s *signal) rowsAlternate() bool {
 	const mostRows, fewestRows, mostColumns, sigmas = 512, 32, 4096, 4
-	rows, columns := s.axes[0], s.axes[2]
-	rows.Length, columns.Length = min(rows.Length, mostRows)&^1, min(columns.Length, mostColumns)
+	rows, columns := s.Axes[0], s.Axes[2]
+	rows.Length = min(rows.Length, mostRows) &^ 1
+	columns.Length = min(columns.Length, mostColumns)
 	if rows.Length < fewestRows {
 		return true
 	}
 	chiSquare, terms, pairs := 0.0, 0.0, float64(rows.Length/2)
 	for index := range 2 {
-		plane := signal{variable: s.at(1, index), in: s.in}
+		plane := signal{Variable: s.At(1, index), in: s.in}
 		values, _ := plane.corner(rows, columns)
-		sums, squares := make([]float64, columns.Length), make([]float64, columns.Length)
+		sums := make([]float64, columns.Length)
+		squares := make([]float64, columns.Length)
 		for pair := range slices.Chunk(values, 2*columns.Length) {
 			for k := range sums {
 				difference := pair[k] - pair[columns.Length+k]
-				sums[k], squares[k] = sums[k]+difference, squares[k]+difference*difference
+				sums[k] = sums[k] + difference
+				squares[k] = squares[k] + difference*difference
 			}
 		}
 		for k, sum := range sums {
 			if scatter := squares[k] - sum*sum/pairs; scatter > 0 {
-				chiSquare, terms = chiSquare+sum*sum/scatter*(pairs-3)/pairs, terms+1
+				chiSquare = chiSquare + sum*sum/scatter*(pairs-3)/pairs
+				terms = terms + 1
 			}
 		}
 	}

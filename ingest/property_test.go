@@ -10,6 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/hdf5"
 	"qreplay/internal/shots"
@@ -102,7 +104,7 @@ func TestStorageDoesNotChangeTheShots(t *testing.T) {
 				}
 				codes[state] = append(codes[state], values)
 			}
-			way.write(w, stateNames[state], codes[state])
+			way.write(w, names.States[state], codes[state])
 		}
 		must(0, w.Close())
 
@@ -154,7 +156,7 @@ func TestTablesFoldInAnyOrder(t *testing.T) {
 		for _, r := range run.Readouts {
 			var want [2][]shot
 			for row, label := range columns["labels"] {
-				if !slices.ContainsFunc(r.Sweep, func(s Setting) bool { return columns[s.Name][row] != s.Value }) {
+				if !slices.ContainsFunc(r.Sweep, func(s catalog.Setting) bool { return columns[s.Name][row] != s.Value }) {
 					want[int(label)] = append(want[int(label)], shot{columns["signal"][row]})
 				}
 			}

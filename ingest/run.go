@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"qreplay/ingest/internal/array"
+	"qreplay/ingest/internal/catalog"
 	"qreplay/internal/shots"
 )
 
@@ -20,6 +21,8 @@ type (
 	Block = shots.Block
 	// Units maps stored values to physical ones.
 	Units = shots.Units
+	// Setting is the value of a swept parameter.
+	Setting = catalog.Setting
 )
 
 // Run is an open input: one file, or a file for each prepared state.
@@ -43,12 +46,6 @@ type Readout struct {
 	Units   Units
 	Dt      float64 // seconds; 0 without a time base, and for integrated shots
 	Streams []*Stream
-}
-
-// Setting is the value of a swept parameter.
-type Setting struct {
-	Name, Unit string
-	Value      float64
 }
 
 // Stream is one dataset's shots, in acquisition order.

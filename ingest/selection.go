@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"qreplay/ingest/internal/catalog"
 )
 
 // Selection says where the shots are. Whatever is left at its zero value is detected.
@@ -36,8 +38,8 @@ func (s Selection) Validate() error {
 		return errors.New("--labels and --sequence both give the prepared states: drop one")
 	case byState && !s.Unlabelled && (s.Ground == "" || s.Excited == ""):
 		return errors.New("a calibration needs the shots of two states: pass both --ground and --excited")
-	case s.RecordLength < 0 || s.RecordLength > maxSamples:
-		return fmt.Errorf("--record-length must be from 1 to the limit of %d samples", maxSamples)
+	case s.RecordLength < 0 || s.RecordLength > catalog.MaxSamples:
+		return fmt.Errorf("--record-length must be from 1 to the limit of %d samples", catalog.MaxSamples)
 	case s.Dt < 0 || math.IsNaN(s.Dt) || math.IsInf(s.Dt, 0):
 		return errors.New("--dt must be a positive time, such as 8ns")
 	}

@@ -152,7 +152,8 @@ func (s Sequence) over(shots int) (labeller, error) {
 		for k := range dst {
 			dst[k] = steps[i].label
 			if at++; at == period {
-				at, i = 0, 0
+				at = 0
+				i = 0
 			} else if at == ends[i] {
 				i++
 			}

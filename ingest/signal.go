@@ -6,15 +6,17 @@ import (
 	"slices"
 	"strings"
 
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
 // A signal is a variable being read as shots.
 type signal struct {
-	*variable
+	*catalog.Variable
 	in     *input
-	around [][]*variable // its neighbours
+	around [][]*catalog.Variable // its neighbours
 
 	table    labelTable
 	sequence Sequence
@@ -26,7 +28,7 @@ type signal struct {
 	cutIntoRecords bool
 	undecided      []int // two axes, of which one is shots and one is time
 
-	knownClocks          [][]clock
+	knownClocks          [][]catalog.Clock
 	labelsFlag, axesFlag string
 }
 
@@ -41,9 +43,10 @@ type reading struct {
 func (in *input) read(members family) (*reading, error) {
 	r := &reading{members: members}
 	for _, v := range members {
-		for _, part := range append([]*variable{v}, v.continued...) {
-			s := &signal{variable: part.clone(), in: in}
-			s.identity, s.polar = v.identity, v.polar
+		for _, part := range append([]*catalog.Variable{v}, v.Continued...) {
+			s := &signal{Variable: part.Clone(), in: in}
+			s.Identity = v.Identity
+			s.Polar = v.Polar
 			r.signals = append(r.signals, s)
 		}
 	}
@@ -76,93 +79,94 @@ func (in *input) read(members family) (*reading, error) {
 
 func (r *reading) blame(s *signal, err error) error {
 	if r.severalFiles() {
-		return fileError{s.file.Path, err}
+		return fileError{s.File.Path, err}
 	}
 	return err
 }
 
 func (r *reading) severalFiles() bool {
-	return slices.ContainsFunc(r.signals, func(s *signal) bool { return s.file != r.signals[0].file })
+	return slices.ContainsFunc(r.signals, func(s *signal) bool { return s.File != r.signals[0].File })
 }
 
 func (s *signal) begin() error {
 	switch {
-	case s.problem != nil:
-		return s.problem
-	case len(s.channels) == 0:
-		return fmt.Errorf("%s holds %s, not numbers", s.path, s.object.Type.Name)
-	case len(s.axes) == 0:
-		return mismatchf("%s is one number, not shots", s.path)
-	case s.size() == 0:
-		return fmt.Errorf("%s is empty: it holds no shots", s.variable)
+	case s.Problem != nil:
+		return s.Problem
+	case len(s.Channels) == 0:
+		return fmt.Errorf("%s holds %s, not numbers", s.Path, s.Object.Type.Name)
+	case len(s.Axes) == 0:
+		return catalog.Mismatchf("%s is one number, not shots", s.Path)
+	case s.Size() == 0:
+		return fmt.Errorf("%s is empty: it holds no shots", s.Variable)
 	}
-	s.around = s.neighbours()
+	s.around = s.Neighbours()
 	return nil
 }
 
 // find is the index of the first axis with that role, or -1.
-func (s *signal) find(r role) int {
-	return slices.IndexFunc(s.axes, func(a axis) bool { return a.role == r })
+func (s *signal) find(r names.Role) int {
+	return slices.IndexFunc(s.Axes, func(a catalog.Axis) bool { return a.Role == r })
 }
 
 // count is the product of the lengths of the axes with that role.
-func (s *signal) count(r role) int {
+func (s *signal) count(r names.Role) int {
 	var lengths []int
-	for _, a := range s.axes {
-		if a.role == r {
+	for _, a := range s.Axes {
+		if a.Role == r {
 			lengths = append(lengths, a.Length)
 		}
 	}
 	return store.Elements(lengths)
 }
 
-func (s *signal) samples() int { return s.count(timeRole) }
+func (s *signal) samples() int { return s.count(names.Time) }
 
 func (s *signal) labelled() bool { return s.table.labels != nil || s.sequence.given() }
 
 // takeChannels turns an I/Q axis into two channels, once the roles have been recorded.
 func (s *signal) takeChannels() error {
-	for i := range s.axes {
-		s.axes[i].role = cmp.Or(s.axes[i].role, shotRole)
+	for i := range s.Axes {
+		s.Axes[i].Role = cmp.Or(s.Axes[i].Role, names.Shot)
 	}
 	if !s.folded {
-		s.axesFlag = s.rolesText(s.axes)
+		s.axesFlag = rolesText(s.Variable, s.Axes)
 	}
 	if s.guessed {
-		s.assume("The axes of %s are %s.", s.variable, strings.ReplaceAll(s.rolesText(s.axes), ",", ", "))
+		s.Assume("The axes of %s are %s.", s.Variable, strings.ReplaceAll(rolesText(s.Variable, s.Axes), ",", ", "))
 	}
-	i := s.find(iqRole)
-	if i < 0 || s.axes[i].Length == 1 {
+	i := s.find(names.IQ)
+	if i < 0 || s.Axes[i].Length == 1 {
 		return nil
 	}
-	a := s.axes[i]
-	if a.Length != 2 || len(s.channels) != 1 {
-		return fmt.Errorf("%s cannot have I and Q along an axis of length %d with %d values in each element: give the roles with --axes", s.variable, a.Length, len(s.channels))
+	a := s.Axes[i]
+	if a.Length != 2 || len(s.Channels) != 1 {
+		return fmt.Errorf("%s cannot have I and Q along an axis of length %d with %d values in each element: give the roles with --axes", s.Variable, a.Length, len(s.Channels))
 	}
-	s.channels = append(s.channels, s.channels[0].moved(a.Axis, 1))
-	s.axes[i].Length = 1
-	if a.coordinate != nil && a.coordinate.names != nil {
-		values, err := a.coordinate.load()
+	s.Channels = append(s.Channels, s.Channels[0].Moved(a.Axis, 1))
+	s.Axes[i].Length = 1
+	if a.Coordinate != nil && a.Coordinate.Texts != nil {
+		values, err := a.Coordinate.Load()
 		if err != nil {
 			return err
 		}
-		s.channels[0].name, s.channels[1].name = a.coordinate.names[values[0]], a.coordinate.names[values[1]]
-		s.orderChannels()
+		s.Channels[0].Name = a.Coordinate.Texts[values[0]]
+		s.Channels[1].Name = a.Coordinate.Texts[values[1]]
+		s.OrderChannels()
 	}
 	return nil
 }
 
 func (s *signal) checkLimits() error {
-	switch streams := store.Elements([]int{s.count(qubitRole), s.count(sweepRole), s.count(stateRole)}); {
-	case s.samples() > maxSamples:
-		return fmt.Errorf("%s has %d samples in a shot, over the limit of %d: if shots are joined end to end, pass --record-length", s.path, s.samples(), maxSamples)
-	case s.count(shotRole) > maxShots:
-		return fmt.Errorf("%s has %d shots, over the limit of %d", s.path, s.count(shotRole), maxShots)
-	case streams > maxStreams:
-		return fmt.Errorf("%s has %d combinations of qubit, sweep point and state, over the limit of %d: check the roles with --axes", s.variable, streams, maxStreams)
+	switch streams := store.Elements([]int{s.count(names.Qubit), s.count(names.Sweep), s.count(names.State)}); {
+	case s.samples() > catalog.MaxSamples:
+		return fmt.Errorf("%s has %d samples in a shot, over the limit of %d: if shots are joined end to end, pass --record-length", s.Path, s.samples(), catalog.MaxSamples)
+	case s.count(names.Shot) > catalog.MaxShots:
+		return fmt.Errorf("%s has %d shots, over the limit of %d", s.Path, s.count(names.Shot), catalog.MaxShots)
+	case streams > catalog.MaxStreams:
+		return fmt.Errorf("%s has %d combinations of qubit, sweep point and state, over the limit of %d: check the roles with --axes", s.Variable, streams, catalog.MaxStreams)
 	}
-	for _, c := range s.channels {
-		a, err := c.open()
+	for _, c := range s.Channels {
+		a, err := c.Open()
 		if err == nil {
 			err = a.CheckWritten()
 		}
@@ -177,24 +181,25 @@ func (s *signal) checkLimits() error {
 func (r *reading) checkAlike() error {
 	firsts := map[string]*signal{}
 	for _, s := range r.signals {
-		key := fmt.Sprint(s.qubit, s.sweep)
+		key := fmt.Sprint(s.Qubit, s.Sweep)
 		first := cmp.Or(firsts[key], s)
 		firsts[key] = first
-		a, b := r.in().selectorOf(first.variable), r.in().selectorOf(s.variable)
+		a := r.in().selectorOf(first.Variable)
+		b := r.in().selectorOf(s.Variable)
 		switch {
 		case s.samples() != first.samples():
 			return fmt.Errorf("%s has %d samples in a shot and %s has %d: every state needs records of the same length", a, first.samples(), b, s.samples())
-		case len(s.channels) != len(first.channels):
-			return fmt.Errorf("%s has %d channels and %s has %d: every state needs the same channels", a, len(first.channels), b, len(s.channels))
-		case s.count(qubitRole) != first.count(qubitRole) || s.count(sweepRole) != first.count(sweepRole) && s.state != first.state:
-			return fmt.Errorf("%s and %s differ in their qubits or sweep points: every state needs the same ones", first.variable, s.variable)
-		case s.dt > 0 && first.dt > 0 && !agree(s.dt, first.dt):
-			return fmt.Errorf("%s has a sample period of %g s and %s has %g s: if one is wrong, pass --dt", a, first.dt, b, s.dt)
+		case len(s.Channels) != len(first.Channels):
+			return fmt.Errorf("%s has %d channels and %s has %d: every state needs the same channels", a, len(first.Channels), b, len(s.Channels))
+		case s.count(names.Qubit) != first.count(names.Qubit) || s.count(names.Sweep) != first.count(names.Sweep) && s.State != first.State:
+			return fmt.Errorf("%s and %s differ in their qubits or sweep points: every state needs the same ones", first.Variable, s.Variable)
+		case s.Dt > 0 && first.Dt > 0 && !agree(s.Dt, first.Dt):
+			return fmt.Errorf("%s has a sample period of %g s and %s has %g s: if one is wrong, pass --dt", a, first.Dt, b, s.Dt)
 		}
-		first.dt = cmp.Or(first.dt, s.dt)
+		first.Dt = cmp.Or(first.Dt, s.Dt)
 	}
 	for _, s := range r.signals {
-		s.dt = firsts[fmt.Sprint(s.qubit, s.sweep)].dt
+		s.Dt = firsts[fmt.Sprint(s.Qubit, s.Sweep)].Dt
 	}
 	return nil
 }
@@ -208,13 +213,13 @@ func (r *reading) checkStates() error {
 	}
 	has := map[string]bool{}
 	for _, s := range r.signals {
-		has[fmt.Sprint(s.qubit, s.sweep, s.state)] = true
+		has[fmt.Sprint(s.Qubit, s.Sweep, s.State)] = true
 	}
 	for _, s := range r.signals {
 		for state := range shots.Second {
-			if s.hasState && !has[fmt.Sprint(s.qubit, s.sweep, state)] {
-				return mismatchf("%s holds the %s state, and nothing like it holds the %s state: name both with --ground and --excited, or if it holds all shots, pass --sequence or --labels",
-					s.variable, stateNames[s.state], stateNames[state])
+			if s.HasState && !has[fmt.Sprint(s.Qubit, s.Sweep, state)] {
+				return catalog.Mismatchf("%s holds the %s state, and nothing like it holds the %s state: name both with --ground and --excited, or if it holds all shots, pass --sequence or --labels",
+					s.Variable, names.States[s.State], names.States[state])
 			}
 		}
 	}
@@ -224,7 +229,7 @@ func (r *reading) checkStates() error {
 func (r *reading) allNotes() []string {
 	var notes []string
 	for _, s := range r.signals {
-		notes = append(notes, s.notes...)
+		notes = append(notes, s.Notes...)
 	}
 	return append(r.notes, notes...)
 }
@@ -235,5 +240,5 @@ func (r *reading) layoutName() string {
 	if s.samples() == 1 {
 		kind = "integrated shots"
 	}
-	return s.file.layout.name + ", " + kind
+	return s.File.Layout.Name + ", " + kind
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/internal/shots"
 )
 
@@ -15,29 +17,29 @@ func (s *signal) findLabels() error {
 	if s.in.Labels != "" {
 		return s.bindGiven()
 	}
-	if s.stateGiven || s.in.Sequence.states() > 1 {
+	if s.StateGiven || s.in.Sequence.states() > 1 {
 		return nil
 	}
-	if i := s.find(stateRole); i >= 0 {
-		s.hasState = false
+	if i := s.find(names.State); i >= 0 {
+		s.HasState = false
 		return s.bindAxis(i)
 	}
-	setpoints := slices.DeleteFunc(slices.Clone(s.setpoints), func(v *variable) bool { return roleOfName(v.name()) != stateRole })
-	if bound, err := s.bindOneOf(setpoints); bound || err != nil || s.hasState {
-		s.hasState = s.hasState && !bound
+	setpoints := slices.DeleteFunc(slices.Clone(s.Setpoints), func(v *catalog.Variable) bool { return names.RoleOf(v.Name()) != names.State })
+	if bound, err := s.bindOneOf(setpoints); bound || err != nil || s.HasState {
+		s.HasState = s.HasState && !bound
 		return err
 	}
 	for strength := 2; strength > 0; strength-- {
 		for _, level := range s.around {
-			candidates := slices.DeleteFunc(slices.Clone(level), func(v *variable) bool {
-				_, name := qubitIn(v.name())
-				return labelStrength(wordsOf(name)) != strength || strength == 1 && s.looksLikeOutcome(v)
+			candidates := slices.DeleteFunc(slices.Clone(level), func(v *catalog.Variable) bool {
+				_, name := names.QubitIn(v.Name())
+				return names.LabelStrength(names.Words(name)) != strength || strength == 1 && s.looksLikeOutcome(v)
 			})
 			if bound, err := s.bindOneOf(candidates); bound || err != nil {
 				return err
 			}
-			if strength == 2 && len(candidates) > 0 && candidates[0].object != nil && candidates[0].size() > 2*shortAxis && !s.in.Sequence.given() {
-				return mismatch{s.misfit(candidates[0])}
+			if strength == 2 && len(candidates) > 0 && candidates[0].Object != nil && candidates[0].Size() > 2*shortAxis && !s.in.Sequence.given() {
+				return catalog.Mismatch{Cause: s.misfit(candidates[0])}
 			}
 		}
 	}
@@ -45,26 +47,27 @@ func (s *signal) findLabels() error {
 }
 
 // looksLikeOutcome reports a "state" that has all the named axes of the signal, as a controller's own verdicts do.
-func (s *signal) looksLikeOutcome(v *variable) bool {
-	return len(v.axes) > 1 && slices.EqualFunc(v.axes, s.axes, func(a, b axis) bool { return a.name != "" && a.name == b.name })
+func (s *signal) looksLikeOutcome(v *catalog.Variable) bool {
+	return len(v.Axes) > 1 && slices.EqualFunc(v.Axes, s.Axes, func(a, b catalog.Axis) bool { return a.Name != "" && a.Name == b.Name })
 }
 
-func (s *signal) misfit(labels *variable) error {
-	return fmt.Errorf("the labels %s do not fit %s: there must be one for each shot; name others with --labels, or pass --sequence, --axes or --record-length", labels, s.variable)
+func (s *signal) misfit(labels *catalog.Variable) error {
+	return fmt.Errorf("the labels %s do not fit %s: there must be one for each shot; name others with --labels, or pass --sequence, --axes or --record-length", labels, s.Variable)
 }
 
 func (s *signal) bindGiven() error {
-	s.hasState, s.labelsFlag = false, s.in.Labels
-	i := slices.IndexFunc(s.setpoints, func(v *variable) bool {
-		return strings.EqualFold(v.name(), s.in.Labels) || strings.HasSuffix(v.path, "/"+strings.TrimPrefix(s.in.Labels, "/"))
+	s.HasState = false
+	s.labelsFlag = s.in.Labels
+	i := slices.IndexFunc(s.Setpoints, func(v *catalog.Variable) bool {
+		return strings.EqualFold(v.Name(), s.in.Labels) || strings.HasSuffix(v.Path, "/"+strings.TrimPrefix(s.in.Labels, "/"))
 	})
-	var from *variable
+	var from *catalog.Variable
 	if i >= 0 {
-		from = s.setpoints[i]
+		from = s.Setpoints[i]
 	} else {
-		f, name, err := s.in.locate(s.in.Labels, s.file)
+		f, name, err := s.in.locate(s.in.Labels, s.File)
 		if err == nil {
-			from, err = f.labelsNamed(name)
+			from, err = labelsNamed(f, name)
 		}
 		if err != nil {
 			return fmt.Errorf("--labels: %w", err)
@@ -73,16 +76,16 @@ func (s *signal) bindGiven() error {
 	if bound, err := s.bind(from); bound || err != nil {
 		return err
 	}
-	return mismatch{s.misfit(from)}
+	return catalog.Mismatch{Cause: s.misfit(from)}
 }
 
 // labelsNamed finds a dataset by name or, in a file of labels, the only one.
-func (f *source) labelsNamed(name string) (*variable, error) {
+func labelsNamed(f *catalog.File, name string) (*catalog.Variable, error) {
 	if name != "" {
-		return f.named(name)
+		return f.Named(name)
 	}
-	all, err := f.catalogue()
-	if all = preferred(all, (*variable).namesLabels); err == nil && len(all) != 1 {
+	all, err := f.Catalogue()
+	if all = preferred(all, (*catalog.Variable).NamesLabels); err == nil && len(all) != 1 {
 		err = fmt.Errorf("name the dataset too, as in %s:DATASET", f.Path)
 	}
 	if err != nil {
@@ -93,30 +96,31 @@ func (f *source) labelsNamed(name string) (*variable, error) {
 
 // bindAxis labels a state axis by its coordinate, or else by its order.
 func (s *signal) bindAxis(i int) error {
-	a := &s.axes[i]
-	from := cmp.Or(a.coordinate, s.neighbour(func(n *variable) bool { return n.isVector(a.Length) && n.namesLabels() }))
-	if len(a.columns) > 0 {
-		from = cmp.Or(from, a.columns[0])
+	a := &s.Axes[i]
+	from := cmp.Or(a.Coordinate, s.neighbour(func(n *catalog.Variable) bool { return n.IsVector(a.Length) && n.NamesLabels() }))
+	if len(a.Columns) > 0 {
+		from = cmp.Or(from, a.Columns[0])
 	}
 	if from == nil {
-		if a.Length > len(stateNames) {
-			return fmt.Errorf("the state axis of %s has length %d and no values: give their order with --sequence, as in h,g,h,e", s.variable, a.Length)
+		if a.Length > len(names.States) {
+			return fmt.Errorf("the state axis of %s has length %d and no values: give their order with --sequence, as in h,g,h,e", s.Variable, a.Length)
 		}
-		a.labelStep, s.table.labels = 1, []Label{shots.Ground, shots.Excited, shots.Second}[:a.Length]
-		s.assume("The state axis of %s runs %s.", s.path, strings.Join(stateNames[:a.Length], ", "))
+		a.LabelStep = 1
+		s.table.labels = []Label{shots.Ground, shots.Excited, shots.Second}[:a.Length]
+		s.Assume("The state axis of %s runs %s.", s.Path, strings.Join(names.States[:a.Length], ", "))
 		return nil
 	}
 	labels, note, err := readLabels(from)
 	if errors.As(err, new(notStates)) {
-		return mismatchf("%w; or give their order with --sequence", err)
+		return catalog.Mismatchf("%w; or give their order with --sequence", err)
 	} else if err != nil {
 		return err
 	}
-	if a.labelStep, s.table = 1, (labelTable{labels: labels, from: from}); note != "" {
-		s.notes = append(s.notes, note)
+	if a.LabelStep, s.table = 1, (labelTable{labels: labels, from: from}); note != "" {
+		s.Notes = append(s.Notes, note)
 	}
 	if a.Length > 2*shortAxis {
-		a.role = shotRole
+		a.Role = names.Shot
 	}
 	return nil
 }
@@ -124,13 +128,13 @@ func (s *signal) bindAxis(i int) error {
 const labelsNote = "%s gives the state that each shot was prepared in."
 
 // bindOneOf binds the only candidate that fits.
-func (s *signal) bindOneOf(candidates []*variable) (bool, error) {
+func (s *signal) bindOneOf(candidates []*catalog.Variable) (bool, error) {
 	var fitting []*signal
 	for _, from := range candidates {
 		trial := *s
-		trial.variable = s.clone()
+		trial.Variable = s.Clone()
 		bound, err := trial.bind(from)
-		if errors.As(err, new(notStates)) && (len(candidates) > 1 || labelStrength(wordsOf(from.name())) < 2 || slices.Contains(s.setpoints, from)) {
+		if errors.As(err, new(notStates)) && (len(candidates) > 1 || names.LabelStrength(names.Words(from.Name())) < 2 || slices.Contains(s.Setpoints, from)) {
 			continue
 		} else if err != nil {
 			return false, err
@@ -146,14 +150,15 @@ func (s *signal) bindOneOf(candidates []*variable) (bool, error) {
 		return false, nil
 	}
 	if len(fitting) > 1 {
-		a, b := fitting[0].table.from.path, fitting[1].table.from.path
-		return false, offering(fmt.Errorf("the prepared states of %s could be in %s or %s: name them with --labels", s.path, a, b), []string{"--labels", a}, []string{"--labels", b})
+		a := fitting[0].table.from.Path
+		b := fitting[1].table.from.Path
+		return false, offering(fmt.Errorf("the prepared states of %s could be in %s or %s: name them with --labels", s.Path, a, b), []string{"--labels", a}, []string{"--labels", b})
 	}
 	*s = *fitting[0]
 	from := s.table.from
-	if from.object != nil && from.file == s.file {
-		s.labelsFlag = from.path
+	if from.Object != nil && from.File == s.File {
+		s.labelsFlag = from.Path
 	}
-	s.assume(labelsNote, from.path)
+	s.Assume(labelsNote, from.Path)
 	return true, nil
 }

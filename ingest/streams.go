@@ -8,12 +8,14 @@ import (
 	"slices"
 	"strings"
 
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/internal/shots"
 )
 
 // A slice is a signal with some of its axes fixed.
 type slice struct {
-	*variable
+	*catalog.Variable
 	labelOffset int
 	suffix      string // of the stream's name
 }
@@ -28,8 +30,8 @@ func (r *reading) readouts() ([]*Readout, error) {
 		if err != nil {
 			return nil, r.blame(s, err)
 		}
-		if streams += len(parts); streams > maxStreams {
-			return nil, fmt.Errorf("it has more combinations of qubit, sweep point and state than the limit of %d", maxStreams)
+		if streams += len(parts); streams > catalog.MaxStreams {
+			return nil, fmt.Errorf("it has more combinations of qubit, sweep point and state than the limit of %d", catalog.MaxStreams)
 		}
 		units, err := s.units()
 		if err != nil {
@@ -45,19 +47,20 @@ func (r *reading) readouts() ([]*Readout, error) {
 				return nil, r.blame(s, err)
 			}
 			if stream.view.Polar = polar; r.severalFiles() {
-				stream.Name = filepath.Base(s.file.Path) + "/" + stream.Name
+				stream.Name = filepath.Base(s.File.Path) + "/" + stream.Name
 			}
 			qubits := s.qubitsOf(part)
-			key := fmt.Sprintf("%q %v", qubits, part.sweep)
+			key := fmt.Sprintf("%q %v", qubits, part.Sweep)
 			if _, known := index[key]; !known {
-				index[key], drafts = len(readouts), append(drafts, nil)
-				readouts = append(readouts, &Readout{Qubits: qubits, Sweep: part.sweep, Dt: s.dt})
+				index[key] = len(readouts)
+				drafts = append(drafts, nil)
+				readouts = append(readouts, &Readout{Qubits: qubits, Sweep: part.Sweep, Dt: s.Dt})
 			}
 			drafts[index[key]] = append(drafts[index[key]], draft{stream, units})
 		}
 	}
 	if len(readouts) == 0 {
-		return nil, fmt.Errorf("no point of the sweep of %s has a value", r.signals[0].path)
+		return nil, fmt.Errorf("no point of the sweep of %s has a value", r.signals[0].Path)
 	}
 	for i, readout := range readouts {
 		if err := readout.harmonise(drafts[i]); err != nil {
@@ -79,7 +82,7 @@ func (r *Readout) nameStreamsApart() {
 
 func (s *signal) qubitsOf(part slice) []string {
 	if s.table.columns == 0 {
-		return []string{cmp.Or(part.qubit, "q0")}
+		return []string{cmp.Or(part.Qubit, "q0")}
 	}
 	if s.table.columnNames != nil {
 		return s.table.columnNames
@@ -97,10 +100,10 @@ func numberedQubits(count int) []string {
 
 // slices fixes the qubit axis, then the sweeps, then a state axis along which each state's shots lie together.
 func (s *signal) slices() ([]slice, error) {
-	parts := []slice{{variable: s.variable}}
-	for _, r := range []role{qubitRole, sweepRole, stateRole} {
-		for i, a := range s.axes {
-			if a.role != r || r == stateRole && s.interleaves(i) || r == sweepRole && a.Length == 1 && a.coordinate == nil {
+	parts := []slice{{Variable: s.Variable}}
+	for _, r := range []names.Role{names.Qubit, names.Sweep, names.State} {
+		for i, a := range s.Axes {
+			if a.Role != r || r == names.State && s.interleaves(i) || r == names.Sweep && a.Length == 1 && a.Coordinate == nil {
 				continue
 			}
 			mark, err := s.marker(i)
@@ -110,8 +113,8 @@ func (s *signal) slices() ([]slice, error) {
 			var cut []slice
 			for _, part := range parts {
 				for k := range a.Length {
-					next := slice{part.at(i, k), part.labelOffset + k*a.labelStep, part.suffix}
-					next.axes = slices.Insert(next.axes, i, axis{Axis: noTime}) // keeps the other axes' places
+					next := slice{part.At(i, k), part.labelOffset + k*a.LabelStep, part.suffix}
+					next.Axes = slices.Insert(next.Axes, i, catalog.Axis{Axis: catalog.NoTime}) // keeps the other axes' places
 					if mark(&next, k) {
 						cut = append(cut, next)
 					}
@@ -125,71 +128,71 @@ func (s *signal) slices() ([]slice, error) {
 
 // interleaves reports a state axis that stays within one stream: it turns faster than the shots, or it holds heralds.
 func (s *signal) interleaves(i int) bool {
-	return shotsAmong(s.axes[:i]) || slices.Contains(s.table.labels, shots.Herald)
+	return shotsAmong(s.Axes[:i]) || slices.Contains(s.table.labels, shots.Herald)
 }
 
 // marker returns a function that records index k of an axis in a slice, or reports that the slice has no use.
 func (s *signal) marker(i int) (func(part *slice, k int) bool, error) {
-	a := s.axes[i]
-	switch a.role {
-	case qubitRole:
-		names := s.qubitNames(a, s.table.from)
-		if names == nil && a.Length == 1 {
-			names = []string{s.qubit}
-		} else if names == nil {
-			names = numberedQubits(a.Length)
+	a := s.Axes[i]
+	switch a.Role {
+	case names.Qubit:
+		list := s.qubitNames(a, s.table.from)
+		if list == nil && a.Length == 1 {
+			list = []string{s.Qubit}
+		} else if list == nil {
+			list = numberedQubits(a.Length)
 		}
-		return func(part *slice, k int) bool { part.qubit = names[k]; return true }, nil
-	case stateRole:
+		return func(part *slice, k int) bool { part.Qubit = list[k]; return true }, nil
+	case names.State:
 		return func(part *slice, _ int) bool {
 			if label := s.table.labels[part.labelOffset]; label.Prepared() {
-				part.suffix = "/" + stateNames[label]
+				part.suffix = "/" + names.States[label]
 			}
 			return true
 		}, nil
 	}
-	name := cmp.Or(a.name, "sweep")
-	if slices.ContainsFunc(s.axes[:i], func(b axis) bool { return b.role == sweepRole && b.name == a.name }) {
+	name := cmp.Or(a.Name, "sweep")
+	if slices.ContainsFunc(s.Axes[:i], func(b catalog.Axis) bool { return b.Role == names.Sweep && b.Name == a.Name }) {
 		name = fmt.Sprintf("%s_%d", name, i)
 	}
 	var values []float64
-	if a.coordinate != nil && a.coordinate.names == nil {
+	if a.Coordinate != nil && a.Coordinate.Texts == nil {
 		var err error
-		if values, err = a.coordinate.load(); err != nil {
+		if values, err = a.Coordinate.Load(); err != nil {
 			return nil, err
 		}
 	}
 	return func(part *slice, k int) bool {
-		setting := Setting{Name: name, Unit: a.unit(), Value: float64(k)}
+		setting := Setting{Name: name, Unit: a.Unit(), Value: float64(k)}
 		if values != nil {
-			if setting.Value = values[k]; a.coordinate.isSingle() {
-				setting.Value = rounded(values[k], 7)
+			if setting.Value = values[k]; a.Coordinate.IsSingle() {
+				setting.Value = catalog.Rounded(values[k], 7)
 			}
 		}
-		part.sweep = append(slices.Clip(part.sweep), setting)
+		part.Sweep = append(slices.Clip(part.Sweep), setting)
 		return !math.IsNaN(setting.Value) && !math.IsInf(setting.Value, 0)
 	}, nil
 }
 
 func (s *signal) stream(part slice) (*Stream, error) {
-	time := noTime
-	var shots, late []axis
-	for _, a := range part.axes {
+	time := catalog.NoTime
+	var shots, late []catalog.Axis
+	for _, a := range part.Axes {
 		switch {
-		case a.role == timeRole:
+		case a.Role == names.Time:
 			time = a.Axis
-		case a.role == stateRole && !slices.ContainsFunc(shots, func(a axis) bool { return a.Length > 1 }):
+		case a.Role == names.State && !slices.ContainsFunc(shots, func(a catalog.Axis) bool { return a.Length > 1 }):
 			late = append(late, a) // a herald must come just before its shot
-		case a.role == shotRole || a.role == stateRole:
+		case a.Role == names.Shot || a.Role == names.State:
 			shots = append(shots, a)
 		}
 	}
 	shots = append(shots, late...)
-	view, err := part.view(shots, time)
+	view, err := part.View(shots, time)
 	if err != nil {
 		return nil, err
 	}
-	stream := &Stream{Name: streamName(s.path) + part.suffix, Shots: view.Len(), file: s.file.Path, view: view}
+	stream := &Stream{Name: streamName(s.Path) + part.suffix, Shots: view.Len(), file: s.File.Path, view: view}
 	stream.labels = s.table.labeller(part.labelOffset, shots)
 	if !s.sequence.given() || s.onAxis {
 		return stream, nil

@@ -8,46 +8,44 @@ import (
 	"strings"
 
 	"qreplay/ingest/internal/array"
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
 
-// A scaling maps a stored value v to gain·v + offset.
-type scaling struct {
-	gain, offset float64
-	unit         string
-}
-
 // units reads how each channel's values map to physical ones.
 func (s *signal) units() (Units, error) {
 	units := shots.StoredUnits()
-	for i, c := range s.channels {
-		own := c.ownScaling(i)
-		if own.gain == 0 || math.IsNaN(own.gain+own.offset) || math.IsInf(own.gain+own.offset, 0) {
-			return units, fmt.Errorf("%s has a scale of %g and an offset of %g, which cannot be right: correct its attributes", s.path, own.gain, own.offset)
+	for i, c := range s.Channels {
+		own := ownScaling(c, i)
+		if own.Gain == 0 || math.IsNaN(own.Gain+own.Offset) || math.IsInf(own.Gain+own.Offset, 0) {
+			return units, fmt.Errorf("%s has a scale of %g and an offset of %g, which cannot be right: correct its attributes", s.Path, own.Gain, own.Offset)
 		}
-		if own.gain != 1 || own.offset != 0 {
-			s.assume("A stored value v of %s stands for %s.", c.object.Path, strings.TrimSpace(fmt.Sprintf("%g·v %+g %s", own.gain, own.offset, own.unit)))
+		if own.Gain != 1 || own.Offset != 0 {
+			s.Assume("A stored value v of %s stands for %s.", c.Object.Path, strings.TrimSpace(fmt.Sprintf("%g·v %+g %s", own.Gain, own.Offset, own.Unit)))
 		}
 		if i == 0 {
-			units.Name = own.unit
-		} else if !s.polar {
-			factor := cmp.Or(conversion(own.unit, units.Name), 1)
-			own.gain, own.offset = own.gain*factor, own.offset*factor
+			units.Name = own.Unit
+		} else if !s.Polar {
+			factor := cmp.Or(conversion(own.Unit, units.Name), 1)
+			own.Gain = own.Gain * factor
+			own.Offset = own.Offset * factor
 		}
-		units.Gain[i], units.Offset[i] = own.gain, own.offset
+		units.Gain[i] = own.Gain
+		units.Offset[i] = own.Offset
 	}
 	return units, nil
 }
 
 // ownScaling reads the attributes of channel i, each of which is one number or one for each channel.
-func (c channel) ownScaling(i int) scaling {
-	if c.scaling != nil {
-		return *c.scaling
+func ownScaling(c catalog.Channel, i int) catalog.Scaling {
+	if c.Scaling != nil {
+		return *c.Scaling
 	}
-	integer := c.number.Class != store.Float
+	integer := c.Number.Class != store.Float
 	number := func(inherit bool, names ...string) (float64, *store.Object) {
-		for o := c.object; o != nil; o = o.Parent {
+		for o := c.Object; o != nil; o = o.Parent {
 			if numbers := o.Attr(names...).Numbers; len(numbers) == 1 || len(numbers) == 2 {
 				return numbers[min(i, len(numbers)-1)], o
 			}
@@ -59,23 +57,23 @@ func (c channel) ownScaling(i int) scaling {
 	}
 	offset, _ := number(false, "add_offset", "offset", "y_offset", "yorigin", "y_origin", "offset_v")
 	if gain, owner := number(integer, "volts_per_code", "volts_per_count", "volts_per_lsb", "volts_per_bit", "v_per_lsb", "lsb_v"); owner != nil {
-		return scaling{gain, offset, "V"}
+		return catalog.Scaling{Gain: gain, Offset: offset, Unit: "V"}
 	}
 	if gain, owner := number(false, "scale_factor", "scale", "y_scale", "yscale", "yincrement", "y_increment", "lsb"); owner != nil {
-		return scaling{gain, offset, c.unit}
+		return catalog.Scaling{Gain: gain, Offset: offset, Unit: c.Unit}
 	}
 	// Alazar's codes are offset binary, at the top of the word.
-	if limit, owner := number(true, "input_range", "input_range_v", "inputRange", "input_range_volts"); owner != nil && c.number.Class == store.Unsigned && limit > 0 {
-		word := float64(8 * c.number.Size)
+	if limit, owner := number(true, "input_range", "input_range_v", "inputRange", "input_range_volts"); owner != nil && c.Number.Class == store.Unsigned && limit > 0 {
+		word := float64(8 * c.Number.Size)
 		bits, _ := number(true, "bits_per_sample", "bitsPerSample", "bits", "adc_bits")
 		if bits < 2 || bits > word {
 			bits = word
 		}
 		half := math.Exp2(bits-1) - 0.5
-		return scaling{limit / half / math.Exp2(word-bits), -limit, "V"}
+		return catalog.Scaling{Gain: limit / half / math.Exp2(word-bits), Offset: -limit, Unit: "V"}
 	}
 	offset, _ = number(false, "add_offset")
-	return scaling{1, offset, c.unit}
+	return catalog.Scaling{Gain: 1, Offset: offset, Unit: c.Unit}
 }
 
 var volts = map[string]float64{"v": 1, "volt": 1, "volts": 1, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9}
@@ -93,17 +91,17 @@ func conversion(from, to string) float64 {
 
 // polarForm says how magnitude and phase become I and Q. Without a unit, a phase beyond 2π is in degrees.
 func (s *signal) polarForm(units Units) (array.Polar, error) {
-	if !s.polar {
+	if !s.Polar {
 		return array.Polar{}, nil
 	}
-	magnitude, phase := s.channels[0], s.channels[1]
-	form := array.Polar{Radians: 1, Decibels: strings.HasPrefix(strings.ToLower(magnitude.unit), "db") || slices.Contains(wordsOf(strings.ToLower(magnitude.name)), "db")}
-	said := strings.ToLower(phase.unit + " " + phase.name)
+	magnitude, phase := s.Channels[0], s.Channels[1]
+	form := array.Polar{Radians: 1, Decibels: strings.HasPrefix(strings.ToLower(magnitude.Unit), "db") || slices.Contains(names.Words(strings.ToLower(magnitude.Name)), "db")}
+	said := strings.ToLower(phase.Unit + " " + phase.Name)
 	degrees := strings.Contains(said, "deg") || strings.Contains(said, "°")
 	if !degrees && !strings.Contains(said, "rad") {
-		phases := s.clone()
-		phases.channels = phases.channels[1:]
-		values, err := phases.head(1 << 14)
+		phases := s.Clone()
+		phases.Channels = phases.Channels[1:]
+		values, err := phases.Head(1 << 14)
 		if err != nil {
 			return form, err
 		}
@@ -114,9 +112,10 @@ func (s *signal) polarForm(units Units) (array.Polar, error) {
 	}
 	unit := "radians"
 	if degrees {
-		form.Radians, unit = math.Pi/180, "degrees"
+		form.Radians = math.Pi / 180
+		unit = "degrees"
 	}
-	s.assume("%s is a magnitude and a phase in %s, which are turned into I and Q.", s.path, unit)
+	s.Assume("%s is a magnitude and a phase in %s, which are turned into I and Q.", s.Path, unit)
 	return form, nil
 }
 
@@ -149,12 +148,14 @@ func (r *Readout) harmonise(drafts []draft) error {
 			}
 			for c := range d.view.Channels {
 				if c == 0 || d.view.Polar.Radians == 0 {
-					d.units.Gain[c], d.units.Offset[c] = d.units.Gain[c]*factor, d.units.Offset[c]*factor
+					d.units.Gain[c] = d.units.Gain[c] * factor
+					d.units.Offset[c] = d.units.Offset[c] * factor
 				}
 			}
 			d.view.Scale = &d.units
 		}
-		d.BlockShots, r.Streams = d.view.Plan(), append(r.Streams, d.Stream)
+		d.BlockShots = d.view.Plan()
+		r.Streams = append(r.Streams, d.Stream)
 	}
 	r.Format = first.view.Format()
 	return nil

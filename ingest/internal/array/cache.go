@@ -63,12 +63,14 @@ func (c *chunkCache) insert(key chunkKey) *entry {
 		old := place.Value.(*entry)
 		if place = place.Prev(); old.users == 0 {
 			if len(old.data) == size && e.data == nil {
-				e.data, old.data = old.data, nil
+				e.data = old.data
+				old.data = nil
 			}
 			c.remove(old)
 		}
 	}
-	e.place, c.entries[key] = c.order.PushFront(e), e
+	e.place = c.order.PushFront(e)
+	c.entries[key] = e
 	return e
 }
 

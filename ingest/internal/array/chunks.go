@@ -29,10 +29,13 @@ func (a *Array) pieces(box Box) iter.Seq[*piece] {
 				p.index = index
 				return yield(p)
 			}
-			size, start, end := shape[axis], box.Start[axis], box.Start[axis]+box.Count[axis]
+			size := shape[axis]
+			start := box.Start[axis]
+			end := box.Start[axis] + box.Count[axis]
 			index *= (a.Shape[axis] + size - 1) / size
 			for k := start / size; k*size < end; k++ {
-				p.whole.Start[axis], p.part.Start[axis] = k*size, max(start, k*size)
+				p.whole.Start[axis] = k * size
+				p.part.Start[axis] = max(start, k*size)
 				p.part.Count[axis] = min(end, (k+1)*size) - p.part.Start[axis]
 				if !visit(axis+1, index+k) {
 					return false
@@ -141,7 +144,8 @@ func (r *boxReader) readSlice(p *piece, dst region) error {
 	slice := Box{slices.Clone(p.part.Start), slices.Clone(p.part.Count)}
 	run := a.Type.Size
 	for i := len(slice.Count) - 1; i > 0 && run*p.whole.Count[i] <= maxGap; i-- {
-		slice.Start[i], slice.Count[i] = p.whole.Start[i], min(p.whole.Count[i], a.Shape[i]-p.whole.Start[i])
+		slice.Start[i] = p.whole.Start[i]
+		slice.Count[i] = min(p.whole.Count[i], a.Shape[i]-p.whole.Start[i])
 		run *= p.whole.Count[i]
 	}
 	r.decoded = resize(r.decoded, store.Elements(slice.Count)*a.Type.Size)

@@ -99,7 +99,8 @@ func copyValues[T any](dst, src []byte, l loop) {
 	var value T
 	last, size := l.count-1, int(unsafe.Sizeof(value))
 	_, _, _, _ = dst[last*l.to], src[last*l.from], dst[last*l.to+size-1], src[last*l.from+size-1]
-	to, from := unsafe.Pointer(&dst[0]), unsafe.Pointer(&src[0])
+	to := unsafe.Pointer(&dst[0])
+	from := unsafe.Pointer(&src[0])
 	for i, j := 0, 0; last >= 0; i, j, last = i+l.to, j+l.from, last-1 {
 		*(*T)(unsafe.Add(to, i)) = *(*T)(unsafe.Add(from, j))
 	}

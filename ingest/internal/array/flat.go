@@ -44,7 +44,8 @@ func (r *boxReader) readFlat(f flat, dst region, part Box) error {
 	// The next loop, taken a few turns at a time.
 	batched, batch, outer := loop{count: 1}, 1, t.loops[:split]
 	if split > 0 && near(t.loops[split-1]) {
-		batched, outer = t.loops[split-1], t.loops[:split-1]
+		batched = t.loops[split-1]
+		outer = t.loops[:split-1]
 		batch = windowBytes / batched.from
 	}
 	inner := transfer{run: t.run, loops: append([]loop{batched}, t.loops[split:]...)}

@@ -39,7 +39,8 @@ func borrowDecoder(chunkBytes int) (d *decoder, giveBack func()) {
 	decoders.Lock()
 	defer decoders.Unlock()
 	if n := len(decoders.idle); n > 0 {
-		d, decoders.idle = decoders.idle[n-1], decoders.idle[:n-1]
+		d = decoders.idle[n-1]
+		decoders.idle = decoders.idle[:n-1]
 	} else {
 		d = new(decoder)
 	}

@@ -134,6 +134,7 @@ func toCartesian(values []float64, polar Polar) {
 			magnitude = math.Pow(10, magnitude/20)
 		}
 		sin, cos := math.Sincos(values[i+1] * polar.Radians)
-		values[i], values[i+1] = magnitude*cos, magnitude*sin
+		values[i] = magnitude * cos
+		values[i+1] = magnitude * sin
 	}
 }

@@ -31,7 +31,8 @@ type schedule struct {
 func (v *View) Plan() int {
 	shotBytes := max(1, v.Time.Length*len(v.Channels)*max(v.Type.Size(), v.Channels[0].number().Size))
 	most := max(1, budget.aligned/shotBytes)
-	period, wanted := 1, min(max(1, budget.block/shotBytes/tileShots)*tileShots, most, maxBlockShots)
+	period := 1
+	wanted := min(max(1, budget.block/shotBytes/tileShots)*tileShots, most, maxBlockShots)
 	for _, c := range v.Channels {
 		if both := lcm(period, v.chunkPeriod(c)); both <= min(most, 4*maxBlockShots) {
 			period = both
@@ -116,7 +117,8 @@ func (v *View) keepChunks(blockShots int) {
 		if bands[c.Array] == 0 {
 			whole += min(c.Array.cacheBytes(c.Array.paddedBytes()), budget.cache)
 		}
-		bands[c.Array], total = bands[c.Array]+band, total+c.Array.cacheBytes(band)
+		bands[c.Array] = bands[c.Array] + band
+		total = total + c.Array.cacheBytes(band)
 	}
 	for i, c := range v.Channels {
 		a := c.Array
@@ -136,7 +138,8 @@ func (v *View) keepChunks(blockShots int) {
 		if at := v.bandAxis(c); at >= 0 {
 			axis := v.Shots[at]
 			if a.chunkShape()[axis.Stored]/axis.Step*lengthOf(v.Shots[at+1:]) > blockShots {
-				a.bandAxis, a.bandsAhead = axis.Stored, max(0, budget.cache/total-2)
+				a.bandAxis = axis.Stored
+				a.bandsAhead = max(0, budget.cache/total-2)
 			}
 		}
 	}
@@ -164,7 +167,8 @@ func (v *View) sharesChunks(c Channel) bool {
 		covered, span := 1, 1
 		for _, axis := range append(slices.Clone(v.Shots), v.Time) {
 			if axis.Stored == stored {
-				covered, span = covered*axis.Length, span+(axis.Length-1)*axis.Step
+				covered = covered * axis.Length
+				span = span + (axis.Length-1)*axis.Step
 			}
 		}
 		// Views that follow one another share only the chunks where they meet, and those are still in memory.

@@ -131,8 +131,10 @@ func (c Channel) offsetIn(box Box) int {
 func (v *View) gather(channels []Channel, box, shots Box) transfer {
 	c := channels[0]
 	t := transfer{from: c.offsetIn(box), run: len(channels) * c.number().Size}
-	axes, counts := append(slices.Clone(v.Shots), v.Time), append(slices.Clone(shots.Count), v.Time.Length)
-	from, to := strides(box.Count, c.Array.Type.Size), strides(counts, t.run)
+	axes := append(slices.Clone(v.Shots), v.Time)
+	counts := append(slices.Clone(shots.Count), v.Time.Length)
+	from := strides(box.Count, c.Array.Type.Size)
+	to := strides(counts, t.run)
 	for i, axis := range axes {
 		if axis.Length == 1 {
 			continue

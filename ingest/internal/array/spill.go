@@ -85,7 +85,8 @@ func (s *spill) store(p *piece, write func(offset int64) error) error {
 	if err := write(int64(slot * a.chunkBytes())); err != nil {
 		return err
 	}
-	s.slots[p.index], s.owners[slot] = slot, p.index
+	s.slots[p.index] = slot
+	s.owners[slot] = p.index
 	s.written++
 	return nil
 }
@@ -113,7 +114,9 @@ func (s *spill) close() error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	file := s.file
-	s.file, s.capacity, s.slots = nil, 0, map[int]int{}
+	s.file = nil
+	s.capacity = 0
+	s.slots = map[int]int{}
 	if file == nil {
 		return nil
 	}

@@ -36,7 +36,8 @@ func planTransfer(to, from, part Box, element int) transfer {
 		t.from += (part.Start[i] - from.Start[i]) * fromStride
 		t.to += (part.Start[i] - to.Start[i]) * toStride
 		t.loops[i] = loop{count, fromStride, toStride}
-		fromStride, toStride = fromStride*from.Count[i], toStride*to.Count[i]
+		fromStride = fromStride * from.Count[i]
+		toStride = toStride * to.Count[i]
 	}
 	return t.simplified()
 }

@@ -67,19 +67,22 @@ func (v *View) shotBox(first, count int) Box {
 	box := Whole(make([]int, len(v.Shots)))
 	whole := true // the inner axes are all covered
 	for i, axis := range slices.Backward(v.Shots) {
-		box.Start[i], box.Count[i] = first%axis.Length, 1
+		box.Start[i] = first % axis.Length
+		box.Count[i] = 1
 		if whole {
 			box.Count[i] = max(1, min(count, axis.Length-box.Start[i]))
 		}
 		whole = whole && box.Count[i] == axis.Length
-		first, count = first/axis.Length, count/axis.Length
+		first = first / axis.Length
+		count = count / axis.Length
 	}
 	return box
 }
 
 // storedBox is the least box of the array that holds the given shots.
 func (v *View) storedBox(channels []Channel, shots Box) Box {
-	first, last := channels[0].Origin, channels[len(channels)-1].Origin
+	first := channels[0].Origin
+	last := channels[len(channels)-1].Origin
 	box := Whole(first)
 	for i := range first {
 		box.Start[i] = min(first[i], last[i])

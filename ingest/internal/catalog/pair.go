@@ -1,0 +1,149 @@
+package catalog
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"qreplay/ingest/internal/names"
+)
+
+// A pairing is the words that two channels of one signal go by.
+type pairing struct {
+	first, second names.Vocabulary
+	polar         bool
+	// after must precede the word, and third must be absent, where the word alone proves little.
+	after, third names.Vocabulary
+}
+
+var pairings = []pairing{
+	{first: names.VocabularyOf("i inphase"), second: names.VocabularyOf("q quadrature quad")},
+	{first: names.VocabularyOf("r re real"), second: names.VocabularyOf("i im imag imaginary")},
+	{first: names.VocabularyOf("mag magn magnitude amp ampl amplitude abs r"), second: names.VocabularyOf("phase pha phi angle arg theta"), polar: true},
+	{first: names.VocabularyOf("cos"), second: names.VocabularyOf("sin")},
+	{first: names.VocabularyOf("x"), second: names.VocabularyOf("y"), third: names.VocabularyOf("z")},
+	{first: names.VocabularyOf("a"), second: names.VocabularyOf("b"), after: channelWords, third: names.VocabularyOf("c d")},
+	{first: names.VocabularyOf("0"), second: names.VocabularyOf("1"), after: channelWords, third: names.VocabularyOf("2 3")},
+	{first: names.VocabularyOf("1"), second: names.VocabularyOf("2"), after: channelWords, third: names.VocabularyOf("0 3 4")},
+}
+
+var (
+	channelWords = names.VocabularyOf("ch chan channel adc in input")
+	angleUnits   = names.VocabularyOf("deg degree rad radian")
+)
+
+// OrderChannels puts the two members of a compound in order, and reports whether they are one signal.
+func (v *Variable) OrderChannels() bool {
+	a := names.Words(v.Channels[0].Name)
+	b := names.Words(v.Channels[1].Name)
+	for _, p := range pairings {
+		if p.first.In(b) && p.second.In(a) && (!p.first.In(a) || !p.second.In(b)) {
+			v.Channels[0], v.Channels[1], a, b = v.Channels[1], v.Channels[0], b, a
+		}
+		if p.first.In(a) && p.second.In(b) {
+			v.Polar = p.polar
+			return true
+		}
+	}
+	v.Polar = isAngle(v.Channels[1].Unit) && !isAngle(v.Channels[0].Unit)
+	return names.LabelStrength(a) == 0 && names.LabelStrength(b) == 0 && names.RoleOf(v.Channels[0].Name) == names.NoRole && names.RoleOf(v.Channels[1].Name) == names.NoRole
+}
+
+func isAngle(unit string) bool { return unit == "°" || angleUnits.In(names.Words(unit)) }
+
+// Joined makes one signal of two real ones.
+func Joined(first, second *Variable) (*Variable, error) {
+	sameAxes := slices.EqualFunc(first.Axes, second.Axes, func(a, b Axis) bool { return a.Axis == b.Axis })
+	switch {
+	case len(first.Channels) != 1 || len(second.Channels) != 1:
+		return nil, fmt.Errorf("%s and %s cannot be I and Q, since they are not both real numbers: name one of them", first.Path, second.Path)
+	case !sameAxes || len(first.Continued) != len(second.Continued):
+		return nil, fmt.Errorf("%s and %s cannot be I and Q, since their shapes differ", first, second)
+	}
+	v := first.Clone()
+	v.Path = first.Path + "," + second.Path
+	v.Channels = append(v.Channels, second.Channels[0])
+	v.Continued = nil
+	v.Auxiliary = false
+	v.OrderChannels()
+	for i := range first.Continued {
+		next, err := Joined(first.Continued[i], second.Continued[i])
+		if err != nil {
+			return nil, err
+		}
+		v.Continued = append(v.Continued, next)
+	}
+	return v, nil
+}
+
+// Paired joins the variables whose names differ only as I differs from Q, and leaves the others as they are.
+func Paired(variables []*Variable) []*Variable {
+	// A slot is a name with one word left open.
+	type filler struct {
+		v    *Variable
+		word string
+	}
+	slots := map[string][]filler{}
+	slotOf := func(tokens []names.Token, i int) string {
+		var key strings.Builder
+		for k, t := range tokens {
+			if k == i {
+				key.WriteString("* ")
+			} else if !angleUnits.Has(t.Word) && t.Word != "db" && t.Word != "v" {
+				key.WriteString(t.Word + " ")
+			}
+		}
+		return key.String()
+	}
+	for _, v := range variables {
+		tokens := names.Tokens(v.Title)
+		for i := range tokens {
+			slots[slotOf(tokens, i)] = append(slots[slotOf(tokens, i)], filler{v, tokens[i].Word})
+		}
+	}
+	replaced := map[*Variable]*Variable{} // by the pair for its first channel, and by nil for its second
+	free := func(v *Variable) bool { _, taken := replaced[v]; return !taken && len(v.Channels) == 1 }
+	for _, p := range pairings {
+		for _, v := range variables {
+			tokens := names.Tokens(v.Title)
+			for i, t := range tokens {
+				if !free(v) || !p.first[t.Word] || p.after != nil && (i == 0 || !p.after[tokens[i-1].Word]) {
+					continue
+				}
+				others := slots[slotOf(tokens, i)]
+				k := slices.IndexFunc(others, func(f filler) bool { return p.second[f.word] && free(f.v) })
+				if k < 0 || slices.ContainsFunc(others, func(f filler) bool { return p.third[f.word] }) {
+					continue
+				}
+				if pair, err := Joined(v, others[k].v); err == nil && (p.third == nil || !others[k].v.HoldsLabels()) {
+					pair.Title = v.Title[:t.Start] + " " + v.Title[t.End:]
+					pair.Polar = p.polar
+					pair.WasPair = true
+					if p.third != nil {
+						pair.Assume("%s and %s are I and Q of one signal.", v.Path, others[k].v.Path)
+					}
+					replaced[v] = pair
+					replaced[others[k].v] = nil
+				}
+			}
+		}
+	}
+	var result []*Variable
+	for _, v := range variables {
+		if pair, taken := replaced[v]; !taken {
+			result = append(result, v)
+		} else if pair != nil {
+			result = append(result, pair)
+		}
+	}
+	return result
+}
+
+// HoldsLabels tells the y of a classifier's (x, y) from that of a lock-in's.
+func (v *Variable) HoldsLabels() bool {
+	if len(v.Extents()) != 1 {
+		return false
+	}
+	values, _ := v.Head(64)
+	return !slices.ContainsFunc(values, func(value float64) bool { return value != 0 && value != 1 && value != 2 })
+}

@@ -1,0 +1,312 @@
+package catalog
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"qreplay/ingest/internal/array"
+	"qreplay/ingest/internal/names"
+	"qreplay/ingest/internal/store"
+	"qreplay/internal/shots"
+)
+
+// Shortened keeps the start of a vector.
+func (v *Variable) Shortened(length int) *Variable {
+	c := v.Clone()
+	for i := range c.Axes {
+		c.Axes[i].Length = min(c.Axes[i].Length, length)
+	}
+	c.values = c.values[:min(len(c.values), length)]
+	return c
+}
+
+// WithValues is a coordinate like v that holds the given values.
+func (v *Variable) WithValues(values []float64) *Variable {
+	c := v.Clone()
+	c.Channels = nil
+	c.values = values
+	c.Axes = storedAxes([]int{len(values)})
+	c.single = v.IsSingle()
+	return c
+}
+
+// IsSingle reports values that were stored as float32.
+func (v *Variable) IsSingle() bool {
+	return v.single || len(v.Channels) > 0 && v.Channels[0].Number.Class == store.Float && v.Channels[0].Number.Size == 4
+}
+
+// IsIndex reports a coordinate that only counts.
+func (v *Variable) IsIndex() bool {
+	values, _ := v.Head(3)
+	for i, value := range values {
+		if value != values[0]+float64(i) || values[0] != 0 && values[0] != 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// Unit is that of the axis's coordinate.
+func (a Axis) Unit() string {
+	if a.Coordinate == nil {
+		return ""
+	}
+	return a.Coordinate.Unit
+}
+
+// CountNamed is the nearest attribute of one of these names that holds a count, or 0.
+func (v *Variable) CountNamed(names []string) int {
+	for o := v.Object; o != nil; o = o.Parent {
+		if number, ok := o.Attr(names...).Number(); ok && number >= 1 && number <= MaxShots {
+			return int(number)
+		}
+	}
+	return 0
+}
+
+// ShotCount is the length of an axis of shots, and 0 for any other.
+func (a Axis) ShotCount() int {
+	if a.Role != names.Shot {
+		return 0
+	}
+	return a.Length
+}
+
+// A Scaling maps a stored value v to gain·v + offset.
+type Scaling struct {
+	Gain, Offset float64
+	Unit         string
+}
+
+// A Variable is numbers with axes: a dataset, a column of a table or a series of datasets.
+// It is the general description that every layout fills, of shots and of coordinates alike.
+type Variable struct {
+	File   *File
+	Object *store.Object // where its attributes and neighbours are
+	Path   string        // its selector
+	Title  string        // the text that its state, qubit and channel are read from
+	Axes   []Axis
+	// Reversed says that axes run opposite to the stored order, as MATLAB users see them.
+	Reversed bool
+
+	Channels []Channel // one, or I and Q; none if the values are in memory
+	Polar    bool      // the channels are magnitude and phase
+	values   []float64
+	single   bool               // the values in memory were stored as float32
+	Texts    map[float64]string // what the values stand for, if they are text or an enumeration
+	Unit     string
+
+	Auxiliary bool        // a coordinate or a result, never shots
+	Setpoints []*Variable // what was set for each row
+	Continued []*Variable // later parts of the same run
+	Problem   error       // why it cannot be shots
+
+	Identity
+	Dt           float64
+	DtOrigin     string
+	RecordLength int
+	Averages     int           // shots that the instrument averaged into each record
+	Convention   []shots.Label // the layout's usual order of shots
+	Notes        []string
+}
+
+// A Channel is where the values of I, Q or a real signal lie.
+type Channel struct {
+	Open    func() (*array.Array, error)
+	Field   int
+	Origin  []int
+	Number  store.Number
+	Name    string
+	Unit    string
+	Object  *store.Object // holds its scale
+	Scaling *Scaling      // set by a layout that has its own attributes for it
+}
+
+// Axis is one of a variable's axes, with what is known of it.
+type Axis struct {
+	array.Axis
+	Role       names.Role
+	Name       string
+	Coordinate *Variable
+	Columns    []*Variable // setpoints that run along it, which may fold it into a grid
+	LabelStep  int         // in the table of labels
+}
+
+func storedAxes(shape []int) []Axis {
+	axes := make([]Axis, len(shape))
+	for i, length := range shape {
+		axes[i].Axis = array.Axis{Stored: i, Step: 1, Length: length}
+	}
+	return axes
+}
+
+// inMemory makes a vector of an attribute or of text.
+func inMemory(name string, value store.Value) *Variable {
+	v := &Variable{Path: name, Title: name, Axes: storedAxes([]int{value.Len()}), values: value.Numbers, Auxiliary: true}
+	if len(value.Texts) == 0 {
+		return v
+	}
+	v.values = make([]float64, len(value.Texts))
+	v.Texts = map[float64]string{}
+	codes := map[string]float64{}
+	for i, text := range value.Texts {
+		if _, seen := codes[text]; !seen {
+			codes[text] = float64(len(codes))
+			v.Texts[codes[text]] = text
+		}
+		v.values[i] = codes[text]
+	}
+	return v
+}
+
+// Clone is a copy whose axes, channels and notes can be changed.
+func (v *Variable) Clone() *Variable {
+	c := *v
+	c.Axes = slices.Clone(v.Axes)
+	c.Channels = slices.Clone(v.Channels)
+	c.Notes = slices.Clone(v.Notes)
+	return &c
+}
+
+// Name is the last part of the title.
+func (v *Variable) Name() string { return v.Title[strings.LastIndex(v.Title, "/")+1:] }
+
+// Assume records a choice that was made for the user.
+func (v *Variable) Assume(format string, args ...any) {
+	v.Notes = append(v.Notes, fmt.Sprintf(format, args...))
+}
+
+// Shape lists the lengths of the axes.
+func (v *Variable) Shape() []int {
+	shape := make([]int, len(v.Axes))
+	for i, a := range v.Axes {
+		shape[i] = a.Length
+	}
+	return shape
+}
+
+// Size is the number of elements.
+func (v *Variable) Size() int { return store.Elements(v.Shape()) }
+
+// Extents is the shape without its axes of length 1.
+func (v *Variable) Extents() []int {
+	return slices.DeleteFunc(v.Shape(), func(length int) bool { return length == 1 })
+}
+
+// IsVector reports real values of that number, along one axis.
+func (v *Variable) IsVector(length int) bool {
+	return len(v.Channels) < 2 && len(v.Extents()) <= 1 && v.Size() == length
+}
+
+// At fixes one axis at an index, which removes the axis.
+func (v *Variable) At(i, index int) *Variable {
+	c := v.Clone()
+	for k := range c.Channels {
+		c.Channels[k] = c.Channels[k].Moved(v.Axes[i].Axis, index)
+	}
+	c.Axes = slices.Delete(c.Axes, i, i+1)
+	return c
+}
+
+// Moved is the channel from an index along an axis on.
+func (c Channel) Moved(along array.Axis, index int) Channel {
+	c.Origin = slices.Clone(c.Origin)
+	c.Origin[along.Stored] += index * along.Step
+	return c
+}
+
+// Column is one named column of a table.
+func (v *Variable) Column(i, index int, name, unit string) *Variable {
+	c := v.At(i, index)
+	c.Path = v.Path + "/" + name
+	c.Title = strings.ReplaceAll(name, "/", " ")
+	c.Unit = unit
+	c.Channels[0].Name = name
+	c.Channels[0].Unit = unit
+	return c
+}
+
+// View presents the variable as shots along the given axes.
+func (v *Variable) View(shots []Axis, time array.Axis) (*array.View, error) {
+	view := &array.View{Time: time}
+	for _, a := range shots {
+		if a.Length != 1 {
+			view.Shots = append(view.Shots, a.Axis)
+		}
+	}
+	for _, c := range v.Channels {
+		a, err := c.Open()
+		if err != nil {
+			return nil, err
+		}
+		view.Channels = append(view.Channels, a.Channel(c.Field, c.Origin))
+	}
+	view.Type = view.NativeType()
+	return view, nil
+}
+
+// NoTime is the time axis of integrated shots.
+var NoTime = array.Axis{Step: 1, Length: 1}
+
+// Scan passes the first channel's values, in the order of the axes and a block at a time, until yield returns false.
+func (v *Variable) Scan(yield func([]float64) bool) error {
+	if len(v.Channels) == 0 {
+		yield(v.values)
+		return v.Problem
+	}
+	view, err := v.View(v.Axes, NoTime)
+	if err != nil {
+		return err
+	}
+	if err := view.Channels[0].Array.CheckWritten(); err != nil {
+		return err
+	}
+	view.Channels = view.Channels[:1]
+	view.Type = shots.Float64
+	const firstBlock, largestBlock = 1 << 10, 1 << 16 // many callers need only the start
+	reader := view.NewReader(largestBlock)
+	for first, total := 0, v.Size(); first < total; {
+		count := min(max(first, firstBlock), largestBlock, total-first)
+		data, err := reader.Read(first, count)
+		if err != nil || !yield(shots.View[float64](data)) {
+			return err
+		}
+		first += count
+	}
+	return nil
+}
+
+// Head reads up to count values from the start.
+func (v *Variable) Head(count int) ([]float64, error) {
+	var values []float64
+	err := v.Scan(func(block []float64) bool {
+		values = append(values, block[:min(len(block), count-len(values))]...)
+		return len(values) < count
+	})
+	return values, err
+}
+
+// Load reads all the values of a coordinate.
+func (v *Variable) Load() ([]float64, error) {
+	if v.Size() > MaxCoordinates {
+		return nil, fmt.Errorf("%s has %d values, over the limit of %d for a coordinate", v.Path, v.Size(), MaxCoordinates)
+	}
+	return v.Head(v.Size())
+}
+
+// ShapeText is the shape as h5py prints it.
+func ShapeText(shape []int) string {
+	if len(shape) == 1 {
+		return fmt.Sprintf("(%d,)", shape[0])
+	}
+	return "(" + strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", ", ") + ")"
+}
+
+func (v *Variable) String() string {
+	shape := v.Shape()
+	if v.Reversed {
+		slices.Reverse(shape)
+	}
+	return v.Path + " " + ShapeText(shape)
+}

@@ -1,0 +1,50 @@
+package names
+
+import (
+	"slices"
+	"strings"
+
+	"qreplay/internal/shots"
+)
+
+// LabelStrength is 2 for a name that says "prepared state", 1 for one that may, and otherwise 0.
+func LabelStrength(words []string) int {
+	_, _, isState := StateIn(words)
+	switch {
+	case slices.Equal(words, []string{"is", "excited"}), slices.Equal(words, []string{"is", "ground"}), slices.Equal(words, []string{"ground", "truth"}):
+		return 2
+	case isState && !slices.Contains(words, "pi"):
+		return 0
+	case preparationWords.covers(words, labelFiller):
+		return 2
+	case weakLabelWords.covers(words, labelFiller) && (len(words) == 1 || words[0] != "y"):
+		return 1
+	}
+	return 0
+}
+
+// FlagsGround reports a name such as is_ground or no_pi, whose true value is the ground state.
+func FlagsGround(words []string) bool {
+	state, rest, found := StateIn(words)
+	return found && state == shots.Ground && (len(rest) == 0 || slices.Equal(rest, []string{"is"}))
+}
+
+var labelTexts = map[string]shots.Label{
+	"false": shots.Ground, "off": shots.Ground, "i": shots.Ground, "id": shots.Ground, "identity": shots.Ground, "idle": shots.Ground,
+	"true": shots.Excited, "on": shots.Excited, "x 180": shots.Excited,
+	"h": shots.Herald, "herald": shots.Herald, "x": shots.Skip, "skip": shots.Skip, "": shots.Skip,
+}
+
+// LabelOfText reads a state as people write one: g, "Excited", 1, |0>.
+func LabelOfText(text string) (shots.Label, bool) {
+	words := slices.DeleteFunc(Words(text), func(word string) bool { return stateMarkers.Has(word) })
+	joined := strings.Join(words, " ")
+	if label, ok := StateOfDigit(joined); ok && !strings.Contains(text, "-") {
+		return label, true
+	}
+	if label, ok := stateWords[joined]; ok {
+		return label, true
+	}
+	label, ok := labelTexts[joined]
+	return label, ok
+}
