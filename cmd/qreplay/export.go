@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -31,9 +32,12 @@ hardware. A threshold holds only for the signal chain that recorded the data.`,
 			outputFlag("write to `FILE`"),
 			&cli.StringFlag{Name: "filter", Usage: "the linear filter's `NAME` (default: optimal_linear, or threshold for integrated shots)"},
 		}, entryFlags(), []cli.Flag{
-			&cli.StringFlag{Name: "input-scale", Usage: "the `FACTOR` from the stored numbers to the controller's input, such as volts per code"},
+			&cli.StringFlag{Name: "input-scale", Usage: "the `FACTOR` from the stored numbers to the controller's input, such as volts per code; negative if that is inverted"},
 			&cli.StringFlag{Name: "window", Usage: "end the weights at this `TIME`; for integrated shots, the time over which each is a mean"},
+			&cli.StringFlag{Name: "name", Usage: "opx: begin the weights' names with `NAME` (default: the qubit's)"},
 			&cli.StringFlag{Name: "carrier", Usage: "shfqa: put this `FREQUENCY` in the weights, or 0 for none (default: the recording's)"},
+			&cli.StringFlag{Name: "demodulation-gain", Usage: "qblox: the `GAIN` that the recording lacks (default: √2 for traces, 1 for integrated shots)"},
+			&cli.IntFlag{Name: "max-weights", DefaultText: "16384, with a warning past 4096", Usage: "qick: the firmware holds `N` weights"},
 			&cli.StringFlag{Name: "rate", Usage: "qick: the decimated sample `RATE` (default: the recording's)"},
 		}),
 		Action: runExport,
@@ -44,7 +48,9 @@ func runExport(c *cli.Context) error {
 	if c.NArg() != 1 {
 		return usageErrorf("export takes one calibration file")
 	}
-	path, output, target := calibrationPath(c.Args().First()), c.String("output"), export.Target(strings.ToLower(c.String("to")))
+	path := calibrationPath(c.Args().First())
+	output := c.String("output")
+	target := export.Target(strings.ToLower(c.String("to")))
 	options, err := exportOptions(c, target)
 	if err != nil {
 		return err
@@ -77,16 +83,40 @@ func runExport(c *cli.Context) error {
 	return err
 }
 
+// checkExportFlags refuses a flag that the target would ignore.
+func checkExportFlags(c *cli.Context, target export.Target) error {
+	if !slices.Contains(export.Targets(), target) {
+		return usageErrorf("--to %s: choose one of %s", target, targetNames)
+	}
+	if c.IsSet("input-scale") && !target.Controller() {
+		return usageErrorf("--input-scale is only for a controller: --to %s is on the stored numbers", target)
+	}
+	for _, only := range []struct {
+		flag   string
+		target export.Target
+	}{
+		{"name", export.OPX}, {"carrier", export.SHFQA}, {"demodulation-gain", export.Qblox}, {"max-weights", export.QICK}, {"rate", export.QICK},
+	} {
+		if c.IsSet(only.flag) && target != only.target {
+			return usageErrorf("--%s is only for --to %s", only.flag, only.target)
+		}
+	}
+	return nil
+}
+
 func exportOptions(c *cli.Context, target export.Target) (o export.Options, err error) {
-	switch {
-	case !slices.Contains(export.Targets(), target):
-		return o, usageErrorf("--to %s: choose one of %s", target, targetNames)
-	case c.IsSet("carrier") && target != export.SHFQA:
-		return o, usageErrorf("--carrier is only for --to shfqa")
-	case c.IsSet("rate") && target != export.QICK:
-		return o, usageErrorf("--rate is only for --to qick")
-	case c.IsSet("input-scale") && !target.Controller():
-		return o, usageErrorf("--input-scale is only for a controller: --to %s is on the stored numbers", target)
+	if err := checkExportFlags(c, target); err != nil {
+		return o, err
+	}
+	o.Name = c.String("name")
+	o.MaxWeights = c.Int("max-weights")
+	if c.IsSet("max-weights") && o.MaxWeights < 1 {
+		return o, usageErrorf("--max-weights must be above zero")
+	}
+	if c.IsSet("input-scale") {
+		if o.InputScale, err = parseRatio(c.String("input-scale")); err != nil || o.InputScale == 0 || math.IsNaN(o.InputScale) {
+			return o, usageErrorf("--input-scale %s: give a number other than zero, such as 1e-5", c.String("input-scale"))
+		}
 	}
 	if c.IsSet("carrier") {
 		carrier, err := units.Frequency(c.String("carrier"))
@@ -98,7 +128,7 @@ func exportOptions(c *cli.Context, target export.Target) (o export.Options, err 
 	if o.Rate, err = positiveFlag(c, "rate", units.Frequency); err != nil {
 		return o, err
 	}
-	o.InputScale, err = positiveFlag(c, "input-scale", parseRatio)
+	o.DemodulationGain, err = positiveFlag(c, "demodulation-gain", parseRatio)
 	return o, err
 }
 

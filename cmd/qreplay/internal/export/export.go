@@ -37,9 +37,15 @@ func (t Target) Controller() bool { return !slices.Contains([]Target{JSON, CSV, 
 
 // Options describes the controller where it differs from the recording.
 type Options struct {
-	InputScale float64  // the controller's input for a stored 1; 0 means 1
+	// InputScale is the controller's input for a stored 1, and 0 means 1. A negative one negates the weights,
+	// so that a high result still means excited.
+	InputScale float64
+	Name       string   // OPX: what the names of the weights begin with; empty for the qubit's name
 	Carrier    *float64 // SHFQA: the frequency to put in the weights; nil keeps the recording's
-	Rate       float64  // QICK: decimated samples a second; 0 keeps the recording's
+	// DemodulationGain is what a Qblox sequencer multiplies the recorded signal by. 0 chooses by the kind of shots.
+	DemodulationGain float64
+	Rate             float64 // QICK: decimated samples a second; 0 keeps the recording's
+	MaxWeights       int     // QICK: the size of the firmware's weight memory; 0 if it is not known
 }
 
 // Result is a file, with what its user should know.
@@ -61,8 +67,8 @@ type job struct {
 	options  Options
 	target   Target
 	fidelity float64
-	// bias is how far the source's threshold lies from the model's best: by a prior, or by a fit to the shots.
-	bias float64
+	// thresholdShift is the source's threshold less the model's best. A prior or a fit to the shots moves it.
+	thresholdShift float64
 }
 
 // Build makes the target's file.
@@ -83,7 +89,7 @@ func Build(s Source, target Target, o Options) (Result, error) {
 	if o.InputScale == 0 {
 		o.InputScale = 1
 	}
-	j := job{Source: s, options: o, target: target, fidelity: fidelity, bias: s.Threshold - best}
+	j := job{Source: s, options: o, target: target, fidelity: fidelity, thresholdShift: s.Threshold - best}
 	r, err := j.build()
 	if loss := r.Before - r.After; err == nil && loss > tolerableLoss {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the controller's grid and range cost %.4f in fidelity", loss))

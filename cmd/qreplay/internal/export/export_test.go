@@ -3,13 +3,15 @@ package export
 import (
 	"bytes"
 	"encoding/csv"
+	"encoding/json"
 	"errors"
-	"flag"
+	"maps"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,8 +19,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 )
-
-var update = flag.Bool("update", false, "rewrite the samples in testdata")
 
 func baseband(samples int, dt float64) scene {
 	return scene{samples: samples, channels: 2, dt: dt, ground: 0.03 - 0.02i, contrast: 0.01 + 0.01i}.withSeparation()
@@ -224,13 +224,12 @@ func TestSamplesOfEachFormat(t *testing.T) {
 			name += ".json"
 		}
 		path, got := filepath.Join("testdata", name), build(t, source, target, Options{}).Data
-		if *update {
-			if err := os.WriteFile(path, got, 0o666); err != nil {
-				t.Fatal(err)
-			}
+		want, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
 		}
-		if want, err := os.ReadFile(path); err != nil || !bytes.Equal(got, want) {
-			t.Errorf("%s differs (%v):\n%s", path, err, got)
+		if !bytes.Equal(got, want) && !keepsEveryKey(got, want) {
+			t.Errorf("%s differs:\n%s", path, got)
 		}
 	}
 }
@@ -249,5 +248,84 @@ func TestSHFQAWeightsOnACarrierIgnoreAnOffset(t *testing.T) {
 	nodes := parse[shfqaNodes](t, build(t, s.boxcar(24, 225), SHFQA, Options{}))
 	if sum := math.Hypot(floats.Sum(nodes.Real), floats.Sum(nodes.Imag)); sum > 0.01 {
 		t.Errorf("an offset of 1 adds up to %g", sum)
+	}
+}
+
+// keepsEveryKey reports whether a JSON file has all that the released one had. A format may gain keys.
+func keepsEveryKey(file, released []byte) bool {
+	var got, want map[string]json.RawMessage
+	if json.Unmarshal(file, &got) != nil || json.Unmarshal(released, &want) != nil {
+		return false
+	}
+	for key := range want {
+		if !bytes.Equal(got[key], want[key]) {
+			return false
+		}
+	}
+	return true
+}
+
+// Two samples of 1 V, half way between the states, meet 16 weights of 1. The rotation takes 1/√2 of their sum.
+func TestQbloxThresholdStatesItsDemodulationGain(t *testing.T) {
+	for name, c := range map[string]struct {
+		samples           int
+		given, gain, want float64
+	}{
+		"scope traces":     {samples: 2, gain: math.Sqrt2, want: 16},
+		"integrated shots": {samples: 1, gain: 1, want: 8 / math.Sqrt2},
+		"a stated gain":    {samples: 2, given: 1, gain: 1, want: 16 / math.Sqrt2},
+	} {
+		source := scene{samples: c.samples, channels: 2, dt: 8e-9, ground: 1, contrast: 1e-9}.withSeparation().boxcar(0, c.samples)
+		file := parse[qbloxFile](t, build(t, source, Qblox, Options{DemodulationGain: c.given}))
+		if math.Abs(file.Threshold/c.want-1) > 1e-4 || file.DemodulationGain != c.gain || !strings.Contains(file.Assumption, "demodulation gain") {
+			t.Errorf("%s: threshold %g, want %g; gain %g; %q", name, file.Threshold, c.want, file.DemodulationGain, file.Assumption)
+		}
+	}
+}
+
+func TestOPXQubitsShareAConfiguration(t *testing.T) {
+	type exported struct {
+		opxConfig
+		Named map[string]struct{ Cosine, Sine pairs } `json:"named_integration_weights"`
+		Pulse map[string]string                       `json:"pulse_integration_weights"`
+	}
+	configuration := map[string]struct{ Cosine, Sine pairs }{}
+	var files []exported
+	for i, c := range []struct{ qubit, name string }{{"q0", ""}, {"q1", ""}, {"q0", "chip2"}} {
+		source := baseband(10, 8e-9).boxcar(i, 10)
+		source.Qubit = c.qubit
+		file := parse[exported](t, build(t, source, OPX, Options{Name: c.name}))
+		maps.Copy(configuration, file.Named)
+		files = append(files, file)
+	}
+	for i, file := range files {
+		for _, label := range []string{"cos", "sin", "minus_sin"} {
+			if got, want := configuration[file.Pulse[label]], file.Weights[label]; len(want.Cosine) == 0 || !reflect.DeepEqual(got, want) {
+				t.Errorf("export %d finds %v under %q, want %v", i, got, file.Pulse[label], want)
+			}
+		}
+	}
+}
+
+func TestQICKWeightMemory(t *testing.T) {
+	s := baseband(20_000, 1e-9)
+	for _, c := range []struct {
+		weights, memory int
+		want            string
+	}{
+		{4096, 0, ""},
+		{4097, 0, "the standard firmware holds 4096"},
+		{4097, 8192, ""},
+		{20_000, 32768, ""},
+		{2000, 1024, "at most 1024 weights"},
+	} {
+		r, err := Build(s.boxcar(0, c.weights), QICK, Options{Rate: 1e9, MaxWeights: c.memory})
+		said := strings.Join(r.Warnings, "")
+		if err != nil {
+			said = err.Error()
+		}
+		if !strings.Contains(said, c.want) || c.want == "" && said != "" {
+			t.Errorf("%d weights in %d: got %q, want %q", c.weights, c.memory, said, c.want)
+		}
 	}
 }

@@ -34,6 +34,7 @@ func (j job) place(g grid) (steps, error) {
 	if j.Channels == 1 && j.Carrier == 0 {
 		source.values = complexes(j.I)
 	}
+	source = source.scaled(j.polarity())
 	// No weight reaches past the record: the signal there is unknown, and would move the threshold.
 	cells := min(math.Floor(source.duration()/g.width+slack), math.Ceil(source.trimmed().duration()/g.width))
 	if cells > maxCells {
@@ -49,18 +50,22 @@ func (j job) place(g grid) (steps, error) {
 	return j.cut(whole, g)
 }
 
-// cut prefers a window that opens with the record, which needs no delay.
+// polarity is −1 if the controller's input is inverted relative to the recording, and otherwise 1.
+func (j job) polarity() float64 { return math.Copysign(1, j.options.InputScale) }
+
+// cut shortens the weights to the grid's limit. It tries the start of the record first, which needs no delay,
+// and then the window that keeps the most energy.
 func (j job) cut(whole steps, g grid) (steps, error) {
 	energies := whole.energies()
 	end := func(first int) int { return min(first+g.limit, len(whole.values)) }
 	kept := func(first int) float64 { return (energies[end(first)] - energies[first]) / energies[len(whole.values)] }
-	richest := 0
+	bestStart := 0
 	for first := 0; first < len(whole.values); first += g.granule {
-		if kept(first) > kept(richest) {
-			richest = first
+		if kept(first) > kept(bestStart) {
+			bestStart = first
 		}
 	}
-	for _, first := range []int{0, richest} {
+	for _, first := range []int{0, bestStart} {
 		if kept(first) < 1-negligibleEnergy {
 			continue
 		}
@@ -70,11 +75,11 @@ func (j job) cut(whole steps, g grid) (steps, error) {
 			return part.padded(g.granule), err
 		}
 	}
-	silent := 0
-	for whole.values[silent] == 0 {
-		silent++
+	leadingZeros := 0
+	for whole.values[leadingZeros] == 0 {
+		leadingZeros++
 	}
-	return steps{}, g.tooLong(whole.duration() - float64(silent)*g.width)
+	return steps{}, g.tooLong(whole.duration() - float64(leadingZeros)*g.width)
 }
 
 func (g grid) tooLong(duration float64) error {
@@ -86,13 +91,14 @@ func (g grid) tooLong(duration float64) error {
 // assess gives the threshold and fidelity of baseband weights in a controller that sums one sample every period.
 // It finds the weights on the recording's samples that give the same sum, and asks the model.
 func (j job) assess(w steps, period float64) (threshold, fidelity float64, err error) {
-	i, q := w.resampled(j.Dt, len(j.I)).shifted(j.Carrier).parts(1)
+	i, q := w.scaled(j.polarity()).resampled(j.Dt, len(j.I)).shifted(j.Carrier).parts(1)
 	if j.Channels == 1 {
 		clear(q)
 	}
 	best, fidelity, err := j.Evaluate(i, q)
+	// The shift scales with the weights, by their projection on the source's.
 	gain := (floats.Dot(i, j.I) + floats.Dot(q, j.Q)) / (floats.Dot(j.I, j.I) + floats.Dot(j.Q, j.Q))
-	return (best + gain*j.bias) * j.options.InputScale * j.Dt / period, fidelity, err
+	return (best + gain*j.thresholdShift) * math.Abs(j.options.InputScale) * j.Dt / period, fidelity, err
 }
 
 // sampled starts the result of a controller with one weight for each sample.

@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -24,11 +25,19 @@ type opxFile struct {
 	Length    int     `json:"length_ns"`
 	Carrier   float64 `json:"if_hz"`
 	Threshold float64 `json:"threshold"`
-	Weights   struct {
-		Cos      opxWeights `json:"cos"`
-		Sin      opxWeights `json:"sin"`
-		MinusSin opxWeights `json:"minus_sin"`
-	} `json:"integration_weights"`
+	// Weights has the same names for every qubit, so it suits a configuration with one.
+	Weights opxSets[opxWeights] `json:"integration_weights"`
+	// NamedWeights holds the same under names of their own, since names are global in a configuration.
+	NamedWeights map[string]opxWeights `json:"named_integration_weights"`
+	// PulseWeights maps the labels that a QUA program uses to those names, as a pulse's configuration does.
+	PulseWeights opxSets[string] `json:"pulse_integration_weights"`
+}
+
+// opxSets holds something for each of the three sets of weights that dual demodulation takes.
+type opxSets[T opxWeights | string] struct {
+	Cos      T `json:"cos"`
+	Sin      T `json:"sin"`
+	MinusSin T `json:"minus_sin"`
 }
 
 // opxWeights holds (value, nanoseconds) pairs. A flat list would be misread if it had two entries.
@@ -50,11 +59,19 @@ func (j job) opx() (Result, error) {
 	}
 
 	file := opxFile{header: j.header(fidelity), Length: opxCellNS * len(w.values), Carrier: j.Carrier, Threshold: sum / opxDivisor}
-	file.Weights.Cos, file.Weights.Sin, file.Weights.MinusSin = opxPairs(w, 1), opxPairs(w, -1i), opxPairs(w, 1i)
+	file.Weights = opxSets[opxWeights]{Cos: opxPairs(w, 1), Sin: opxPairs(w, -1i), MinusSin: opxPairs(w, 1i)}
+	name := cmp.Or(j.options.Name, j.Qubit)
+	file.PulseWeights = opxSets[string]{Cos: name + "_cos", Sin: name + "_sin", MinusSin: name + "_minus_sin"}
+	file.NamedWeights = map[string]opxWeights{
+		file.PulseWeights.Cos:      file.Weights.Cos,
+		file.PulseWeights.Sin:      file.Weights.Sin,
+		file.PulseWeights.MinusSin: file.Weights.MinusSin,
+	}
 	r := Result{
 		Before: j.fidelity, After: fidelity, Threshold: file.Threshold, Notes: j.oscillator(),
 		Shape: fmt.Sprintf("%s over %d ns", text.Counted(len(file.Weights.Cos.Cosine), "segment"), file.Length),
 	}
+	r.Notes = append(r.Notes, fmt.Sprintf("The weights are named %s_cos and so on. Each qubit in a configuration needs its own --name.", name))
 	if math.Abs(file.Threshold) >= opxRange {
 		r.Warnings = append(r.Warnings, "the threshold is outside the OPX's range of ±8, "+
 			"so the stored numbers are not its volts: give --input-scale, or set the threshold on the controller")
@@ -73,7 +90,7 @@ func opxPeak(w steps) float64 {
 
 // opxPairs gives the weights that multiply an input by Re(turn·w·exp(iωt)), with equal neighbours joined.
 func opxPairs(w steps, turn complex128) opxWeights {
-	var pairs opxWeights
+	var pairs opxWeights // Adding to 0 below turns −0 into 0.
 	for n, v := range w.values {
 		if n == 0 || v != w.values[n-1] {
 			pairs.Cosine = append(pairs.Cosine, [2]float64{real(turn*v) + 0})

@@ -34,9 +34,11 @@ func (j job) json() (Result, error) {
 
 // csv repeats the threshold in every row, so that the file is a bare table.
 func (j job) csv() []byte {
-	axis, step := "time_s", j.Dt
+	axis := "time_s"
+	step := j.Dt
 	if j.Dt == 0 {
-		axis, step = "sample", 1
+		axis = "sample"
+		step = 1
 	}
 	data := fmt.Appendf(nil, "%s,i,q,threshold\n", axis)
 	for n := range j.I {

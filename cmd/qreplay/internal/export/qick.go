@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 )
@@ -10,7 +11,10 @@ import (
 const (
 	qickFullScale = 32766
 	qickDivisor   = 65536
-	qickMemory    = 16384 // the firmware's default
+
+	// The weight memory's size is set when a firmware is built.
+	qickStandardMemory = 4096  // in qick_tprocv2_4x2_standard
+	qickLargeMemory    = 16384 // the buffer's default, and the limit unless the user states another
 )
 
 type qickFile struct {
@@ -28,7 +32,7 @@ type qickFile struct {
 }
 
 func (j job) qick() (Result, error) {
-	g := grid{name: "QICK", width: j.Dt, limit: qickMemory, granule: 1}
+	g := grid{name: "QICK", width: j.Dt, limit: cmp.Or(j.options.MaxWeights, qickLargeMemory), granule: 1}
 	if j.options.Rate > 0 {
 		g.width = 1 / j.options.Rate
 	} else if len(j.I) == 1 {
@@ -57,6 +61,10 @@ func (j job) qick() (Result, error) {
 	}
 	r := j.sampled(w, file.Threshold, fidelity)
 	r.Notes = append(j.oscillator(), "Check the angle and the threshold on the board: they depend on its firmware.")
+	if j.options.MaxWeights == 0 && file.Length > qickStandardMemory {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("there are %d weights, and the standard firmware holds %d: "+
+			"give your board's wgt_maxlen with --max-weights, or cut them with --window", file.Length, qickStandardMemory))
+	}
 	if j.options.Rate == 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
 			"the weights are at the recording's %s: if the board decimates to another rate, give --rate", megahertz(1/g.width)))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -94,6 +95,9 @@ func qbloxController(t *testing.T, r Result, _ float64) func(shot) float64 {
 		var sum complex128
 		for m := range path0 {
 			z := x.demodulated(m, 1e-9)
+			if x.scene.samples > 1 { // An integrated shot is the sequencer's own result, with the demodulator's gain in it.
+				z *= math.Sqrt2
+			}
 			sum += complex(real(z)*path0[m], imag(z)*path1[m])
 		}
 		return real(sum*cmplx.Rect(1, sequence.Rotation*math.Pi/180)) - sequence.Threshold
@@ -211,4 +215,22 @@ func TestReplayOnACarrier(t *testing.T) {
 func TestReplayOfIntegratedShots(t *testing.T) {
 	s := scene{samples: 1, channels: 2, dt: 102e-9, ground: -0.2 - 0.1i, contrast: -0.01 + 0.02i}.withSeparation()
 	checkReplay(t, s, s.matched(), 60e6)
+}
+
+func TestReplayOnAnInvertedInput(t *testing.T) {
+	s := scene{samples: 24, channels: 2, dt: 8e-9, ground: 0.1 - 0.2i, contrast: 0.01i}.withSeparation()
+	source := s.matched()
+	source.Threshold += s.noise * 0.03 // as a prior would move it
+	shots := s.draw(rand.New(rand.NewPCG(1, 2)), 500)
+	for _, x := range slices.Concat(shots[:]...) {
+		for n := range x.baseband {
+			x.baseband[n] *= -0.5
+		}
+	}
+	want := fidelityOn(shots, source.margin)
+	for _, c := range controllers(60e6, -0.5) {
+		if got := fidelityOn(shots, c.load(t, build(t, source, c.target, c.options), 60e6)); math.Abs(got-want) >= 2*tolerableLoss {
+			t.Errorf("%s: F = %.4f, want %.4f", c.target, got, want)
+		}
+	}
 }

@@ -20,14 +20,16 @@ func (s steps) merged(limit int, tolerance float64) steps {
 		best := span{from: from, to: to}
 		for split := from + 1; split < to; split++ {
 			if gain := explained(from, split) + explained(split, to) - explained(from, to); gain > best.gain {
-				best.split, best.gain = split, gain
+				best.split = split
+				best.gain = gain
 			}
 		}
 		return best
 	}
 
 	energy := s.energies()[len(s.values)]
-	spans, residual := []span{newSpan(0, len(s.values))}, energy-explained(0, len(s.values))
+	spans := []span{newSpan(0, len(s.values))}
+	residual := energy - explained(0, len(s.values))
 	for len(spans) < limit && residual > tolerance*energy {
 		k := 0
 		for other := range spans {

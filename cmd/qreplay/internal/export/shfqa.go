@@ -30,7 +30,8 @@ func (j job) shfqa() (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if w = w.shifted(carrier); carrier != 0 && carrier == j.Carrier {
+	w = w.shifted(carrier)
+	if carrier != 0 && carrier == j.Carrier {
 		w = w.balanced()
 	}
 	w = w.rounded(1, weightStep)

@@ -59,7 +59,9 @@ func (s Source) Within(window float64) (Source, error) {
 	if err != nil {
 		return s, err
 	}
-	s.I, s.Q, s.Baseband = slices.Clone(s.I), slices.Clone(s.Q), slices.Clone(s.Baseband)
+	s.I = slices.Clone(s.I)
+	s.Q = slices.Clone(s.Q)
+	s.Baseband = slices.Clone(s.Baseband)
 	clear(s.I[int(end):])
 	clear(s.Q[int(end):])
 	clear(s.Baseband[int(end):])
@@ -67,7 +69,8 @@ func (s Source) Within(window float64) (Source, error) {
 		return s, fmt.Errorf("the %s filter has no weight in the first %s: give a longer window", s.Filter, nanoseconds(window))
 	}
 	threshold, _, err := s.Evaluate(s.I, s.Q)
-	s.Threshold, s.uncut = threshold+s.Threshold-best, whole
+	s.Threshold = threshold + s.Threshold - best
+	s.uncut = whole
 	return s, err
 }
 

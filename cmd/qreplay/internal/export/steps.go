@@ -25,7 +25,8 @@ func (s steps) resampled(width float64, count int) steps {
 	out := steps{width: width, values: make([]complex128, count)}
 	ratio := width / s.width
 	for m := range out.values {
-		from, to := float64(m)*ratio-float64(s.first), float64(m+1)*ratio-float64(s.first)
+		from := float64(m)*ratio - float64(s.first)
+		to := float64(m+1)*ratio - float64(s.first)
 		for n := max(0, int(from)); n < len(s.values) && float64(n) < to; n++ {
 			if overlap := min(to, float64(n+1)) - max(from, float64(n)); overlap > slack*min(1, ratio) {
 				out.values[m] += s.values[n] * complex(overlap/ratio, 0)
@@ -44,6 +45,15 @@ func (s steps) shifted(frequency float64) steps {
 	return s
 }
 
+// scaled multiplies by a real factor.
+func (s steps) scaled(factor float64) steps {
+	s.values = slices.Clone(s.values)
+	for n := range s.values {
+		s.values[n] *= complex(factor, 0)
+	}
+	return s
+}
+
 // balanced makes weights on a carrier sum to zero, so that a digitizer's offset does not reach the threshold.
 // It leaves a window of too few cycles alone, where that would change the filter.
 func (s steps) balanced() steps {
@@ -51,7 +61,8 @@ func (s steps) balanced() steps {
 	used := 0.0
 	for _, v := range s.values {
 		if v != 0 {
-			sum, used = sum+v, used+1
+			sum += v
+			used++
 		}
 	}
 	if power(sum)/used > negligibleEnergy*s.energies()[len(s.values)] {
@@ -102,9 +113,11 @@ func (s steps) padded(granule int) steps {
 
 // parts gives the real parts, and the imaginary parts times sign.
 func (s steps) parts(sign float64) (re, im []float64) {
-	re, im = make([]float64, len(s.values)), make([]float64, len(s.values))
+	re = make([]float64, len(s.values))
+	im = make([]float64, len(s.values))
 	for n, v := range s.values {
-		re[n], im[n] = real(v), sign*imag(v)+0
+		re[n] = real(v)
+		im[n] = sign*imag(v) + 0 // Adding 0 turns −0 into 0.
 	}
 	return re, im
 }
