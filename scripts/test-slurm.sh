@@ -103,6 +103,15 @@ qreplay classify "${classify[@]}" -o labels >/dev/null 2>&1
 check "classify runs as a job array" timeout 300 qreplay submit "${classify[@]}" -o merged --shards 2 --wait
 check "its merged shots equal the local ones" cmp labels/shots.csv merged/shots.csv
 
+check "Slurm refuses 1001 shards" fails qreplay submit "${classify[@]}" -o merged --shards 1001
+check "the earlier shards stay whole" qreplay report merged/shards/* -o remerged --quiet
+
+qreplay submit "$night" -o slow --sbatch=--array=1-4%2 --sbatch=--quiet --sbatch=--hold
+check "the array is throttled" grep -x '[0-9]*_\[1-4%2\]' <(squeue --noheader --name=qreplay --format=%i)
+check "its merge is one job" grep -x '[0-9]*' <(squeue --noheader --name=qreplay-merge --format=%i)
+scancel --partition=test
+await queue_is_empty
+
 array=$(qreplay submit "$night" -o lost --shards 3 --sbatch=--hold | sed -n 's/.*array \([0-9]*\).*/\1/p')
 scancel "${array}_2"
 scontrol release "$(squeue --noheader --format=%A | sort -u | paste -sd,)" || true # It complains of the cancelled task.

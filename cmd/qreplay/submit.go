@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -40,7 +41,7 @@ func schedulerFlags() []cli.Flag {
 		outputFlag("write to the folder `DIR`"),
 		&cli.IntFlag{Name: "shards", DefaultText: fmt.Sprint(defaultShards, ", or one for each file if fewer"), Usage: "share the files among `N` tasks"},
 		&cli.IntFlag{Name: "workers", Value: defaultShardCPUs, Usage: "ask for `N` cores for each task"},
-		&cli.StringSliceFlag{Name: "sbatch", KeepSpace: true, Usage: "pass `OPTION` to sbatch for both jobs; may be repeated"},
+		&cli.StringSliceFlag{Name: "sbatch", KeepSpace: true, Usage: "pass `OPTION` to sbatch for both jobs; may be repeated. --array=%N runs N tasks at a time"},
 		&cli.BoolFlag{Name: "wait", Usage: "return once the merge has ended, and fail if it did"},
 		&cli.BoolFlag{Name: "dry-run", Usage: "print the jobs as a shell script, and submit nothing"},
 	}
@@ -72,13 +73,11 @@ func planJobs(c *cli.Context) (p slurm.Plan, err error) {
 	if err != nil {
 		return p, err
 	}
-	p = slurm.Plan{
-		Args: task.with("workers", strconv.Itoa(c.Int("workers"))).recorded()[1:], Output: filepath.Clean(c.String("output")),
-		Shards: c.Int("shards"), CPUs: c.Int("workers"), Options: c.StringSlice("sbatch"),
+	if p, err = sizeJobs(c); err != nil {
+		return p, err
 	}
-	if c.IsSet("shards") && (p.Shards < 1 || p.Shards > batch.MaxShards) {
-		return p, usageErrorf("--shards must be from 1 to %d", batch.MaxShards)
-	}
+	p.Args = task.with("workers", strconv.Itoa(p.CPUs)).recorded()[1:]
+	p.Output = filepath.Clean(c.String("output"))
 	if err := checkTask(c); err != nil {
 		return p, err
 	}
@@ -94,6 +93,25 @@ func planJobs(c *cli.Context) (p slurm.Plan, err error) {
 	}
 	p.Dir, err = os.Getwd()
 	return p, err
+}
+
+// sizeJobs takes the numbers of shards and cores from the flags, or from the options for sbatch that say the same.
+// Shards is 0 where neither gives it.
+func sizeJobs(c *cli.Context) (p slurm.Plan, err error) {
+	if p.Options, err = slurm.ParseOptions(c.StringSlice("sbatch")); err != nil {
+		return p, usageErrorf("--sbatch: %w", err)
+	}
+	p.Shards = cmp.Or(p.Options.Tasks, c.Int("shards"))
+	p.CPUs = cmp.Or(p.Options.CPUs, c.Int("workers"))
+	switch {
+	case c.IsSet("shards") && p.Shards != c.Int("shards"):
+		return p, usageErrorf("--shards is %d, but the array in --sbatch has %d tasks: leave one out", c.Int("shards"), p.Shards)
+	case c.IsSet("workers") && p.CPUs != c.Int("workers"):
+		return p, usageErrorf("--workers is %d, but --sbatch asks for %d cores a task: leave one out", c.Int("workers"), p.CPUs)
+	case c.IsSet("shards") && p.Shards < 1 || p.Shards > batch.MaxShards:
+		return p, usageErrorf("--shards must be from 1 to %d", batch.MaxShards)
+	}
+	return p, nil
 }
 
 func checkTask(c *cli.Context) error {

@@ -2,12 +2,7 @@
 package slurm
 
 import (
-	"context"
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -23,8 +18,8 @@ type Plan struct {
 	Args    []string // the command, then its paths and flags less -o and --shard
 	Output  string
 	Shards  int
-	CPUs    int      // for each shard
-	Options []string // for sbatch, on both jobs
+	CPUs    int // for each shard
+	Options Options
 }
 
 // Job is one call of sbatch.
@@ -44,10 +39,19 @@ func (j Job) String() string {
 
 // Script is what Submit does, as a shell script.
 func (p Plan) Script() string {
-	const id = "ARRAY_ID"
-	merge := strings.Replace(p.Merge(id).String(), "=afterany:"+id+" --parsable", `=afterany:"${array%%;*}" --parsable`, 1)
-	return fmt.Sprintf("mkdir -p -- %s\nrm -f -- %s/*/summary.json\narray=$(%s\n) &&\n%s\n",
-		text.Shell(p.Logs()), text.Shell(p.shardsFolder()), p.Array(), merge)
+	// The merge's options come from sbatch's reply, so they are put in after the quoting.
+	merge := strings.Replace(p.Merge(ID{Number: "ARRAY_ID"}).String(), "=afterany:ARRAY_ID --parsable", `=afterany:"${array%%;*}" "$@" --parsable`, 1)
+	return fmt.Sprintf(`mkdir -p -- %[1]s
+for file in %[2]s/*/%[3]s; do [ ! -f "$file" ] || mv -- "$file" "$file%[4]s"; done
+array=$(%[5]s
+) || {
+  for file in %[2]s/*/%[3]s%[4]s; do [ ! -f "$file" ] || mv -- "$file" "${file%%%[4]s}"; done
+  exit 1
+}
+rm -f -- %[2]s/*/%[3]s%[4]s
+case $array in *\;*) set -- --clusters="${array#*;}" ;; *) set -- ;; esac
+%[6]s
+`, text.Shell(p.Logs()), text.Shell(p.shardsFolder()), summaryName, asideSuffix, p.Array(), merge)
 }
 
 // Logs is the folder of the jobs' output.
@@ -68,18 +72,27 @@ func (p Plan) Array() Job {
 	const task = `"$SLURM_ARRAY_TASK_ID"`
 	command := fmt.Sprintf("%s --shard=%s/%d --output=%s/%[2]s %[5]s", text.ShellCommand([]string{p.Program, p.Args[0]}),
 		task, p.Shards, text.Shell(p.shardsFolder()), text.ShellCommand(p.Args[1:]))
-	return p.job("qreplay", "shard-%a.log", command, fmt.Sprintf("--array=1-%d", p.Shards), fmt.Sprintf("--cpus-per-task=%d", p.CPUs))
+	tasks := fmt.Sprintf("--array=1-%d", p.Shards)
+	if p.Options.Throttle > 0 {
+		tasks += fmt.Sprint("%", p.Options.Throttle)
+	}
+	return p.job("qreplay", "shard-%a.log", command, tasks, fmt.Sprintf("--cpus-per-task=%d", p.CPUs))
 }
 
 // Merge is the job that follows the array, however its tasks end: a bad file or a lost node must not cost the overview.
-func (p Plan) Merge(arrayID string) Job {
+func (p Plan) Merge(array ID) Job {
 	command := append([]string{p.Program, "report", "--output=" + p.Output, "--"}, p.shardFolders()...)
-	return p.job("qreplay-merge", "merge.log", text.ShellCommand(command), "--dependency=afterany:"+arrayID)
+	options := []string{"--dependency=afterany:" + array.Number}
+	if array.Cluster != "" { // A job's number means nothing on another cluster.
+		options = append(options, "--clusters="+array.Cluster)
+	}
+	return p.job("qreplay-merge", "merge.log", text.ShellCommand(command), options...)
 }
 
+// job puts the user's options after those that they may override, and before those that they may not.
 func (p Plan) job(name, log, command string, options ...string) Job {
 	return Job{
-		Options: slices.Concat([]string{"--job-name=" + name}, p.logOptions(log), p.Options, options, []string{"--parsable"}),
+		Options: slices.Concat([]string{"--job-name=" + name}, p.logOptions(log), p.Options.Passed, options, []string{"--parsable"}),
 		Script:  fmt.Sprintf("#!/bin/sh\ncd %s &&\nexec %s\n", text.Shell(p.Dir), command),
 	}
 }
@@ -95,64 +108,4 @@ func (p Plan) logOptions(pattern string) []string {
 		return []string{"--output=" + strings.ReplaceAll(logs, `\`, `\\`) + "/" + strings.ReplaceAll(pattern, "%a", "all"), "--open-mode=append"}
 	}
 	return []string{"--output=" + strings.ReplaceAll(logs, "%", "%%") + "/" + pattern}
-}
-
-// Submit queues both jobs, and tells of each on w. With wait it returns once the merge has ended.
-func (p Plan) Submit(ctx context.Context, w io.Writer, wait bool) error {
-	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("sbatch is not on the PATH; submit from a Slurm login node, or use analyze on this machine")
-	}
-	if err := p.prepare(); err != nil {
-		return err
-	}
-	arrayID, err := p.Array().submit(ctx)
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(w, "Submitted job array %s, of %d shards.\n", arrayID, p.Shards)
-	merge := p.Merge(arrayID)
-	if wait {
-		merge.Options = append(merge.Options, "--wait")
-	}
-	mergeID, err := merge.submit(ctx)
-	switch {
-	case mergeID == "":
-		return fmt.Errorf("%w\nOnce the array has ended, merge with: qreplay report %s/* -o %s",
-			err, text.Shell(p.shardsFolder()), text.Shell(p.Output))
-	case err != nil:
-		return fmt.Errorf("an input or a shard failed; see %s", filepath.Join(p.Logs(), "merge.log"))
-	case wait:
-		fmt.Fprintf(w, "Merge job %s has ended.\n", mergeID)
-	default:
-		fmt.Fprintf(w, "Submitted merge job %s.\n", mergeID)
-	}
-	return nil
-}
-
-// prepare removes the shards' earlier summaries, which would stand in for a shard that is lost this time.
-func (p Plan) prepare() error {
-	for _, folder := range p.shardFolders() {
-		if err := os.Remove(filepath.Join(folder, "summary.json")); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return err
-		}
-	}
-	return errors.Join(os.MkdirAll(p.Logs(), 0o777), os.MkdirAll(p.shardsFolder(), 0o777))
-}
-
-// submit returns the job's id if it was queued, even when sbatch, told to wait, then reports that it failed.
-func (j Job) submit(ctx context.Context) (id string, err error) {
-	var stderr strings.Builder
-	sbatch := exec.CommandContext(ctx, "sbatch", j.Options...)
-	sbatch.Stdin, sbatch.Stderr = strings.NewReader(j.Script), &stderr
-	stdout, err := sbatch.Output()
-	for line := range strings.Lines(string(stdout)) { // Sites add banners, and ";cluster" may follow the id.
-		number, _, _ := strings.Cut(strings.TrimSpace(line), ";")
-		if _, notNumber := strconv.ParseUint(number, 10, 64); notNumber == nil {
-			id = number
-		}
-	}
-	if id == "" {
-		return "", fmt.Errorf("sbatch queued no job: %s", strings.TrimSpace(stderr.String()+string(stdout)))
-	}
-	return id, err
 }
