@@ -13,14 +13,16 @@ func parseInvocation(app *cli.App, args []string) (invocation, error) {
 	if len(args) == 0 {
 		return invocation{}, usageErrorf("name a command, such as: qreplay analyze run.h5 -o out")
 	}
-	name, rest := args[0], args[1:]
-	switch name {
-	case "help", "-h", "-help", "--help":
-		if len(rest) == 0 {
+	name := args[0]
+	rest := args[1:]
+	switch {
+	case isHelp(name):
+		if len(rest) == 0 || isHelp(rest[0]) {
 			return invocation{paths: []string{"--help"}}, nil
 		}
-		name, rest = rest[0], []string{"--help"}
-	case "version", "-v", "-version", "--version":
+		name = rest[0]
+		rest = []string{"--help"}
+	case slices.Contains([]string{"version", "-v", "-version", "--version"}, name):
 		return invocation{paths: []string{"--version"}}, nil
 	}
 	call := invocation{command: app.Command(name)}
@@ -39,6 +41,10 @@ func parseInvocation(app *cli.App, args []string) (invocation, error) {
 		return call, err
 	}
 	return call, call.checkRequired()
+}
+
+func isHelp(word string) bool {
+	return slices.Contains([]string{"help", "h", "-h", "-help", "--help"}, word)
 }
 
 func unknownCommand(app *cli.App, name string) error {
@@ -80,14 +86,18 @@ func (v *invocation) parse(args []string) error {
 		case len(args) == 0 || v.isLongFlag(args[0]):
 			return usageErrorf("%s needs a value", typed)
 		default: // The value may begin with a minus sign.
-			value, args = args[0], args[1:]
+			value = args[0]
+			args = args[1:]
+		}
+		if long := flag.Names()[0]; !isRepeatable(flag) && v.has(long) && v.value(long) != value {
+			return usageErrorf("--%s is given twice, as %q and %q: give it once", long, v.value(long), value)
 		}
 		v.add(flag, value)
 	}
 	return nil
 }
 
-// add sets a flag. Unless the flag is one to repeat, the last value wins.
+// add sets a flag. Unless the flag is one to repeat, this replaces any earlier setting.
 func (v *invocation) add(flag cli.Flag, value string) {
 	name := flag.Names()[0]
 	if !isRepeatable(flag) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -22,58 +23,62 @@ type Setting struct {
 	Values []string // several for an array
 }
 
-// Read returns the settings of a file, in its order.
-func Read(path string) ([]Setting, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the config %s: %w", path, errors.Unwrap(err))
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the config %s: %w", path, errors.Unwrap(err))
-	}
-	settings, err := parse(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return settings, nil
+// File is what a config holds, in its order.
+type File struct {
+	Tables   []string // the empty ones too
+	Settings []Setting
 }
 
-func parse(data []byte) ([]Setting, error) {
+// Read reads the config at path.
+func Read(path string) (File, error) {
+	stream, err := os.Open(path)
+	if err != nil {
+		return File{}, fmt.Errorf("cannot read the config %s: %w", path, errors.Unwrap(err))
+	}
+	defer stream.Close()
+	data, err := io.ReadAll(io.LimitReader(stream, maxBytes+1))
+	if err != nil {
+		return File{}, fmt.Errorf("cannot read the config %s: %w", path, errors.Unwrap(err))
+	}
+	file, err := parse(data)
+	if err != nil {
+		return File{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return file, nil
+}
+
+func parse(data []byte) (File, error) {
 	if len(data) > maxBytes {
-		return nil, errors.New("this is over 1 MiB, too large for a config; --config takes a TOML text file")
+		return File{}, errors.New("this is over 1 MiB, too large for a config; --config takes a TOML text file")
 	}
 	text, err := decodeText(data)
 	if err != nil {
-		return nil, err
+		return File{}, err
 	}
 	if err := checkNesting(text); err != nil {
-		return nil, err
+		return File{}, err
 	}
 	var document map[string]any
 	meta, err := toml.Decode(text, &document)
 	if err != nil {
-		return nil, explain(err, text)
+		return File{}, explain(err, text)
 	}
-	var settings []Setting
-	seen := map[[2]string]bool{}
+	var file File
 	for _, key := range meta.Keys() {
-		if len(key) == 1 && meta.Type(key...) == "Hash" {
+		isTable := len(key) == 1 && meta.Type(key...) == "Hash"
+		if (isTable || len(key) > 1) && !slices.Contains(file.Tables, key[0]) {
+			file.Tables = append(file.Tables, key[0])
+		}
+		if isTable {
 			continue
 		}
 		setting, err := settingAt(document, key)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", key, err)
+			return File{}, fmt.Errorf("%s: %w", key, err)
 		}
-		name := [2]string{setting.Table, setting.Key}
-		if seen[name] {
-			return nil, fmt.Errorf("%s is set twice; remove one", key)
-		}
-		seen[name] = true
-		settings = append(settings, setting)
+		file.Settings = append(file.Settings, setting)
 	}
-	return settings, nil
+	return file, nil
 }
 
 // checkNesting refuses text on which the TOML parser, whose cost is quadratic in depth, would stall.

@@ -42,7 +42,7 @@ func inUTF16(text string, order binary.AppendByteOrder) string {
 }
 
 func TestSample(t *testing.T) {
-	if got, err := Read(samplePath); err != nil || !reflect.DeepEqual(got, sampleSettings) {
+	if got, err := Read(samplePath); err != nil || !reflect.DeepEqual(got.Settings, sampleSettings) {
 		t.Errorf("got %v, %v; want %v", got, err, sampleSettings)
 	}
 }
@@ -59,7 +59,7 @@ func TestSampleAsEditorsSaveIt(t *testing.T) {
 		"UTF-16LE and no mark": inUTF16(windows, binary.LittleEndian),
 		"UTF-16BE and no mark": inUTF16(windows, binary.BigEndian),
 	} {
-		if got, err := parse([]byte(data)); err != nil || !reflect.DeepEqual(got, sampleSettings) {
+		if got, err := parse([]byte(data)); err != nil || !reflect.DeepEqual(got.Settings, sampleSettings) {
 			t.Errorf("%s: got %v, %v", name, got, err)
 		}
 	}
@@ -71,7 +71,6 @@ func TestRefusals(t *testing.T) {
 		"dt = “8ns”":                           "straight quotes",
 		`ground = "C:\data\g.h5"`:              "single quotes",
 		"#\ndt = \"8 \xb5s\"":                  "line 2 is neither UTF-8",
-		"a_b = 1\na-b = 2":                     "set twice",
 		"dt = 2024-01-01":                      "dt: the value must be",
 		"[analyze.more]\ndt = 1":               "the value must be",
 		"[[analyze]]\ndt = 1":                  "the value must be",
