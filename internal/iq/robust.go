@@ -1,9 +1,6 @@
 package iq
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 const (
 	sampleSize = 128    // points of each state behind the starting medians
@@ -47,22 +44,19 @@ func medians(shots [][]Point) (centres []Point, cov Cov, continuous bool) {
 				deviations = append(deviations, points[i][channel])
 			}
 			own := deviations[first:]
-			centres[state][channel] = median(own, centres[0][channel])
+			centres[state][channel] = centres[0][channel]
+			if len(own) > 0 {
+				centres[state][channel] = Median(own)
+			}
 			for i, v := range own {
 				own[i] = math.Abs(v - centres[state][channel])
 			}
 		}
-		spread[channel] = madToSigma * median(deviations, 0)
+		if len(deviations) > 0 {
+			spread[channel] = madToSigma * Median(deviations)
+		}
 	}
 	return centres, Cov{II: spread[0] * spread[0], QQ: spread[1] * spread[1]}, spread != Point{}
-}
-
-func median(values []float64, otherwise float64) float64 {
-	if len(values) == 0 {
-		return otherwise
-	}
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }
 
 // reweigh moves the centres to weighted means and returns the pooled covariance about them.

@@ -96,11 +96,27 @@ func (m *Model) Leaks() bool { return len(m.Levels) > m.prepared() }
 // Score writes the log-likelihood of x under each preparation, up to a common constant, and reports whether leakage
 // explains x better than the prepared states do. It is safe for concurrent use, and its values are always finite.
 func (m *Model) Score(logLikelihood []float64, x iq.Point) (leaked bool) {
+	return m.ScoreStates(logLikelihood, nil, x)
+}
+
+// ScoreStates is Score, and also writes the log-likelihood of each state that the qubit may have been in when the
+// readout began. Those leave out the calibration's failed preparations. Either slice may be nil.
+func (m *Model) ScoreStates(prepared, initial []float64, x iq.Point) (leaked bool) {
 	m.once.Do(func() { m.density = m.compile() })
 	var at evaluation
 	m.density.evaluate(&at, m.place(x, m.Channels), nil)
-	for p := range min(len(logLikelihood), m.prepared()) {
-		logLikelihood[p] = math.Log(at.total[p])
+	for p := range min(len(prepared), m.prepared()) {
+		prepared[p] = math.Log(at.total[p])
+	}
+	for state := range min(len(initial), m.prepared()) {
+		var sum float64
+		for l, share := range m.Start[state] {
+			if l < m.prepared() {
+				l = state
+			}
+			sum += share * (at.stay[l] + at.jump[l])
+		}
+		initial[state] = math.Log((1-m.Stray)*sum + at.halo[state])
 	}
 	return m.density.leaked(&at)
 }
