@@ -1,0 +1,137 @@
+package learned
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"qreplay/calibrate/internal/hmm"
+)
+
+// Discriminant is Fisher's linear discriminant, regularised. Its kernels act on the features, and give scores whose
+// spread within a state is 1.
+type Discriminant struct {
+	// Kernel tells the excited state from the ground state.
+	Kernel []float64
+	// Plane, with three states, holds the two kernels whose scores keep all that tells the three means apart.
+	Plane [2][]float64
+	// Separation is the distance of the ground and excited means over their spread, on shots that were held out.
+	Separation float64
+}
+
+// penalties are the strengths of the prior that are tried, in units of one shot's evidence.
+// The weakest leaves the plain discriminant, and the strongest a smoothed matched filter.
+var penalties = []float64{1, 100, 3e3, 1e5}
+
+// FitDiscriminant solves (Σ + penalty)·kernel = μₑ − μ_g, for the pooled covariance Σ. The penalty's strength is the one that
+// separates the states best when each half of the shots judges the other's kernel. Each state needs two shots or more.
+func FitDiscriminant(shots hmm.Shots, grid Grid) Discriminant {
+	odd, even := setAside(shots, 2)
+	var halves [2][]moments
+	var whole []moments
+	for state := range shots {
+		halves[0] = append(halves[0], momentsOf(even[state], grid.features()))
+		halves[1] = append(halves[1], momentsOf(odd[state], grid.features()))
+		whole = append(whole, joined(halves[0][state], halves[1][state]))
+	}
+	s := newSolver(whole, grid)
+	d := Discriminant{Separation: math.Inf(-1)}
+	penalty := penalties[0]
+	for _, trial := range penalties {
+		first := separation(s.kernels(halves[0][:2], trial)[0], halves[1])
+		second := separation(s.kernels(halves[1][:2], trial)[0], halves[0])
+		if mean := (first + second) / 2; mean > d.Separation {
+			d.Separation = mean
+			penalty = trial
+		}
+		if grid.bins() == 1 {
+			break // Two features need no prior.
+		}
+	}
+	d.Kernel = s.kernels(whole[:2], penalty)[0]
+	if len(shots) > 2 {
+		d.Plane = [2][]float64(s.kernels(whole, penalty))
+	}
+	return d
+}
+
+// separation is the distance of the excited mean above the ground mean, over their pooled spread.
+func separation(kernel []float64, states []moments) float64 {
+	const leastVariance = 1e-12 // keeps the ratio finite for shots without noise
+	gap := floats.Dot(kernel, states[1].mean) - floats.Dot(kernel, states[0].mean)
+	return gap / math.Sqrt(max(leastVariance, pooledVariance(kernel, states[:2])))
+}
+
+func pooledVariance(kernel []float64, states []moments) float64 {
+	var sum float64
+	for _, m := range states {
+		sum += m.variance(kernel)
+	}
+	return sum / float64(len(states))
+}
+
+// solver finds penalised kernels. It works on standardised features, and holds scratch space.
+type solver struct {
+	scales    []float64
+	roughness roughness
+	matrix    []float64
+	factor    mat.Cholesky
+}
+
+func newSolver(states []moments, grid Grid) *solver {
+	n := grid.features()
+	variances := make([]float64, n)
+	var means [][]float64
+	for _, m := range states {
+		means = append(means, m.mean)
+		for j := range variances {
+			variances[j] += m.covariance[j*n+j] / float64(len(states))
+		}
+	}
+	return &solver{scales: unitScales(means, variances), roughness: grid.roughness(), matrix: make([]float64, n*n)}
+}
+
+// kernels returns for each excited state the kernel that tells it from the ground state.
+func (s *solver) kernels(states []moments, penalty float64) [][]float64 {
+	n := len(s.scales)
+	solvable := s.factorise(states, penalty)
+	var kernels [][]float64
+	for _, m := range states[1:] {
+		gap := floats.SubTo(make([]float64, n), m.mean, states[0].mean)
+		floats.Mul(gap, s.scales)
+		kernel := make([]float64, n)
+		if !solvable || s.factor.SolveVecTo(mat.NewVecDense(n, kernel), mat.NewVecDense(n, gap)) != nil {
+			copy(kernel, gap) // An infinite ridge leaves the matched filter.
+		}
+		floats.Mul(kernel, s.scales)
+		if variance := pooledVariance(kernel, states); variance > 0 {
+			floats.Scale(1/math.Sqrt(variance), kernel)
+		}
+		kernels = append(kernels, kernel)
+	}
+	return kernels
+}
+
+// factorise prepares the pooled covariance plus the penalty, and reports whether that is positive definite.
+func (s *solver) factorise(states []moments, penalty float64) bool {
+	const (
+		ridgeShare = 0.02 // of the penalty that acts on the weights' size, not their roughness
+		leastRidge = 1e-6 // above the rounding of sums in float32
+	)
+	n := len(s.scales)
+	clear(s.matrix)
+	var count float64
+	for _, m := range states {
+		floats.AddScaled(s.matrix, 1/float64(len(states)), m.covariance)
+		count += m.count
+	}
+	for i, scale := range s.scales {
+		row := s.matrix[i*n:][:n]
+		floats.Mul(row, s.scales)
+		floats.Scale(scale, row)
+		row[i] += max(leastRidge, ridgeShare*penalty/count)
+	}
+	s.roughness.addCurvature(s.matrix, penalty/count)
+	return s.factor.Factorize(mat.NewSymDense(n, s.matrix))
+}
