@@ -35,6 +35,8 @@ const (
 	Points                  // with bars from Low to High; a Low without a Y is an arrow that marks a lower bound
 	LinePoints              // Points joined by a line
 	Cloud                   // many faint dots
+	Outline                 // a Line that only encloses other points, and has no values of its own to read
+	Cells                   // a map: a box around each X and Y, coloured by Z on the chart's Z axis
 	Rings                   // open circles that single out points of another series
 )
 
@@ -53,10 +55,13 @@ const (
 type Chart struct {
 	X, Y   Axis
 	Right  *Axis // optional, with a fixed range: for the series that are OnRight
+	Z      *Axis // optional: the colour bar of a series of Cells
 	Series []Series
 	Rules  []Rule
 	// EqualScales gives a unit the same length on both axes, if they are linear.
 	EqualScales bool
+	// Opens names the list of things on a page that the series' Items number.
+	Opens string
 }
 
 // Axis describes one axis.
@@ -75,8 +80,8 @@ type Axis struct {
 
 // Tick is a labelled value on an axis.
 type Tick struct {
-	Value float64
-	Label string
+	Value float64 `json:"value"`
+	Label string  `json:"label"`
 }
 
 // Series is one named set of points.
@@ -89,7 +94,9 @@ type Series struct {
 	OnRight   bool
 	Unlisted  bool // not in the legend
 	X, Y      []float64
-	Low, High []float64 // optional: an interval around each Y
+	Z         []float64 // for Cells
+	Low, High []float64 // optional: an interval around each Y, or around each Z of Cells
+	Items     []int     // optional: what a click on each point opens
 }
 
 // Rule is a reference line across the chart. It does not widen the axes.

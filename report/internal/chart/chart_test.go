@@ -1,6 +1,8 @@
 package chart
 
 import (
+	"encoding/json"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -24,7 +26,7 @@ func number(text string) float64 {
 func TestDotsLieWhereTheLabelsSay(t *testing.T) {
 	for _, log := range []bool{false, true} {
 		c := Chart{X: Axis{Log: log}, Series: []Series{{Style: Points, X: []float64{20, 100, 500}, Y: []float64{-40, 0, 60}}}}
-		svg := string(c.SVG("title"))
+		svg := string(c.Draw("title", Fine).SVG)
 		place := func(label string) (x, y float64) {
 			match := regexp.MustCompile(`<text x="([\d.]+)" y="([\d.]+)">` + label + `<`).FindStringSubmatch(svg)
 			if match == nil {
@@ -90,9 +92,15 @@ func TestAwkwardDataStillDraws(t *testing.T) {
 		list := func(name string) []float64 { return rapid.SliceOfN(awkward, 0, 4).Draw(t, name) }
 		c := Chart{
 			X: Axis{Log: rapid.Bool().Draw(t, "log x")}, Y: Axis{Log: rapid.Bool().Draw(t, "log y")}, EqualScales: rapid.Bool().Draw(t, "equal"),
-			Series: []Series{{Style: Style(rapid.IntRange(0, int(Rings)).Draw(t, "style")), X: list("x"), Y: list("y"), Low: list("low"), High: list("high")}},
+			Series: []Series{{Style: Style(rapid.IntRange(0, int(Rings)).Draw(t, "style")), X: list("x"), Y: list("y"), Z: list("z"), Low: list("low"), High: list("high")}},
 		}
-		if out := slices.Concat(c.SVG(""), c.CSV()); regexp.MustCompile(`NaN|Inf|[ML]-?\d{8}`).Match(out) {
+		if c.Series[0].Style == Cells {
+			c.Z = &Axis{}
+		}
+		if _, err := json.Marshal(c.Draw("", Coarse).Readings); err != nil {
+			t.Fatal(err)
+		}
+		if out := slices.Concat(c.Draw("", Fine).SVG, c.CSV()); regexp.MustCompile(`NaN|Inf|[ML]-?\d{8}`).Match(out) {
 			t.Fatalf("%s", out)
 		}
 	})
@@ -106,5 +114,23 @@ func TestCSV(t *testing.T) {
 	const want = "series,Time (ns),'=F,low,high\n\"a, b\",1,-0.5,-1,0\n\"a, b\",2,,3,\nbins,5,7,,\nbins,20,0,,\n"
 	if got := string(c.CSV()); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
+func TestCellsTileTheFrameAndDarkenWithTheirValue(t *testing.T) {
+	c := Chart{Z: &Axis{Label: "z"}, Series: []Series{{Style: Cells, X: []float64{0, 1, 0, 1}, Y: []float64{5, 5, 7, 7}, Z: []float64{0, 0.5, math.NaN(), 1}}}}
+	drawn := c.Draw("", Fine)
+	x := drawn.Readings.X
+	left, middle, right := x.From, (x.From+x.To)/2, x.To
+	for _, want := range []string{
+		fmt.Sprintf(`fill="%s" d="M%g 118H%gV228H%[2]g"`, shade(0), left, middle),
+		fmt.Sprintf(`fill="%s" d="M%g 8H%gV118H%[2]g"`, shade(shades-1), middle, right),
+	} {
+		if !strings.Contains(string(drawn.SVG), want) {
+			t.Errorf("no cell %s", want)
+		}
+	}
+	if got := string(c.CSV()); got != "series,,,z\n,0,5,0\n,1,5,0.5\n,0,7,\n,1,7,1\n" {
+		t.Errorf("the CSV is %q", got)
 	}
 }

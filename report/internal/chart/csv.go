@@ -10,11 +10,14 @@ import (
 	"qreplay/internal/text"
 )
 
-// CSV lists every point in the axes' units: the series' name, x, y, and the interval where the chart has any.
+// CSV lists every point in the axes' units: the series' name, x, y, a map's z, and the interval where the chart has any.
 // A histogram's bin is given by its centre. What is not known is empty.
 func (c *Chart) CSV() []byte {
 	intervals := slices.ContainsFunc(c.Series, func(s Series) bool { return s.Low != nil })
 	header := []string{"series", c.X.Label, c.Y.Label}
+	if c.Z != nil {
+		header = append(header, c.Z.Label)
+	}
 	if intervals {
 		header = append(header, "low", "high")
 	}
@@ -30,6 +33,9 @@ func (c *Chart) CSV() []byte {
 				continue
 			}
 			out = c.Y.appendField(c.X.appendField(append(out, name...), x), y)
+			if c.Z != nil {
+				out = c.Z.appendField(out, at(s.Z, i))
+			}
 			if intervals {
 				out = c.Y.appendField(c.Y.appendField(out, low), high)
 			}

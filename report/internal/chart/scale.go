@@ -2,8 +2,8 @@ package chart
 
 import "math"
 
-// margin is the share of a fitted range that is left free at each end.
-const margin = 0.04
+// usualMargin is the share of a fitted range that is left free at each end.
+const usualMargin = 0.04
 
 func at(values []float64, i int) float64 {
 	if i >= len(values) {
@@ -26,6 +26,8 @@ func (a *Axis) transform(v float64) float64 {
 // extent is a range of transformed values.
 type extent struct{ low, high float64 }
 
+func emptyExtent() extent { return extent{math.Inf(1), math.Inf(-1)} }
+
 func (e *extent) include(v float64) {
 	if finite(v) {
 		e.low, e.high = min(e.low, v), max(e.high, v)
@@ -43,15 +45,20 @@ func (e *extent) widen(span float64) {
 
 // extents returns the ranges of the data.
 func (c *Chart) extents() (x, y extent) {
-	x = extent{math.Inf(1), math.Inf(-1)}
-	y = x
+	x = emptyExtent()
+	y = emptyExtent()
 	for _, s := range c.Series {
+		if s.Style == Cells {
+			s.includeCells(&x, &y)
+			continue
+		}
 		for i := range s.X {
 			px, py, low, high := s.point(i)
 			if px = c.X.transform(px); !finite(px) {
 				continue
 			}
-			if x.include(px); s.OnRight {
+			x.include(px)
+			if s.OnRight {
 				continue
 			}
 			for _, v := range [...]float64{py, low, high} {
@@ -63,7 +70,7 @@ func (c *Chart) extents() (x, y extent) {
 }
 
 // fit returns the range that the axis shows for data of the given extent.
-func (a *Axis) fit(data extent) extent {
+func (a *Axis) fit(data extent, margin float64) extent {
 	if fixed := (extent{a.transform(a.Min), a.transform(a.Max)}); finite(fixed.span()) && fixed.span() > 0 {
 		return fixed
 	}

@@ -6,10 +6,13 @@ import (
 	"strconv"
 )
 
-const (
-	// mostDots and mostVertices thin out clouds and lines. The CSV keeps every point.
-	mostDots     = 2000
-	mostVertices = 1200
+// Detail bounds the points of one series that are drawn. The CSV keeps them all.
+type Detail struct{ dots, vertices int }
+
+// Fine suits a figure on its own, and Coarse a page of many.
+var (
+	Fine   = Detail{dots: 2000, vertices: 1200}
+	Coarse = Detail{dots: 400, vertices: 250}
 )
 
 // path is SVG path data.
@@ -41,10 +44,16 @@ func (p *path) lineTo(x, y float64, start bool) {
 	}
 }
 
-func (p *path) segment(x0, y0, x1, y1 float64) { p.add('M', x0, y0); p.add('L', x1, y1) }
+func (p *path) segment(x0, y0, x1, y1 float64) {
+	p.add('M', x0, y0)
+	p.add('L', x1, y1)
+}
 
 // dot is a line of no length, which a round cap makes visible.
-func (p *path) dot(x, y float64) { p.add('M', x, y); *p = append(*p, "h0"...) }
+func (p *path) dot(x, y float64) {
+	p.add('M', x, y)
+	*p = append(*p, "h0"...)
+}
 
 func (p *path) ring(x, y float64) {
 	p.add('M', x-6.5, y)
@@ -94,6 +103,10 @@ func (c *canvas) series(s *Series) {
 	case LinePoints:
 		c.line(s)
 		c.points(s)
+	case Outline:
+		c.line(s)
+	case Cells:
+		c.cells(s)
 	case Cloud:
 		c.cloud(s)
 	case Rings:
@@ -119,9 +132,9 @@ func (c *canvas) each(s *Series, most int, visit func(i int, x, y float64)) {
 func (c *canvas) line(s *Series) {
 	var line path
 	next := -1
-	c.each(s, mostVertices, func(i int, x, y float64) {
+	c.each(s, c.detail.vertices, func(i int, x, y float64) {
 		line.lineTo(x, y, i != next)
-		next = i + stride(len(s.X), mostVertices)
+		next = i + stride(len(s.X), c.detail.vertices)
 	})
 	c.draw(line, s.stroke())
 }
@@ -129,7 +142,7 @@ func (c *canvas) line(s *Series) {
 func (c *canvas) band(s *Series) {
 	var outline path
 	var back [][2]float64
-	c.each(s, mostVertices, func(i int, x, _ float64) {
+	c.each(s, c.detail.vertices, func(i int, x, _ float64) {
 		if _, _, low, high := s.point(i); finite(low) && finite(high) {
 			outline.lineTo(x, c.y.pixel(high), len(back) == 0)
 			back = append(back, [2]float64{x, c.y.pixel(low)})
@@ -145,7 +158,7 @@ func (c *canvas) band(s *Series) {
 func (c *canvas) steps(s *Series) {
 	var outline path
 	floor := min(c.y.pixel(0), frameBottom+2)
-	step := stride(len(s.X), mostVertices)
+	step := stride(len(s.X), c.detail.vertices)
 	end := 0.0
 	for i := 0; i+1 < len(s.X); i += step {
 		left, right, y := s.X[i], s.X[min(i+step, len(s.X)-1)], at(s.Y, i)
@@ -199,7 +212,7 @@ func (c *canvas) points(s *Series) {
 func (c *canvas) cloud(s *Series) {
 	var layers [6]path
 	drawn := 0
-	c.each(s, mostDots, func(_ int, x, y float64) {
+	c.each(s, c.detail.dots, func(_ int, x, y float64) {
 		layers[drawn%len(layers)].dot(x, y)
 		drawn++
 	})

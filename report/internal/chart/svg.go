@@ -29,12 +29,20 @@ const (
 // canvas is an SVG in the making.
 type canvas struct {
 	bytes.Buffer
-	x, y, right scale
+	x, y, right, z scale
+	detail         Detail
 }
 
-// SVG draws the chart as an element for an HTML page. The title is its name for screen readers.
-func (c *Chart) SVG(title string) []byte {
+// Drawing is a chart as an element for an HTML page, with the values that it shows.
+type Drawing struct {
+	SVG      []byte
+	Readings *Readings
+}
+
+// Draw renders the chart. The title is its name for screen readers.
+func (c *Chart) Draw(title string, detail Detail) Drawing {
 	out := newCanvas(c)
+	out.detail = detail
 	legend, rows := layOutLegend(c)
 	height := legendTop - 12 + rows*lineHeight
 	fmt.Fprintf(out, `<svg viewBox="0 0 %d %d" width="%[1]d" height="%[2]d" role="img" aria-label="%s" `+
@@ -44,34 +52,44 @@ func (c *Chart) SVG(title string) []byte {
 	// A nested viewport clips without an id, which would have to be unique on the page.
 	fmt.Fprintf(out, `<svg x="%.0f" y="%d" width="%.0f" height="%d" viewBox="%.0[1]f %[2]d %.0[3]f %[4]d" fill="none" stroke-linejoin="round">`,
 		out.x.from, frameTop, out.x.to-out.x.from, frameBottom-frameTop)
+	for i := range c.Series {
+		fmt.Fprintf(out, `<g data-series="%d">`, i)
+		out.series(&c.Series[i])
+		out.WriteString("</g>")
+	}
 	for _, rule := range c.Rules {
 		out.rule(rule)
-	}
-	for i := range c.Series {
-		out.series(&c.Series[i])
 	}
 	out.WriteString("</svg>")
 	for _, entry := range legend {
 		out.legendEntry(entry)
 	}
 	out.WriteString("</svg>")
-	return out.Bytes()
+	return Drawing{out.Bytes(), out.readings(c)}
 }
 
-// Standalone turns the output of SVG into the content of an .svg file.
+// Standalone turns a Drawing's SVG into the content of an .svg file.
 func Standalone(svg []byte) []byte {
 	return bytes.Replace(svg, []byte("<svg "), []byte(`<svg xmlns="http://www.w3.org/2000/svg" `), 1)
 }
 
 func newCanvas(c *Chart) *canvas {
 	x, y := c.extents()
+	margin := usualMargin
+	if c.Z != nil {
+		margin = 0 // A map fills its frame.
+	}
 	out := &canvas{
-		x: scale{&c.X, c.X.fit(x), 60, frameRight},
-		y: scale{&c.Y, c.Y.fit(y), frameBottom, frameTop},
+		x: scale{&c.X, c.X.fit(x, margin), 60, frameRight},
+		y: scale{&c.Y, c.Y.fit(y, margin), frameBottom, frameTop},
 	}
 	if c.Right != nil {
-		out.right = scale{c.Right, c.Right.fit(y), frameBottom, frameTop}
+		out.right = scale{c.Right, c.Right.fit(y, margin), frameBottom, frameTop}
 		out.x.to -= 32
+	}
+	if c.Z != nil {
+		out.z = c.colourScale()
+		out.x.to -= colourBarRoom
 	}
 	equal := c.EqualScales && !c.X.Log && !c.Y.Log
 	if equal {
@@ -86,11 +104,16 @@ func newCanvas(c *Chart) *canvas {
 	return out
 }
 
-func (c *canvas) yTicks() []Tick { return c.y.ticks(7) }
+func (c *canvas) yTicks() []Tick {
+	if c.y.axis.Ticks != nil {
+		return c.y.ticks((frameBottom - frameTop) / lineHeight)
+	}
+	return c.y.ticks(7)
+}
 
 // xTicks returns as many ticks as fit side by side.
 func (c *canvas) xTicks() []Tick {
-	for most := 8; ; most-- {
+	for most := max(8, min(len(c.x.axis.Ticks), 16)); ; most-- {
 		ticks := c.x.ticks(most)
 		if most == 2 || float64(len(ticks)*(widest(ticks)+10)) <= c.x.to-c.x.from {
 			return ticks
@@ -127,15 +150,23 @@ func (c *canvas) axes() {
 	}
 	c.WriteString("</g>")
 	if c.right.axis != nil {
-		for _, tick := range c.right.ticks(3) {
-			fmt.Fprintf(c, `<text x="%.0f" y="%.1f">%s</text>`, c.x.to+5, c.right.pixel(tick.Value)+4.5, label(tick.Label, int(width-c.x.to-5)))
-		}
-		fmt.Fprintf(c, `<text text-anchor="middle" transform="translate(%d %d) rotate(-90)">%s</text>`,
-			width-5, (frameTop+frameBottom)/2, label(c.right.axis.Label, yLabelRoom))
+		c.rightLabels(&c.right, c.x.to+5, 3)
+	}
+	if c.z.axis != nil {
+		c.colourBar()
 	}
 	c.draw(grid, `stroke="#e8e8e8"`)
 	fmt.Fprintf(c, `<rect x="%.0f" y="%d" width="%.0f" height="%d" fill="none" stroke="#999"/>`,
 		c.x.from, frameTop, c.x.to-c.x.from, frameBottom-frameTop)
+}
+
+// rightLabels writes the title of an axis on the right, and up to most of its ticks from the given x on.
+func (c *canvas) rightLabels(s *scale, x float64, most int) {
+	for _, tick := range s.ticks(most) {
+		fmt.Fprintf(c, `<text x="%.0f" y="%.1f">%s</text>`, x, s.pixel(tick.Value)+4.5, label(tick.Label, int(width-x)))
+	}
+	fmt.Fprintf(c, `<text text-anchor="middle" transform="translate(%d %d) rotate(-90)">%s</text>`,
+		width-5, (frameTop+frameBottom)/2, label(s.axis.Label, yLabelRoom))
 }
 
 // ruleLook is how every Rule is drawn.
@@ -163,40 +194,50 @@ func (c *canvas) rule(r Rule) {
 // legendEntry is a series' sample and name, at its place under the chart.
 type legendEntry struct {
 	series *Series
+	index  int // in Chart.Series, or ofRule
 	x, y   float64
 }
+
+// ofRule is the index of a legend's entry that stands for no series.
+const ofRule = -1
 
 // layOutLegend flows the entries into rows.
 func layOutLegend(c *Chart) (entries []legendEntry, rows int) {
 	const indent, sample = 12, 34
-	var listed []*Series
+	var listed []legendEntry
 	for i, s := range c.Series {
 		if s.Name != "" && !s.Unlisted {
-			listed = append(listed, &c.Series[i])
+			listed = append(listed, legendEntry{series: &c.Series[i], index: i})
 		}
 	}
 	for _, rule := range c.Rules {
 		if rule.Name != "" {
-			listed = append(listed, ruleLook(rule.Name))
+			listed = append(listed, legendEntry{series: ruleLook(rule.Name), index: ofRule})
 		}
 	}
 	x := width
-	for _, s := range listed[:min(len(listed), mostLegend)] {
-		size := sample + textWidth(shortened(s.Name, legendRoom))
+	for _, entry := range listed[:min(len(listed), mostLegend)] {
+		size := sample + textWidth(shortened(entry.series.Name, legendRoom))
 		if x+size > width {
 			x, rows = indent, rows+1
 		}
-		entries = append(entries, legendEntry{s, float64(x), float64(legendTop + (rows-1)*lineHeight)})
+		entry.x = float64(x)
+		entry.y = float64(legendTop + (rows-1)*lineHeight)
+		entries = append(entries, entry)
 		x += size
 	}
 	return entries, rows
 }
 
 func (c *canvas) legendEntry(e legendEntry) {
+	if e.index != ofRule {
+		fmt.Fprintf(c, `<g data-key="%d">`, e.index)
+		defer c.WriteString("</g>")
+	}
 	var sample path
 	s, y := e.series, e.y-4.5
 	switch s.Style {
-	case Line, Steps:
+	case Line, Steps, Outline:
 		sample.segment(e.x, y, e.x+22, y)
 		c.draw(sample, s.stroke())
 	case Rings:

@@ -13,7 +13,9 @@ func (s *scale) ticks(most int) []Tick {
 	var ticks []Tick
 	switch {
 	case s.axis.Ticks != nil:
-		ticks = slices.Clone(s.axis.Ticks)
+		for i := 0; i < len(s.axis.Ticks); i += stride(len(s.axis.Ticks), most) {
+			ticks = append(ticks, s.axis.Ticks[i])
+		}
 	case s.axis.Clock != nil:
 		ticks = clockTicks(s.extent, s.axis.Clock, most)
 	case s.axis.Log && s.span() >= 0.6:

@@ -41,6 +41,14 @@ type Block interface{ empty() bool }
 type (
 	// Heading starts a section, which Contents lists.
 	Heading string
+	// Section is a Heading that links can lead to. It ends at the next Heading or Section.
+	Section struct {
+		Title  string
+		Anchor string // of letters, digits and hyphens
+		// Folded hides all but the title and the gist, until the reader opens it or prints the page.
+		Folded bool
+		Gist   string
+	}
 	// Subheading starts a part of a section.
 	Subheading string
 	// Contents is a line of links to the sections.
@@ -59,6 +67,14 @@ type (
 	Alerts []Fact
 	// Figures are shown side by side where there is room. Those whose chart is empty are left out.
 	Figures []Figure
+	// Tiles show the state of many things at a glance. Markdown leaves them out, so a table must say the same.
+	Tiles []Tile
+	// Records are shown one at a time by the page's script, from a menu, a table or a figure.
+	Records struct {
+		ID     string // of letters, digits and hyphens
+		Prompt string
+		Items  []Record
+	}
 	// Tables are small tables, shown side by side where there is room.
 	Tables []*Table
 )
@@ -68,8 +84,9 @@ type Tone string
 
 // The tones. The zero Tone is neutral.
 const (
-	Good Tone = "good"
-	Bad  Tone = "bad"
+	Good  Tone = "good"
+	Doubt Tone = "doubt"
+	Bad   Tone = "bad"
 )
 
 // Card answers one question.
@@ -78,6 +95,26 @@ type Card struct {
 	Answer   string
 	Details  []string
 	Tone     Tone
+}
+
+// Tile stands for one thing, and links to its Section.
+type Tile struct {
+	Name, Value, Note string
+	Tone              Tone
+	Anchor            string
+}
+
+// Record describes one item of a list that is too long to lay out.
+type Record struct {
+	Title string
+	Facts Facts
+	Chart *chart.Chart // optional
+}
+
+// Item is one of the Records of a page.
+type Item struct {
+	List  string
+	Index int
 }
 
 // Fact is a named statement.
@@ -100,6 +137,7 @@ type Table struct {
 	Help    string
 	Columns []Column
 	Rows    []Row
+	Fixed   bool // the order of the rows has a meaning, so the reader cannot sort them
 }
 
 // Column heads a column of a table.
@@ -118,8 +156,11 @@ type Row struct {
 // Cell is an entry of a table.
 type Cell struct {
 	Text   string
-	Detail string       // in smaller type after Text, such as an interval
-	Link   string       // the relative path of a file
+	Detail string // in smaller type after Text, such as an interval
+	Link   string // the relative path of a file
+	Anchor string // of a Section, in that file or in this one
+	Opens  *Item
+	Order  *float64     // the value to sort by, where Text does not start with it
 	Key    chart.Colour // a swatch that matches the row to its series in the figures
 	Shade  float64      // 0 to 1: tints the cell, as in a heat map
 	Bar    float64      // 0 to 1: the length of a bar behind the text
@@ -166,6 +207,9 @@ func (c Cell) String() string { return strings.TrimSpace(c.Text + " " + c.Detail
 
 func (h Heading) empty() bool    { return h == "" }
 func (h Subheading) empty() bool { return h == "" }
+func (s Section) empty() bool    { return s.Title == "" }
+func (t Tiles) empty() bool      { return len(t) == 0 }
+func (r Records) empty() bool    { return len(r.Items) == 0 }
 func (Contents) empty() bool     { return false }
 func (p Paragraph) empty() bool  { return p == "" }
 func (n Note) empty() bool       { return n == "" }

@@ -42,7 +42,7 @@ func TestPageOfAnyLengthEndsInTime(t *testing.T) {
 	for range 1000 {
 		d.Add(Heading(strings.Repeat("&", 5000)), Code(strings.Repeat("<", 3000)))
 	}
-	if page := renderHTML(d, nil); len(page) >= 3e6 || !bytes.Contains(page, []byte("The rest of this report")) {
+	if page, err := renderHTML(d, nil); err != nil || len(page) >= 3e6 || !bytes.Contains(page, []byte("The rest of this report")) {
 		t.Errorf("the page has %d bytes, or does not say that it was cut", len(page))
 	}
 }

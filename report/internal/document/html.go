@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"html"
 	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 	"sync"
 
 	"qreplay/internal/text"
@@ -14,8 +17,8 @@ import (
 //go:embed style.css
 var styleSheet string
 
-// A page stays under 3 MB in two steps. Past roomForBulk, figures become links and long lists are cut short.
-// Past roomForText, the page ends. The Markdown is always whole.
+// Two steps keep a page near 3 MB at most. Past roomForBulk, long lists are cut short. Past roomForText, the page ends.
+// The Markdown is never cut.
 const (
 	roomForBulk = 2_300_000
 	roomForText = 2_800_000
@@ -28,62 +31,70 @@ const (
 
 type htmlPage struct {
 	bytes.Buffer
-	sections []Heading
-	started  int // sections so far
+	contents []Section
+	folded   bool // within a folded section
+	data     payload
 }
 
-func renderHTML(d *Document, drawn drawings) []byte {
-	page := &htmlPage{}
-	for _, block := range d.Blocks {
+func renderHTML(d *Document, drawn drawings) ([]byte, error) {
+	page := &htmlPage{data: payload{Lists: map[string][]packedRecord{}}}
+	blocks := slices.Clone(d.Blocks)
+	for i, block := range blocks {
 		if heading, ok := block.(Heading); ok {
-			page.sections = append(page.sections, heading)
+			blocks[i] = Section{Title: string(heading), Anchor: "section-" + strconv.Itoa(len(page.contents)+1)}
+		}
+		if section, ok := blocks[i].(Section); ok && !section.Folded {
+			page.contents = append(page.contents, section)
 		}
 	}
 	fmt.Fprintf(page, `<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width,initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<meta http-equiv="Content-Security-Policy" content="%s">
 <link rel="icon" href="data:,">
 <title>%s</title>
 <style>%s</style></head><body>
-<header><h1>%[1]s</h1><p>%[3]s</p></header>
-`, htmlText(d.Title), styleSheet, htmlText(d.Subtitle))
-	for i, block := range d.Blocks {
+<header><h1>%[2]s</h1><p>%[4]s</p></header>
+`, policy(), htmlText(d.Title), styleSheet, htmlText(d.Subtitle))
+	for i, block := range blocks {
 		if page.Len() > roomForText {
+			page.endFold()
 			page.seeMarkdown("The rest of this report is")
 			break
 		}
 		page.block(block, drawn[i])
 		page.WriteByte('\n')
 	}
+	page.endFold()
+	err := page.data.writeTo(&page.Buffer)
 	page.WriteString("</body></html>\n")
-	return page.Bytes()
+	return page.Bytes(), err
 }
 
 func htmlText[T ~string](s T) string {
 	return html.EscapeString(text.Short(string(s), mostText))
 }
 
-func htmlLink(text, path string) string {
-	if path == "" {
+func htmlLink(text, url string) string {
+	if url == "" {
 		return htmlText(text)
 	}
-	return `<a href="` + address(path) + `">` + htmlText(text) + "</a>"
+	return `<a href="` + url + `">` + htmlText(text) + "</a>"
 }
 
-func (p *htmlPage) block(block Block, drawn []drawing) {
+func (p *htmlPage) block(block Block, drawn []*drawing) {
 	switch b := block.(type) {
-	case Heading:
-		p.started++
-		fmt.Fprintf(p, `<h2 id="section-%d">%s</h2>`, p.started, htmlText(b))
+	case Section:
+		p.section(b)
+	case Tiles:
+		p.tiles(b)
+	case Records:
+		p.data.addRecords(b)
+		fmt.Fprintf(p, `<p class="hint" data-list="%s" data-prompt="%s"></p>`, htmlText(b.ID), htmlText(b.Prompt))
 	case Subheading:
 		fmt.Fprintf(p, "<h3>%s</h3>", htmlText(b))
 	case Contents:
-		p.WriteString("<nav>")
-		for i, section := range p.sections[:min(len(p.sections), 200)] {
-			fmt.Fprintf(p, `<a href="#section-%d">%s</a> `, i+1, html.EscapeString(text.Short(string(section), 60)))
-		}
-		p.WriteString("</nav>")
+		p.navigation()
 	case Paragraph:
 		fmt.Fprintf(p, "<p>%s</p>", htmlText(b))
 	case Note:
@@ -156,7 +167,7 @@ func (p *htmlPage) facts(class string, facts []Fact) {
 	shown := 0
 	for ; shown < len(facts) && !p.full(shown); shown++ {
 		fact := facts[shown]
-		fmt.Fprintf(p, "<div><dt>%s</dt> <dd>%s</dd></div>\n", htmlLink(fact.Name, fact.Link), htmlText(fact.Text))
+		fmt.Fprintf(p, "<div><dt>%s</dt> <dd>%s</dd></div>\n", htmlLink(fact.Name, address(fact.Link)), htmlText(fact.Text))
 	}
 	p.WriteString("</dl>")
 	if shown < len(facts) {
@@ -164,19 +175,21 @@ func (p *htmlPage) facts(class string, facts []Fact) {
 	}
 }
 
-func (p *htmlPage) figures(drawn []drawing) {
+func (p *htmlPage) figures(drawn []*drawing) {
 	p.WriteString(`<div class="grid">`)
+	var linked []string
 	for _, figure := range drawn {
-		if p.Len() > roomForText {
-			break
+		if figure.inline == nil || p.Len() > roomForText {
+			linked = append(linked, htmlLink(figure.Title, figure.stem+".svg"))
+			continue
 		}
-		fmt.Fprintf(p, "<figure><h4>%s</h4>", htmlText(figure.Title))
-		if p.Len()+len(figure.svg) <= roomForBulk {
-			p.Write(figure.svg)
-		} else {
-			fmt.Fprintf(p, "<p>%s (left out to keep this page small)</p>", htmlLink("Open the figure", figure.stem+".svg"))
-		}
+		fmt.Fprintf(p, `<figure data-chart="%d"><h4>%s</h4>`, len(p.data.Charts), htmlText(figure.Title))
+		p.data.Charts = append(p.data.Charts, figure.inline.Readings)
+		p.Write(figure.inline.SVG)
 		fmt.Fprintf(p, `<figcaption>%s <a class="data" href="%s.csv">CSV</a></figcaption></figure>`+"\n", htmlText(figure.Help), figure.stem)
 	}
 	p.WriteString("</div>")
+	if linked != nil {
+		fmt.Fprintf(p, `<p class="help">Figures left out to keep this page small: %s.</p>`, strings.Join(linked, "; "))
+	}
 }

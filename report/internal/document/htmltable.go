@@ -3,6 +3,7 @@ package document
 import (
 	"fmt"
 	"html"
+	"math"
 
 	"qreplay/internal/text"
 )
@@ -24,6 +25,9 @@ func (p *htmlPage) table(t *Table) {
 			class = "wide"
 			attributes[i] += ` data-t="` + html.EscapeString(text.Short(column.Title, 40)) + `"`
 		}
+	}
+	if t.Fixed {
+		class += " fixed"
 	}
 	fmt.Fprintf(p, `<div class="scroll"><table class="%s"><thead><tr>`, class)
 	for _, column := range t.Columns {
@@ -68,14 +72,20 @@ func (p *htmlPage) row(row Row, attributes []string) {
 		case cell.Bar > 0:
 			fmt.Fprintf(p, ` style="background:linear-gradient(#b9d7ea,#b9d7ea) 0/%.0f%% 70%% no-repeat"`, 100*min(1, cell.Bar))
 		}
+		if cell.Order != nil && !math.IsNaN(*cell.Order) && !math.IsInf(*cell.Order, 0) {
+			fmt.Fprintf(p, ` data-v="%g"`, *cell.Order)
+		}
+		if cell.Opens != nil {
+			fmt.Fprintf(p, ` data-opens="%s" data-item="%d"`, htmlText(cell.Opens.List), cell.Opens.Index)
+		}
 		p.WriteByte('>')
 		if cell.Key != "" {
 			fmt.Fprintf(p, `<i style="background:%s"></i>`, cell.Key)
 		}
 		if cell.Tone != "" {
-			fmt.Fprintf(p, `<b class="%s">%s</b>`, cell.Tone, htmlLink(cell.Text, cell.Link))
+			fmt.Fprintf(p, `<b class="%s">%s</b>`, cell.Tone, htmlLink(cell.Text, target(cell.Link, cell.Anchor)))
 		} else {
-			p.WriteString(htmlLink(cell.Text, cell.Link))
+			p.WriteString(htmlLink(cell.Text, target(cell.Link, cell.Anchor)))
 		}
 		if cell.Detail != "" {
 			p.WriteString(" <small>" + htmlText(cell.Detail) + "</small>")

@@ -61,14 +61,14 @@ func startsList(runes []rune, i int) bool {
 }
 
 // markdownLink leads to another report's Markdown, where the page leads to its HTML.
-func markdownLink(text, path string) string {
-	if path == "" {
+func markdownLink(text, path, anchor string) string {
+	if path == "" && anchor == "" {
 		return markdownText(text)
 	}
 	if folder, found := strings.CutSuffix(path, HTMLFile); found {
 		path = folder + MarkdownFile
 	}
-	return "[" + markdownText(text) + "](" + address(path) + ")"
+	return "[" + markdownText(text) + "](" + target(path, anchor) + ")"
 }
 
 func bold(markdown string) string {
@@ -84,10 +84,13 @@ func (p *markdownPage) paragraph(prefix, text string) {
 	}
 }
 
-func (p *markdownPage) block(block Block, drawn []drawing) {
+func (p *markdownPage) block(block Block, drawn []*drawing) {
 	switch b := block.(type) {
 	case Heading:
 		p.paragraph("## ", string(b))
+	case Section:
+		fmt.Fprintf(p, "<a id=\"%s\"></a>\n\n", slug(b.Anchor))
+		p.paragraph("## ", b.Title)
 	case Subheading:
 		p.paragraph("### ", string(b))
 	case Paragraph:
@@ -136,7 +139,7 @@ func (p *markdownPage) cards(cards Cards) {
 
 func (p *markdownPage) facts(bullet string, facts []Fact) {
 	for _, fact := range facts {
-		fmt.Fprintf(p, "%s%s: %s\n", bullet, bold(markdownLink(fact.Name, fact.Link)), markdownText(fact.Text))
+		fmt.Fprintf(p, "%s%s: %s\n", bullet, bold(markdownLink(fact.Name, fact.Link, "")), markdownText(fact.Text))
 	}
 	p.WriteByte('\n')
 }
@@ -158,7 +161,7 @@ func (p *markdownPage) table(t *Table) {
 	p.WriteString("|\n" + rule + "\n")
 	for _, row := range t.Rows {
 		for _, cell := range row.Cells {
-			text := markdownLink(cell.Text, cell.Link)
+			text := markdownLink(cell.Text, cell.Link, cell.Anchor)
 			if row.Strong || cell.Tone != "" {
 				text = bold(text)
 			}

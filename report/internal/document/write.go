@@ -1,7 +1,6 @@
 package document
 
 import (
-	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -18,20 +17,11 @@ const (
 	MarkdownFile = "report.md"
 	figureFolder = "figures"
 	// mostText bounds one string, so that no name can swell a page.
-	mostText = 2000
+	mostText     = 2000
+	longestTitle = 200
 )
 
-// drawing is a figure as rendered.
-type drawing struct {
-	*Figure
-	stem string // the path of its files from the report, without the extension
-	svg  []byte
-}
-
-// drawings holds the rendered figures of each block, by the block's index.
-type drawings map[int][]drawing
-
-// Write saves the document in dir as report.html, which needs no other file and stays under 3 MB,
+// Write saves the document in dir as report.html, which needs no other file,
 // and as report.md, with each figure and its data under figures/.
 func Write(dir string, d *Document) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
@@ -47,7 +37,11 @@ func Write(dir string, d *Document) error {
 			delete(stale, figure.stem)
 		}
 	}
-	if err := atomicfile.Write(filepath.Join(dir, HTMLFile), renderHTML(d, drawn)); err != nil {
+	page, err := renderHTML(d, drawn)
+	if err != nil {
+		return err
+	}
+	if err := atomicfile.Write(filepath.Join(dir, HTMLFile), page); err != nil {
 		return err
 	}
 	for stem := range stale {
@@ -57,28 +51,7 @@ func Write(dir string, d *Document) error {
 	return atomicfile.Write(filepath.Join(dir, MarkdownFile), renderMarkdown(d, drawn))
 }
 
-func draw(d *Document) drawings {
-	drawn := drawings{}
-	taken := map[string]bool{}
-	for i, block := range d.Blocks {
-		figures, _ := block.(Figures)
-		for j := range figures {
-			figure := &figures[j]
-			if figure.Chart.Empty() {
-				continue
-			}
-			name := slug(figure.Name)
-			for n := 2; taken[name]; n++ {
-				name = fmt.Sprintf("%s-%d", slug(figure.Name), n)
-			}
-			taken[name] = true
-			drawn[i] = append(drawn[i], drawing{figure, figureFolder + "/" + name, figure.Chart.SVG(figure.Title)})
-		}
-	}
-	return drawn
-}
-
-func (d drawing) save(dir string) error {
+func (d *drawing) save(dir string) error {
 	if err := os.MkdirAll(filepath.Join(dir, figureFolder), 0o777); err != nil {
 		return err
 	}
@@ -110,6 +83,14 @@ func slug(text string) string {
 	}
 	joined := strings.Join(words, "-")
 	return joined[max(0, len(joined)-80):]
+}
+
+// target is the URL of a Section of a file, or of this one. Either part may be empty.
+func target(path, anchor string) string {
+	if anchor == "" {
+		return address(path)
+	}
+	return address(path) + "#" + slug(anchor)
 }
 
 // address turns a path into a relative URL that no file name can make into a scheme, a host or markup.
