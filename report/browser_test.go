@@ -18,6 +18,9 @@ func startBrowser(t *testing.T) context.Context {
 	names := []string{"chromium", "chromium-browser", "google-chrome"}
 	found := slices.IndexFunc(names, func(name string) bool { _, err := exec.LookPath(name); return err == nil })
 	if found < 0 {
+		if os.Getenv("CI") != "" {
+			t.Fatalf("none of %v is on PATH", names)
+		}
 		t.Skipf("none of %v is on PATH", names)
 	}
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(names[found]), chromedp.DisableGPU,
@@ -39,6 +42,9 @@ func startBrowser(t *testing.T) context.Context {
 const layoutFaults = `(() => {
 	const faults = [];
 	const page = document.documentElement;
+	for (const section of document.querySelectorAll("details")) section.open = true;
+	for (const link of document.querySelectorAll('a[href^="#"]'))
+		if (!document.getElementById(link.hash.slice(1))) faults.push("a link leads nowhere: " + link.hash);
 	if (page.scrollWidth > page.clientWidth) faults.push("the page is " + page.scrollWidth + " px wide");
 	for (const box of document.querySelectorAll(".scroll"))
 		if (box.scrollWidth > box.clientWidth) faults.push("a table is too wide: " + box.textContent.slice(0, 60));
@@ -52,7 +58,7 @@ const layoutFaults = `(() => {
 		if (frame.width < 340) faults.push("a figure is too small to read");
 	}
 	if (!document.querySelector("figure > svg")) faults.push("no figure");
-	if (document.querySelector("script, img")) faults.push("a name became an element");
+	if (document.scripts.length != 1 || document.querySelector("img")) faults.push("a name became an element");
 	if ([...document.links].some(a => a.protocol != "file:" || a.host)) faults.push("a link leaves the folder");
 	return faults;
 })()`
@@ -65,23 +71,26 @@ func TestPagesInABrowser(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	dirs := append(hostileReports(t), written(t, analysed), written(t, long), written(t, sweepSummary(2)), written(t, nightSummary(100)))
+	dirs := append(hostileReports(t), written(t, analysed), written(t, long), written(t, sweepSummary(2)), written(t, nightSummary(100)),
+		written(t, chipSummary()), written(t, gridSummary(30, 10)))
 	for _, dir := range dirs {
-		wantQuietAndNarrow(t, browser, "file://"+filepath.Join(dir, "report.html"))
+		wantQuiet(t, browser, dir, func(tab tab) { tab.want(layoutFaults+`.join("; ")`, "") })
 	}
+	t.Run("interactions", func(t *testing.T) { testInteractions(t, browser) })
 }
 
-func wantQuietAndNarrow(t *testing.T, browser context.Context, page string) {
+// wantQuiet opens a report and uses it, and checks that it logs nothing and requests nothing.
+func wantQuiet(t *testing.T, browser context.Context, dir string, use func(tab)) {
+	page := "file://" + filepath.Join(dir, "report.html")
 	ctx, stop := context.WithCancel(browser)
 	defer stop()
 	messages, requests := chromedp.Console(ctx), chromedp.Events(ctx, network.RequestWillBeSent)
 	if err := chromedp.Do(ctx, chromedp.Navigate(page)); err != nil {
 		t.Fatal(err)
 	}
-	faults, err := chromedp.Run(ctx, chromedp.Evaluate[[]string](layoutFaults))
-	if err != nil || len(faults) > 0 {
-		t.Errorf("%s: %v %q", page, err, faults)
-	}
+	opened := tab{t: t, ctx: ctx}
+	opened.want(`document.documentElement.className`, "live")
+	use(opened)
 	// A message and a request of our own mark the end of the page's, and prove that we were listening.
 	const end = "end"
 	last := page + "?end"
@@ -100,7 +109,7 @@ func wantQuietAndNarrow(t *testing.T, browser context.Context, page string) {
 		}
 		if url := event.Request.URL; url == last {
 			break
-		} else if url != page && !strings.HasPrefix(url, "data:") {
+		} else if !strings.HasPrefix(url, page) && !strings.HasPrefix(url, "blob:") && !strings.HasPrefix(url, "data:") {
 			t.Errorf("%s requested %s", page, url)
 		}
 	}

@@ -39,7 +39,7 @@ func TestNamesStayTextInPages(t *testing.T) {
 		if err := github.Convert([]byte(contentOf(t, dir, "report.md")), &rendered); err != nil {
 			t.Fatal(err)
 		}
-		for name, page := range map[string]string{"report.md": rendered.String(), "report.html": contentOf(t, dir, "report.html")} {
+		for name, page := range map[string]string{"report.md": rendered.String(), "report.html": withoutScript(contentOf(t, dir, "report.html"))} {
 			if found := live.FindString(page); found != "" {
 				t.Errorf("%s has a live %q", name, found)
 			}

@@ -14,6 +14,14 @@ import (
 	"qreplay/internal/summary"
 )
 
+// The questions of the first screen.
+const (
+	howGood     = "How good is the readout?"
+	whichFilter = "Which filter and window?"
+	whatLimits  = "What limits it?"
+	whatIsWrong = "Is anything wrong?"
+)
+
 // wantInOrder checks that text holds each part after the one before.
 func wantInOrder(t *testing.T, text string, parts ...string) {
 	t.Helper()
@@ -72,26 +80,6 @@ func TestEveryFigureHasItsFiles(t *testing.T) {
 	wantInOrder(t, contentOf(t, dir, "figures", "decay-times.csv"), "series,Time (ns),Decays per ns\n", "Inferred,40,2.5\n", "Inferred,1440,2.23214286\n")
 }
 
-func TestKernelsAreTurnedToTheReadoutAxis(t *testing.T) {
-	r := tracedResult()
-	r.IQAngle = estimate(math.Atan2(-4, 3), 0.01)
-	r.Figures.Kernels = map[summary.Filter]summary.Trace{summary.Boxcar: {Time: []float32{0}, I: []float32{0.6}, Q: []float32{-0.8}}}
-	figures := result{&r}.kernelFigures()
-	if along, across := figures[0].Chart.Series[0].Y[0], figures[1].Chart.Series[0].Y[0]; math.Abs(along-1) > 1e-6 || math.Abs(across) > 1e-6 {
-		t.Errorf("a kernel along the axis has parts %g and %g", along, across)
-	}
-}
-
-func TestEllipseIsTwoSigmaFromTheCentre(t *testing.T) {
-	outline := ellipse(summary.Blob{Centre: [2]float64{1, -2}, Covariance: [2][2]float64{{4, -1.5}, {-1.5, 1}}}, 1)
-	for i := range outline.X {
-		x, y := outline.X[i]-1, outline.Y[i]+2
-		if squared := (x*x + 3*x*y + 4*y*y) / 1.75; math.Abs(squared-4) > 1e-9 {
-			t.Fatalf("point %d is %g σ out", i, math.Sqrt(squared))
-		}
-	}
-}
-
 func TestWithoutTimeBaseTimesAreInSamples(t *testing.T) {
 	r := tracedResult()
 	r.Dt, r.T1, r.T1Samples = nil, nil, new(summary.AtLeast(1290))
@@ -116,8 +104,8 @@ func TestUnlabelledShotsHaveCountsAndNoFidelity(t *testing.T) {
 func TestSweepShowsItsRecommendedPointInFull(t *testing.T) {
 	s := sweepSummary(2)
 	dir := written(t, s)
-	wantInOrder(t, contentOf(t, dir, "report.md"), "q0: leakage at 3 other sweep points", "## Qubit q0", "recommended of 17 sweep points: amplitude = 120 mV",
-		"q0-sweep-fidelity.svg", "q0-sweep-separation.svg", "q0-sweep-leakage.svg", "| **11** | **120 mV** | **90.00%**",
+	wantInOrder(t, contentOf(t, dir, "report.md"), "leakage: all qubits, 6 of 34 sweep points (amplitude = 150 mV to 170 mV)", "## Qubit q0", "recommended of 17 sweep points: amplitude = 120 mV",
+		"q0-sweep-fidelity.svg", "q0-sweep-leakage.svg", "q0-sweep-separation.svg", "| **11** | **120 mV** | **90.00%**",
 		"Read second", "| Second | 3.0% (30) | 14.0% (140) | 83.0% (830) |", "Ground and excited alone", "## Qubit q1")
 	wantInOrder(t, contentOf(t, dir, "figures", "q1-sweep-leakage.csv"), "amplitude (mV)", "Second,170,3.2,")
 	if text := printed(t, s); strings.Count(text, "\n") > 20 {
@@ -161,7 +149,7 @@ func TestPageStaysUnderThreeMegabytes(t *testing.T) {
 		whole bool
 	}{
 		"34 sweep points": {sweepSummary(2), true}, "1000 files": {nightSummary(1000), true},
-		"12 qubits": {multiplexedSummary(12), false}, "long names": {wordy, false},
+		"6 qubits": {multiplexedSummary(6), true}, "30 qubits": {multiplexedSummary(30), false}, "long names": {wordy, false},
 	} {
 		page := contentOf(t, written(t, c.s), "report.html")
 		if len(page) >= 3e6 || !strings.Contains(page, "Provenance</h2>") {
@@ -213,8 +201,8 @@ func thinOut(v reflect.Value, chance func() bool) {
 func TestAnyPartMayBeAbsentOrNotFinite(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
 	garbage := regexp.MustCompile(`NaN|Inf\b|%!|<nil>`)
-	for round := range 36 {
-		s := []func(int) *Summary{multiplexedSummary, sweepSummary, nightSummary}[round%3](1 + round%2)
+	for round := range 30 {
+		s := []func(int) *Summary{multiplexedSummary, sweepSummary, nightSummary}[round%3]([]int{1, 2, 1, 2, 7}[round%5])
 		rate := 0.3 * random.Float64()
 		for i := range s.Results {
 			thinOut(reflect.ValueOf(&s.Results[i]).Elem(), func() bool { return random.Float64() < rate*rate })
@@ -232,7 +220,7 @@ func TestAnyPartMayBeAbsentOrNotFinite(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, text := range []string{contentOf(t, dir, "report.html"), contentOf(t, dir, "summary.json"), contentOf(t, both, "report.html"), printed(t, s)} {
-			if at := garbage.FindStringIndex(text); at != nil {
+			if at := garbage.FindStringIndex(withoutScript(text)); at != nil {
 				t.Errorf("round %d shows %s", round, text[max(0, at[0]-120):at[1]])
 			}
 		}
@@ -253,7 +241,7 @@ func TestRewritingRemovesOnlyOurOwnOldFigures(t *testing.T) {
 }
 
 func BenchmarkWrite(b *testing.B) {
-	for name, s := range map[string]*Summary{"run": summaryOf(tracedResult()), "night": nightSummary(1000)} {
+	for name, s := range map[string]*Summary{"run": summaryOf(tracedResult()), "night": nightSummary(1000), "6000 points": gridSummary(100, 60)} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				written(b, s)
@@ -271,4 +259,10 @@ func TestLatePreparationAndUnsteadySignalAreShown(t *testing.T) {
 	wantInOrder(t, contentOf(t, written(t, s), "report.md"),
 		"SNR rate", "20", "A lower bound: the record ends before", "Prepared at", "1.2 µs", "Thermal population")
 	wantInOrder(t, printed(t, s), "SNR in one T1", "> 400", "SNR rate", "> 20", "Prepared at", "1.2 µs into the record")
+}
+
+// withoutScript leaves out the end of a page: its data, which are compressed, and its script.
+func withoutScript(page string) string {
+	before, _, _ := strings.Cut(page, `<div id="data"`)
+	return before
 }

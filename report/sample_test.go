@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"qreplay/report/internal/summaryfile"
 )
 
 // leaves flattens JSON into its values, each under the path of keys and indices that leads to it.
@@ -44,8 +46,8 @@ func TestSamplesOfFormatOneKeepEveryKeyAndRender(t *testing.T) {
 			t.Fatal(err)
 		}
 		dir := written(t, s)
-		again := leaves(t, contentOf(t, dir, summaryFile))
-		for path, value := range leaves(t, contentOf(t, sample, summaryFile)) {
+		again := leaves(t, contentOf(t, dir, summaryfile.Name))
+		for path, value := range leaves(t, contentOf(t, sample, summaryfile.Name)) {
 			if again[path] != value {
 				t.Errorf("%s: %s was %s and is now %q", name, strings.TrimPrefix(path, "."), value, again[path])
 			}

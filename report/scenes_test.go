@@ -207,3 +207,51 @@ func contentOf(t testing.TB, path ...string) string {
 	}
 	return string(data)
 }
+
+// chipSummary has 21 qubits with integrated shots. q3 decays, q8 has no contrast and q15 leaks.
+func chipSummary() *Summary {
+	s := summaryOf()
+	figures := madeUpFigures()
+	for qubit := range 21 {
+		r := summary.Result{
+			File: "chip.h5", Qubit: fmt.Sprintf("q%d", qubit), Input: summary.Input{Samples: 1, Channels: 2}, Best: summary.Threshold,
+			Shots: summary.Shots{Ground: 50000, Excited: 50000}, Figures: &summary.Figures{Clouds: figures.Clouds},
+		}
+		f := 0.95 + 0.001*float64(qubit)
+		switch qubit {
+		case 3:
+			f = 0.85
+		case 8:
+			f = 0
+			r.Warnings = []summary.Warning{{Code: summary.NoContrast, Message: "The states look the same."}}
+		case 15:
+			r.Warnings = []summary.Warning{{Code: summary.Leaked, Message: "Some shots fit no state."}}
+			r.Leakage = &summary.Leakage{Shots: []int{0, 4000}, Share: []summary.Estimate{summary.Share(0, 50000), summary.Share(4000, 50000)}}
+		}
+		r.Filters = map[summary.Filter]summary.FilterResult{summary.Threshold: scoredAt(f)}
+		r.Budget = &summary.Budget{Filter: summary.Threshold, Total: 1 - f, Overlap: 0.01, Decay: 0.99 - f, Advice: "Shorten the readout."}
+		s.Results = append(s.Results, r)
+	}
+	return s
+}
+
+// gridSummary sweeps a frequency and an amplitude. Every point has few shots, and the upper half of the amplitudes leak.
+func gridSummary(frequencies, amplitudes int) *Summary {
+	s := summaryOf()
+	r := sweepSummary(1).Results[0]
+	r.Figures = nil
+	r.SweepUnits = summary.SweepUnits{"frequency": "Hz", "amplitude": "V"}
+	for point := range frequencies * amplitudes {
+		row, column := point/frequencies, point%frequencies
+		r.Sweep = summary.Sweep{"frequency": 7e9 + 1e5*float64(column), "amplitude": 0.25 * float64(row+1)}
+		r.Filters = map[summary.Filter]summary.FilterResult{summary.Mixture: scoredAt(0.5 + 0.4*math.Sin(float64(point)))}
+		r.Separation = estimate(float64(row)+0.01*float64(column), 0.1)
+		r.Recommended = point == 2
+		r.Warnings = []summary.Warning{{Code: summary.FewShots, Message: fmt.Sprintf("Point %d has few shots.", point)}}
+		if row >= amplitudes/2 {
+			r.Warnings = append(r.Warnings, summary.Warning{Code: summary.Leaked, Message: "Some shots fit no state."})
+		}
+		s.Results = append(s.Results, r)
+	}
+	return s
+}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -20,6 +21,29 @@ func TestVerdictClaimsOnlyWhatTheShotsShow(t *testing.T) {
 		"no contrast": {func(r *summary.Result) {
 			r.Warnings = []summary.Warning{{Code: summary.NoContrast}}
 		}, []string{"No contrast"}, whichFilter},
+		"a model that failed its check": {func(r *summary.Result) {
+			r.Warnings = []summary.Warning{{Code: summary.ModelMismatch}}
+		}, []string{whatLimits, "Not known", "1.12% of the ground shots and 3.35% of the excited", "populations are left out"}, "Preparation"},
+		"heralding that did not help": {func(r *summary.Result) {
+			r.Herald.Filters[r.Best] = scoredAt(0.9555)
+			r.Budget.Advice = "Improve the preparation (cool or reset the qubit, herald, tune the π pulse)."
+		}, []string{"which is no better", "(cool or reset the qubit, tune the π pulse). Heralding did not help"}, "herald,"},
+		"heralding that helped": {func(r *summary.Result) {
+			r.Budget.Advice = "Improve the preparation (cool or reset the qubit, herald, tune the π pulse)."
+		}, []string{"With heralding, F = 97.50%", "herald,"}, "no better"},
+		"a readout that leaks": {func(r *summary.Result) {
+			r.Warnings = []summary.Warning{{Code: summary.Leaked}}
+			r.Leakage.Share[1] = summary.Share(4000, 50000)
+			r.Budget.Advice = "Raise the SNR (a quieter amplifier, or more drive)."
+		}, []string{"F = 95.53%", "Does it leak?", "Yes, 8.00%", whichFilter, "(a quieter amplifier). The readout already leaks"}, "more drive"},
+		"a tie with a simpler filter": {func(r *summary.Result) {
+			r.Best = summary.Bayes
+		}, []string{"Too few shots to separate it from optimal linear"}, "and simpler"},
+		"any number of filters": {func(r *summary.Result) {
+			for _, name := range []summary.Filter{"given_10", "given_2", "given_3"} {
+				r.Filters[name] = scoredAt(0.9)
+			}
+		}, []string{"Bayes</td>", "Given weights 2", "Given weights 3", "Given weights 10"}, "given_"},
 		"classified": {func(r *summary.Result) {
 			r.Fit.Calibration = "cal.json"
 		}, []string{"with a saved calibration", "cal.json"}, "never saw it"},
@@ -42,7 +66,7 @@ func TestVerdictClaimsOnlyWhatTheShotsShow(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := tracedResult()
 			c.change(&r)
-			page := strings.NewReplacer("<span>", "", "</span>", "").Replace(contentOf(t, written(t, summaryOf(r)), "report.html"))
+			page := strings.NewReplacer("<span>", "", "</span>", "").Replace(withoutScript(contentOf(t, written(t, summaryOf(r)), "report.html")))
 			if wantInOrder(t, page, c.want...); strings.Contains(page, c.refused) {
 				t.Errorf("the page says %q", c.refused)
 			}
@@ -57,10 +81,32 @@ func TestSweepSaysWhyAHigherPointIsPassedOver(t *testing.T) {
 		"sweep-leakiest.svg", "At amplitude = 170 mV.")
 }
 
-func TestBoundaryIsDrawnBetweenTheStates(t *testing.T) {
-	r := tracedResult()
-	r.Filters[summary.Boxcar] = summary.FilterResult{Boundary: &summary.Boundary{Angle: 0.6, Level: 0.005}}
-	if rule := (result{&r}).cloudFigure().Chart.Rules[0]; rule.Turn != 0.6 || rule.Value != 5 {
-		t.Errorf("the rule is %+v, on axes in mV", rule)
+func TestChipSaysWhichQubitsAreBadAndWhy(t *testing.T) {
+	dir := written(t, chipSummary())
+	wantInOrder(t, contentOf(t, dir, "report.md"), "**3 of 21.** Poor: q3 and q8. With a warning: q15.", "Yes, up to 8.00%",
+		"[q8](#qubit-8)", "The states look the same.", "[q3](#qubit-3)", "3.7 times the median. Decay makes up 14.00 points", "Shorten the readout.",
+		"[q15](#qubit-15)", "Some shots fit no state.", `<a id="qubit-20"></a>`, "q20-iq-clouds.svg")
+	if page := contentOf(t, dir, "report.html"); strings.Contains(page, "left out") {
+		t.Error("the page does not hold every qubit's figures")
+	}
+}
+
+func TestLongSweepStaysSmallAndGroupsItsWarnings(t *testing.T) {
+	s := gridSummary(100, 60)
+	dir := written(t, s)
+	for name, most := range map[string]int{"report.html": 1_000_000, "report.md": 12_000} {
+		if size := len(contentOf(t, dir, name)); size > most {
+			t.Errorf("%s has %d bytes", name, size)
+		}
+	}
+	wantInOrder(t, contentOf(t, dir, "figures", "sweep-separation.csv"), "frequency (GHz),amplitude (V),Separation (σ),low,high", ",7.0003,0.5,1.03,")
+	want := []string{
+		"sweep.h5, 6,000 of 6,000 sweep points (amplitude = 250 mV to 15 V, frequency = 7 GHz to 7.0099 GHz), " +
+			"such as amplitude = 250 mV, frequency = 7.0002 GHz: Point 2 has few shots. (few_shots)",
+		"sweep.h5, 3,000 of 6,000 sweep points (amplitude = 7.75 V to 15 V, frequency = 7 GHz to 7.0099 GHz), " +
+			"such as amplitude = 7.75 V, frequency = 7 GHz: Some shots fit no state. (leakage)",
+	}
+	if got := Warnings(s); !slices.Equal(got, want) {
+		t.Errorf("the warnings are %q", got)
 	}
 }

@@ -30,7 +30,8 @@ func emptyExtent() extent { return extent{math.Inf(1), math.Inf(-1)} }
 
 func (e *extent) include(v float64) {
 	if finite(v) {
-		e.low, e.high = min(e.low, v), max(e.high, v)
+		e.low = min(e.low, v)
+		e.high = max(e.high, v)
 	}
 }
 
@@ -40,7 +41,8 @@ func (e *extent) span() float64 { return e.high - e.low }
 // widen grows the range about its middle to at least the given span.
 func (e *extent) widen(span float64) {
 	extra := max(0, span-e.span()) / 2
-	e.low, e.high = e.low-extra, e.high+extra
+	e.low = e.low - extra
+	e.high = e.high + extra
 }
 
 // extents returns the ranges of the data.

@@ -26,7 +26,8 @@ func (p *path) add(command byte, x, y float64) {
 func appendPixel(p []byte, v float64) []byte {
 	tenths := int64(math.Round(10 * v))
 	if tenths < 0 {
-		p, tenths = append(p, '-'), -tenths
+		p = append(p, '-')
+		tenths = -tenths
 	}
 	p = strconv.AppendInt(p, tenths/10, 10)
 	if tenths%10 != 0 {
@@ -161,7 +162,9 @@ func (c *canvas) steps(s *Series) {
 	step := stride(len(s.X), c.detail.vertices)
 	end := 0.0
 	for i := 0; i+1 < len(s.X); i += step {
-		left, right, y := s.X[i], s.X[min(i+step, len(s.X)-1)], at(s.Y, i)
+		left := s.X[i]
+		right := s.X[min(i+step, len(s.X)-1)]
+		y := at(s.Y, i)
 		if !c.x.shows(left) || !c.x.shows(right) || !finite(y) {
 			continue
 		}
@@ -199,9 +202,11 @@ func (c *canvas) points(s *Series) {
 	size, opacity := 6.0, 0.9
 	switch {
 	case len(s.X) > 150:
-		size, opacity = 2.2, 0.2
+		size = 2.2
+		opacity = 0.2
 	case len(s.X) > 30:
-		size, opacity = 4, 0.6
+		size = 4
+		opacity = 0.6
 	}
 	c.draw(bars, s.dots(1.2, opacity))
 	c.draw(arrows, s.dots(1.2, 1))
@@ -218,7 +223,8 @@ func (c *canvas) cloud(s *Series) {
 	})
 	size, opacity := 2.6, 0.4
 	if drawn < 150 {
-		size, opacity = 4.5, 0.8
+		size = 4.5
+		opacity = 0.8
 	}
 	for _, layer := range layers {
 		c.draw(layer, s.dots(size, opacity))

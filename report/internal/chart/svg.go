@@ -219,7 +219,8 @@ func layOutLegend(c *Chart) (entries []legendEntry, rows int) {
 	for _, entry := range listed[:min(len(listed), mostLegend)] {
 		size := sample + textWidth(shortened(entry.series.Name, legendRoom))
 		if x+size > width {
-			x, rows = indent, rows+1
+			x = indent
+			rows = rows + 1
 		}
 		entry.x = float64(x)
 		entry.y = float64(legendTop + (rows-1)*lineHeight)

@@ -38,7 +38,8 @@ func linearTicks(e extent, most int, whole bool) []Tick {
 	step := math.Pow(10, power)
 	switch {
 	case least > 5*step:
-		step, power = 10*step, power+1
+		step = 10 * step
+		power = power + 1
 	case least > 2*step:
 		step *= 5
 	case least > step:

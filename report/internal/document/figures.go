@@ -33,9 +33,11 @@ func draw(d *Document) drawings {
 	for i, block := range d.Blocks {
 		switch b := block.(type) {
 		case Heading:
-			rank, inSection = 0, false
+			rank = 0
+			inSection = false
 		case Section:
-			rank, inSection = 0, true
+			rank = 0
+			inSection = true
 		case Figures:
 			for j := range b {
 				if b[j].Chart.Empty() {

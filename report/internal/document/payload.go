@@ -48,7 +48,8 @@ func (p *payload) addRecords(list Records) {
 		}
 		if record.Chart != nil && !record.Chart.Empty() {
 			drawn := record.Chart.Draw(record.Title, chart.Coarse)
-			packed[i].SVG, packed[i].Chart = string(drawn.SVG), drawn.Readings
+			packed[i].SVG = string(drawn.SVG)
+			packed[i].Chart = drawn.Readings
 		}
 	}
 	p.Lists[list.ID] = packed

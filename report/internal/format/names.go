@@ -2,6 +2,7 @@ package format
 
 import (
 	"strconv"
+	"strings"
 
 	"qreplay/internal/summary"
 	"qreplay/report/internal/chart"
@@ -19,7 +20,7 @@ func (l Look) Series(x, y []float64) chart.Series {
 	return chart.Series{Name: l.Name, Colour: l.Colour, Dash: l.Dash, X: x, Y: y}
 }
 
-// Filter returns a filter's look. The two filters for integrated shots borrow from their kin, which never appear beside them.
+// Filter returns a filter's look. The two filters for integrated shots reuse the colours of filters for traces, which never appear beside them.
 func Filter(f summary.Filter) Look {
 	switch f {
 	case summary.Boxcar:
@@ -32,10 +33,19 @@ func Filter(f summary.Filter) Look {
 		return Look{"Optimal linear", chart.Purple, chart.DashDot}
 	case summary.Bayes:
 		return Look{"Bayes", chart.Black, chart.Solid}
+	case "lda":
+		return Look{"LDA", chart.Teal, chart.Dashed}
+	case "neural":
+		return Look{"Neural network", chart.Indigo, chart.Dotted}
 	case summary.Threshold:
 		return Look{"Threshold", chart.Orange, chart.Solid}
 	case summary.Mixture:
 		return Look{"Mixture", chart.Black, chart.Solid}
+	}
+	if number, given := strings.CutPrefix(string(f), "given"); given {
+		number = strings.TrimPrefix(number, "_")
+		n, _ := strconv.Atoi(number)
+		return Nth(max(1, n)+1, strings.TrimSpace("Given weights "+number))
 	}
 	return Look{string(f), chart.Grey, chart.Solid}
 }

@@ -63,7 +63,8 @@ func (c curves) scores() document.Figures {
 		r := theory.AtWindow(theory.Boxcar, c.snr, cut.factor*c.window)
 		reach := r.Window + 4*math.Sqrt(r.Window/c.snr)
 		scores := floats.Span(make([]float64, 200), -reach, reach)
-		ground, excited := make([]float64, len(scores)), make([]float64, len(scores))
+		ground := make([]float64, len(scores))
+		excited := make([]float64, len(scores))
 		for i, s := range scores {
 			ground[i], excited[i] = theory.Densities(theory.Boxcar, c.snr, r.Window, s)
 		}
@@ -106,8 +107,10 @@ func (c curves) byWindow() document.Figures {
 
 func (c curves) bySNR() document.Figures {
 	snrs := floats.LogSpan(make([]float64, 60), min(0.1, c.snr), max(1e4, c.snr))
-	axis, here := chart.Axis{Label: "SNR in one T1", Log: true}, []chart.Rule{{Name: "SNR " + format.Significant(c.snr, 4), Value: c.snr}}
-	errorAxis, windowAxis := chart.Axis{Label: "Error 1 − F", Log: true}, chart.Axis{Label: c.time.Label("Best window"), Log: true}
+	axis := chart.Axis{Label: "SNR in one T1", Log: true}
+	here := []chart.Rule{{Name: "SNR " + format.Significant(c.snr, 4), Value: c.snr}}
+	errorAxis := chart.Axis{Label: "Error 1 − F", Log: true}
+	windowAxis := chart.Axis{Label: c.time.Label("Best window"), Log: true}
 	fidelity := chart.Chart{X: axis, Y: chart.Axis{Label: "F", Min: 0, Max: 1}, Rules: here}
 	failure := chart.Chart{X: axis, Y: errorAxis, Rules: here}
 	window := chart.Chart{X: axis, Y: windowAxis, Rules: here}
@@ -124,7 +127,8 @@ func (c curves) bySNR() document.Figures {
 	}
 
 	high := slices.DeleteFunc(slices.Clone(snrs), func(snr float64) bool { return snr < 20 })
-	asymptote, limits := format.Look{Name: "Boxcar's asymptote", Colour: chart.Grey, Dash: chart.Dotted}, each(high, theory.Asymptote)
+	asymptote := format.Look{Name: "Boxcar's asymptote", Colour: chart.Grey, Dash: chart.Dotted}
+	limits := each(high, theory.Asymptote)
 	failure.Series = append(failure.Series, asymptote.Series(high, each(limits, errorOf)))
 	window.Series = append(window.Series, asymptote.Series(high, each(limits, c.shownWindow)))
 	errors := speed.Series[0].Y
@@ -152,7 +156,8 @@ func (c curves) kernels() document.Figure {
 			}
 			return math.Exp(-tau)
 		})
-		times, weights = append(times, times[len(times)-1], end), append(weights, 0, 0)
+		times = append(times, times[len(times)-1], end)
+		weights = append(weights, 0, 0)
 		plot.Series = append(plot.Series, look(f).Series(each(times, shown), weights))
 	}
 	times, weights := theory.OptimalKernel(c.snr)

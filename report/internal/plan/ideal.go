@@ -110,7 +110,8 @@ func newIdeal(t1 float64, solve func(theory.Filter) (theory.Readout, bool)) (*Id
 		}
 		d := Design{SNR: r.SNR, Fidelity: r.Fidelity, Assignment: (1 + r.Fidelity) / 2, Threshold: r.Threshold}
 		if !math.IsInf(r.Window, 1) {
-			d.Window, d.WindowSeconds = &r.Window, r.Window*t1
+			d.Window = &r.Window
+			d.WindowSeconds = r.Window * t1
 		}
 		if t1 > 0 {
 			d.SNRPerSecond = r.SNR / t1
@@ -123,7 +124,8 @@ func newIdeal(t1 float64, solve func(theory.Filter) (theory.Readout, bool)) (*Id
 }
 
 func (p *Ideal) standalone(title string) *Ideal {
-	p.Format, p.title = Format, title
+	p.Format = Format
+	p.title = title
 	p.Record = sufficientRecord(p.Filters[theory.Bayes].SNR)
 	p.RecordSeconds = p.Record * p.T1
 	return p

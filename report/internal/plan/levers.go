@@ -54,7 +54,8 @@ func (w *WhatIf) levers() []lever {
 		})
 	}
 	if w.length > 0 {
-		unit, record := format.Prefixed("s", w.length/5), cmp.Or(w.Record, w.length)
+		unit := format.Prefixed("s", w.length/5)
+		record := cmp.Or(w.Record, w.length)
 		longest := min(w.length, 2*record)
 		windows := append(times(longest, 0.2, 0.3, 0.4, 0.6, 0.8, 1), record)
 		slices.Sort(windows)
@@ -79,7 +80,8 @@ func (w *WhatIf) figure(l lever) document.Figure {
 				plot.Series = append(plot.Series, format.Filter(p.Filter).Series(nil, nil))
 			}
 			series := &plot.Series[i]
-			series.X, series.Y = append(series.X, value*l.factor), append(series.Y, 1-p.Fidelity.Value)
+			series.X = append(series.X, value*l.factor)
+			series.Y = append(series.Y, 1-p.Fidelity.Value)
 		}
 	}
 	return document.Figure{Name: l.name, Title: l.title, Help: l.help, Chart: plot}

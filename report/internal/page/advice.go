@@ -1,0 +1,111 @@
+package page
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"qreplay/internal/summary"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
+)
+
+// modelHolds is false where the model failed its own check. Its error budget, advice and populations are then withheld.
+func (r result) modelHolds() bool {
+	return !r.warns(summary.ModelMismatch) && !r.warns(summary.NotConverged)
+}
+
+// ifModelHolds withholds a figure that means nothing outside the model.
+func (r result) ifModelHolds(e *summary.Estimate) *summary.Estimate {
+	if !r.modelHolds() {
+		return nil
+	}
+	return e
+}
+
+// heraldingHelps reports whether the heralded F lies above the interval of F for all shots.
+func (r result) heraldingHelps() bool {
+	all, heralded := r.best().Fidelity, r.heraldedFidelity()
+	return known(all) && known(heralded) && heralded.Value > all.High
+}
+
+func (r result) heraldedFidelity() *summary.Estimate {
+	if r.Herald == nil {
+		return nil
+	}
+	return r.Herald.Filters[r.Best].Fidelity
+}
+
+// The remedies in a budget's advice that the rest of a summary can contradict.
+const (
+	heraldRemedy = " herald,"
+	driveRemedy  = ", or more drive"
+)
+
+// advice is the budget's, less the remedies that were tried and failed. The budget cannot know of them all:
+// it sees one point of a sweep, and may come from an earlier release.
+func (r readout) advice() string {
+	if !r.budgetResolved() {
+		return ""
+	}
+	advice := r.Budget.Advice
+	if known(r.heraldedFidelity()) && !r.heraldingHelps() && strings.Contains(advice, heraldRemedy) {
+		advice = strings.Replace(advice, heraldRemedy, "", 1) + " Heralding did not help in this run."
+	}
+	if strings.Contains(advice, driveRemedy) {
+		switch {
+		case r.leaks():
+			advice = strings.Replace(advice, driveRemedy, "", 1) + " The readout already leaks, so do not raise its power."
+		case slices.ContainsFunc(r.points, result.leaks):
+			advice = strings.Replace(advice, driveRemedy, "", 1) + " Other points of this sweep leak."
+		}
+	}
+	return advice
+}
+
+// limitCard names the chief cause of error, or says what was counted where the data support no cause.
+func (r readout) limitCard() document.Card {
+	card := document.Card{Question: whatLimits}
+	switch {
+	case !r.modelHolds():
+		card.Answer = "Not known"
+		card.Details = []string{"The model does not describe these shots, so it gives no cause and no advice.", r.countedErrors()}
+	case !r.budgetResolved():
+		card.Answer = "Too few shots to tell"
+		card.Details = []string{"The uncertainty of F is larger than any part of the error budget.", r.countedErrors()}
+	default:
+		card.Answer = r.chiefCause().name
+		card.Details = []string{"It makes up " + r.chiefShare() + ".", r.advice()}
+	}
+	return card
+}
+
+func (r result) countedErrors() string {
+	up, down := misread(r.best(), 0), misread(r.best(), 1)
+	if up == nil || down == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s of the ground shots and %s of the excited shots are misread.", valueOf(format.Percent, up), valueOf(format.Percent, down))
+}
+
+// chiefShare sets the chief cause against the whole error, with the second cause if that is more than half as large.
+func (r result) chiefShare() string {
+	ranked := r.rankedCauses()
+	show := r.budgetRounding()
+	inPoints := func(c cause) string { return strings.TrimSuffix(show(c.part), "%") }
+	whose := "the"
+	if r.Budget.Filter != r.Best {
+		whose = "the " + filterName(r.Budget.Filter) + " filter's"
+	}
+	if r.threeOutcomes() {
+		whose += " two-state"
+	}
+	whole := whose + " error of " + show(r.Budget.Total)
+	switch {
+	case ranked[0].part > r.Budget.Total: // The parts are the model's, and the total is counted.
+		return "about all of " + whole
+	case ranked[1].part > ranked[0].part/2:
+		return fmt.Sprintf("%s points of %s, and %s %s", inPoints(ranked[0]), whole, inSentence(ranked[1].name), inPoints(ranked[1]))
+	}
+	return inPoints(ranked[0]) + " points of " + whole
+}

@@ -1,0 +1,85 @@
+package page
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"qreplay/internal/summary"
+	"qreplay/internal/text"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
+)
+
+const (
+	// Beyond mostInFull qubits, each gets one row. Beyond mostRows rows, only the worst are printed.
+	mostInFull = 3
+	mostRows   = 40
+)
+
+// Text is the summary for the terminal.
+func Text(s *summary.Summary) string {
+	all := readouts(s)
+	if len(fileNames(all)) != 1 || len(all) > mostInFull {
+		return document.Terminal(briefText(s, all))
+	}
+	parts := make([]string, len(all))
+	for i, r := range all {
+		parts[i] = document.Terminal(r.fullText())
+	}
+	return strings.Join(parts, "\n")
+}
+
+// fullText names filters as --filter takes them.
+func (r readout) fullText() *document.Document {
+	text := &document.Document{
+		Title:    r.File + ", " + r.Qubit + ": " + joined(", ", r.shotCounts(), r.recordShape()),
+		Subtitle: r.pointNote(),
+	}
+	if !r.labelled() {
+		text.Add(r.assignedTable(), document.Paragraph(around("Filter: ", string(r.Best), ". "+noFidelity)))
+		return text
+	}
+	f, assigned := r.fidelityTitles()
+	table := &document.Table{Columns: columns("Filter", f+" (95% interval)", assigned, "Window", "")}
+	for _, name := range inOrder(r.Filters) {
+		scored := r.Filters[name]
+		standing := ""
+		switch {
+		case len(r.Filters) == 1:
+		case name == r.Best:
+			standing = "best"
+		case scored.Tied:
+			standing = "tie"
+		}
+		table.AddRow(document.Cell{Text: string(name)}, percentCell(scored.Fidelity), percentCell(scored.Assignment),
+			document.Cell{Text: r.window(name)}, document.Cell{Text: standing})
+	}
+	text.Add(table.DropEmptyColumns(), r.keyFacts(), document.Paragraph(r.advice()))
+	return text
+}
+
+func briefText(s *summary.Summary, all []readout) *document.Document {
+	table := &document.Table{Columns: columns("File", "Qubit", "Sweep point", "Filter", "F (95% interval)", mostLeaked.name, "Assignment", readExcited.name, "SNR", "T1", "Warnings")}
+	name := fileNamer(all)
+	shown := all
+	if len(all) > mostRows {
+		shown = slices.SortedStableFunc(slices.Values(all), func(a, b readout) int { return cmp.Compare(a.merit(), b.merit()) })[:mostRows/2]
+		table.Title = fmt.Sprintf("The %d lowest fidelities of %s; the report has all of them:", len(shown), text.Count(len(all)))
+	}
+	for _, r := range shown {
+		table.AddRow(document.Texts(name(r), r.Qubit, r.setting(), string(r.Best), fidelity.text(r.result), valueOf(format.Percent, mostLeaked.of(r.result)), valueOf(format.Percent, r.best().Assignment),
+			readExcited.text(r.result), valueOf(snr.unit, r.SNR), valueOf(t1.unitFor(r.T1), r.T1), r.warningCodes())...)
+	}
+	total := text.Counted(len(fileNames(all)), "file") + " with results"
+	if len(s.Failed) > 0 {
+		total += ", " + text.Count(len(s.Failed)) + " failed"
+	}
+	if changes := len(followNight(all).changes); changes > 0 {
+		total += ", " + text.Counted(changes, "significant change") + " between files"
+	}
+	text := &document.Document{}
+	text.Add(table.DropEmptyColumns(), document.Paragraph(total+"."))
+	return text
+}

@@ -1,0 +1,38 @@
+// Package summaryfile reads and writes summary.json.
+package summaryfile
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"qreplay/internal/atomicfile"
+	"qreplay/internal/summary"
+)
+
+// Name is that of the file in an output folder.
+const Name = "summary.json"
+
+// Read loads the summary.json in an earlier output's folder. It refuses a format that this release does not know.
+func Read(dir string) (*summary.Summary, error) {
+	path := filepath.Join(dir, Name)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s is not an output folder of analyze or classify: %w", dir, err)
+	}
+	s, err := decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return s, nil
+}
+
+// Write saves the summary in dir. Numbers that are not finite are left out.
+func Write(dir string, s *summary.Summary) error {
+	path := filepath.Join(dir, Name)
+	data, err := encode(s)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.Write(path, data)
+}
