@@ -2,14 +2,16 @@ package atomicfile
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+
+	"qreplay/internal/system"
 )
 
 // waitArgument makes the test binary a process that runs until its input closes.
@@ -72,7 +74,7 @@ func TestStageRemovesOnlyTheDeadsTemporaries(t *testing.T) {
 	must(t, running.Start())
 	defer func() { must(t, errors.Join(input.Close(), running.Wait())) }()
 	of := func(pid int) string {
-		return strings.TrimSuffix(stage, strconv.Itoa(os.Getpid())+suffix) + strconv.Itoa(pid) + suffix
+		return strings.TrimSuffix(stage, fmt.Sprint(system.MarkOf(os.Getpid()), suffix)) + fmt.Sprint(system.MarkOf(pid), suffix)
 	}
 	must(t, os.Rename(stage, of(ended.Process.Pid)))
 	must(t, os.Mkdir(of(running.Process.Pid), 0o777))

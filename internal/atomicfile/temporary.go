@@ -47,13 +47,15 @@ func Stage(dir string) (string, error) {
 // The name holds a hash of target, so its length is fixed and no other target's temporary is touched.
 func temporaryFor(folder, target string) string {
 	prefix := fmt.Sprintf(".qreplay-%08x-", crc32.ChecksumIEEE([]byte(target)))
+	own := system.MarkOf(os.Getpid())
 	entries, _ := os.ReadDir(folder) // A folder that cannot be listed may still be written to.
 	for _, entry := range entries {
 		rest, ours := strings.CutPrefix(entry.Name(), prefix)
-		pid, err := strconv.Atoi(strings.TrimSuffix(rest, suffix))
-		if ours && err == nil && pid > 0 && (pid == os.Getpid() || !system.IsRunning(pid)) {
+		number, err := strconv.ParseInt(strings.TrimSuffix(rest, suffix), 10, 64)
+		owner := system.ProcessMark(number)
+		if ours && err == nil && owner > 0 && (owner == own || !owner.IsRunning()) {
 			_ = os.RemoveAll(filepath.Join(folder, entry.Name()))
 		}
 	}
-	return filepath.Join(folder, prefix+strconv.Itoa(os.Getpid())+suffix)
+	return filepath.Join(folder, fmt.Sprint(prefix, own, suffix))
 }

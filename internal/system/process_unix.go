@@ -8,8 +8,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// IsRunning reports whether a process of this machine has the given ID.
-func IsRunning(pid int) bool { return !errors.Is(unix.Kill(pid, 0), unix.ESRCH) }
+// MarkOf is the mark of a running process. Unix is slow to use a process ID again, so the ID serves.
+func MarkOf(pid int) ProcessMark { return ProcessMark(pid) }
+
+// IsRunning reports whether the marked process still runs on this machine.
+func (m ProcessMark) IsRunning() bool { return !errors.Is(unix.Kill(int(m), 0), unix.ESRCH) }
 
 // Allocate returns zeroed memory outside Go's heap, or on it if the system refuses. Pass it to Free when done.
 func Allocate(size int) []byte {

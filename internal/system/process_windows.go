@@ -2,22 +2,46 @@ package system
 
 import (
 	"errors"
+	"os"
 	"sync"
 	"unsafe"
 
 	"golang.org/x/sys/windows"
 )
 
-// IsRunning reports whether a process of this machine has the given ID.
-func IsRunning(pid int) bool {
-	process, err := windows.OpenProcess(windows.SYNCHRONIZE, false, uint32(pid))
+// MarkOf is the mark of a running process. Windows soon uses a process ID again, so the mark has the ID in its low
+// half and part of the process's start time in its high half.
+func MarkOf(pid int) ProcessMark {
+	mark, _ := inspect(uint32(pid))
+	return mark
+}
+
+// IsRunning reports whether the marked process still runs on this machine.
+func (m ProcessMark) IsRunning() bool {
+	current, err := inspect(uint32(m))
 	if err != nil {
-		return errors.Is(err, windows.ERROR_ACCESS_DENIED) // Another user's process.
+		return errors.Is(err, windows.ERROR_ACCESS_DENIED) // It may be another user's run.
+	}
+	return current == m
+}
+
+// inspect returns the mark of the process that now has an ID. With an error, the mark is the ID alone.
+func inspect(pid uint32) (ProcessMark, error) {
+	mark := ProcessMark(pid)
+	process, err := windows.OpenProcess(windows.SYNCHRONIZE|windows.PROCESS_QUERY_LIMITED_INFORMATION, false, pid)
+	if err != nil {
+		return mark, err
 	}
 	defer windows.CloseHandle(process) //nolint:errcheck // Nothing was written.
 	// A process that has ended can still be opened while anyone holds a handle to it.
-	event, _ := windows.WaitForSingleObject(process, 0)
-	return event != windows.WAIT_OBJECT_0
+	if event, _ := windows.WaitForSingleObject(process, 0); event == windows.WAIT_OBJECT_0 {
+		return mark, os.ErrProcessDone
+	}
+	var started, unused windows.Filetime
+	if err := windows.GetProcessTimes(process, &started, &unused, &unused, &unused); err != nil {
+		return mark, err
+	}
+	return mark | ProcessMark(started.LowDateTime>>1)<<32, nil // One bit is dropped to keep the mark positive.
 }
 
 // allocated holds the addresses that Allocate has taken from the system.

@@ -16,6 +16,9 @@ type FileID struct {
 	path   string // in place of the index, on a file system that has none
 }
 
+// ProcessMark is a positive number that tells a process from all others, earlier and later ones too.
+type ProcessMark int64
+
 // IsDiskFull reports whether err comes of a full disk or a used-up quota.
 func IsDiskFull(err error) bool {
 	for _, cause := range diskFullErrors {

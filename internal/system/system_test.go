@@ -107,9 +107,11 @@ func TestTemporaryFileLeavesNothing(t *testing.T) {
 
 func TestIsRunning(t *testing.T) {
 	ended := exec.Command(os.Args[0], "-test.run=^$")
-	must(t, ended.Run())
-	if !IsRunning(os.Getpid()) || IsRunning(ended.Process.Pid) {
-		t.Errorf("this process runs: %v; an ended one runs: %v", IsRunning(os.Getpid()), IsRunning(ended.Process.Pid))
+	must(t, ended.Start())
+	mark := MarkOf(ended.Process.Pid)
+	must(t, ended.Wait())
+	if own := MarkOf(os.Getpid()); !own.IsRunning() || mark.IsRunning() {
+		t.Errorf("this process runs: %v; an ended one runs: %v", own.IsRunning(), mark.IsRunning())
 	}
 }
 

@@ -7,6 +7,13 @@ import (
 	"time"
 )
 
+func TestReusedProcessIDIsNotTheSameProcess(t *testing.T) {
+	startedAtAnotherTime := MarkOf(os.Getpid()) ^ 1<<40
+	if startedAtAnotherTime.IsRunning() {
+		t.Error("an earlier process with this one's ID counts as running")
+	}
+}
+
 func TestRenameWaitsForAReader(t *testing.T) {
 	t.Chdir(t.TempDir())
 	touch(t, "new", "old")
