@@ -241,7 +241,7 @@ func TestRewritingRemovesOnlyOurOwnOldFigures(t *testing.T) {
 }
 
 func BenchmarkWrite(b *testing.B) {
-	for name, s := range map[string]*Summary{"run": summaryOf(tracedResult()), "night": nightSummary(1000), "6000 points": gridSummary(100, 60)} {
+	for name, s := range map[string]*Summary{"run": summaryOf(tracedResult()), "integrated": summaryOf(sweepSummary(1).Results[0]), "night": nightSummary(1000), "6000 points": gridSummary(100, 60)} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				written(b, s)

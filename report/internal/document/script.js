@@ -204,6 +204,7 @@
     const nearest = nearestPoint(chart, hidden, place);
     const point = nearest.series && (nearest.series.z || nearest.distance * toScreen.a <= reach) ? nearest : null;
     let lines = [[chart.x, place.x], [chart.y, place.y]].map(([axis, pixel]) => `${axis.label}: ${show(axis, toValue(axis, pixel))}`);
+    lines.unshift("Pointer position");
     if (point) {
       lines = describe(chart, point);
       const { x, y } = point.at.matrixTransform(toScreen);

@@ -80,7 +80,9 @@ func (r readout) judge(usualError float64) health {
 		h.reasons = append(h.reasons, "Its error is "+format.Significant((1-f.Value)/usualError, 2)+" times the median.")
 	}
 	if r.budgetResolved() {
-		h.label = joined(", ", strings.ToLower(r.chiefCause().name), h.label)
+		if cause := strings.ToLower(r.chiefCause().name); cause != h.label {
+			h.label = joined(", ", cause, h.label)
+		}
 		h.reasons = append(h.reasons, r.chiefCause().name+" makes up "+r.chiefShare()+".", r.advice())
 	} else {
 		h.label = cmp.Or(h.label, "low F")
@@ -164,7 +166,7 @@ func chipFigures(qubits []readout) document.Figures {
 		series.Items = items
 		figures = append(figures, document.Figure{
 			Name: "qubits " + q.name, Title: q.name + " of each qubit", Help: "Bars are 95% intervals.",
-			Chart: chart.Chart{X: qubitAxis(qubits, "Qubit"), Y: chart.Axis{Label: unit.Label(q.name), FromZero: true}, Series: []chart.Series{series}, Opens: qubitList},
+			Chart: chart.Chart{X: qubitAxis(qubits, "Qubit"), Y: chart.Axis{Label: unit.Label(q.name), FromZero: true, Log: q.name == readoutError.name}, Series: []chart.Series{series}, Opens: qubitList},
 		})
 	}
 	return figures

@@ -34,7 +34,7 @@ func addQubits(page *document.Document, s *summary.Summary, qubits []readout) {
 	chip := judgeChip(qubits)
 	folded := len(qubits) > mostUnfolded
 	if folded && qubits[0].labelled() {
-		cards := slices.Concat(rangeCard(qubits, readout.qubit), document.Cards{chipCard(chip)}, leakageCard(shownPoints(qubits)), limitCards(qubits))
+		cards := slices.Concat(rangeCard(qubits, readout.qubit), document.Cards{chipCard(chip)}, leakageCard(qubits, readout.qubit), limitCards(qubits))
 		page.Add(cards, chipTiles(chip), attentionTable(chip), document.Contents{})
 		page.AddUnder(document.Heading("Warnings"), warnings)
 		page.AddUnder(document.Heading("All qubits"), chipFigures(qubits), readoutTable(qubits, false))

@@ -18,7 +18,7 @@ func jointVerdict(qubits []readout) document.Cards {
 			byFilter.add(format.Filter(q.Best).Name, q.Qubit)
 		}
 	}
-	return slices.Concat(rangeCard(qubits, readout.qubit), leakageCard(shownPoints(qubits)), byFilter.card(whichFilter),
+	return slices.Concat(rangeCard(qubits, readout.qubit), leakageCard(qubits, readout.qubit), byFilter.card(whichFilter),
 		limitCards(qubits), document.Cards{warningCard(qubits)})
 }
 

@@ -42,9 +42,9 @@ func (r result) leakedShares() string {
 
 // leakageCard stands beside F, which counts a leaked shot like any other and so can be high for a readout that leaks.
 // There is none unless a result has the warning.
-func leakageCard(all []result) document.Cards {
+func leakageCard(all []readout, name func(readout) string) document.Cards {
 	const mostNames = 6
-	leaking := slices.DeleteFunc(slices.Clone(all), func(r result) bool { return !r.leaks() })
+	leaking := slices.DeleteFunc(shownPoints(all), func(r result) bool { return !r.leaks() })
 	if len(leaking) == 0 {
 		return nil
 	}
@@ -55,7 +55,7 @@ func leakageCard(all []result) document.Cards {
 		card.Details = []string{around("", worst.leakedShares(), " fit no prepared state.")}
 	} else {
 		card.Answer = joined(", ", "Yes", around("up to ", valueOf(format.Percent, mostLeaked.of(worst)), ""))
-		card.Details = []string{"On " + someOf(distinct(leaking, result.qubit), mostNames) + "."}
+		card.Details = []string{"In " + someOf(distinct(leaking, func(r result) string { return name(readout{result: r}) }), mostNames) + "."}
 	}
 	card.Details = append(card.Details, "A leaked qubit can be read correctly and still be lost, so F does not show this cost.")
 	return document.Cards{card}

@@ -22,7 +22,7 @@ func overviewPage(s *summary.Summary) *document.Document {
 		Title:    "Readout overview of " + text.Counted(files+len(s.Failed), "file"),
 		Subtitle: joined(" · ", shardNote(s), night.period(), someOf(night.qubits, 8)),
 	}
-	page.Add(slices.Concat(rangeCard(all, readoutNamer(all)), leakageCard(shownPoints(all)), night.changeCard(), document.Cards{failureCard(s, files)}, flaggedCard(all)))
+	page.Add(slices.Concat(rangeCard(all, readoutNamer(all)), leakageCard(all, readoutNamer(all)), night.changeCard(), document.Cards{failureCard(s, files)}, flaggedCard(all)))
 	// A long list of failures would push the trends off the first screen.
 	early, late := failures(s), document.Alerts(nil)
 	if len(early) > 6 {

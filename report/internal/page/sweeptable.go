@@ -33,7 +33,11 @@ func (r readout) sweepTable() *document.Table {
 	if len(listed) > mostListed {
 		table.Title = fmt.Sprintf("The %d highest fidelities of %s", fewBest, text.Counted(len(listed), "point"))
 		table.Help += " summary.json has every point."
-		slices.SortStableFunc(listed, func(a, b int) int { return cmp.Compare(r.points[b].merit(), r.points[a].merit()) })
+		merits := make([]float64, len(listed))
+		for i, point := range r.points {
+			merits[i] = point.merit()
+		}
+		slices.SortFunc(listed, func(a, b int) int { return cmp.Or(cmp.Compare(merits[b], merits[a]), a-b) })
 		listed = listed[:fewBest]
 		if shown := slices.Index(r.points, r.result); !slices.Contains(listed, shown) {
 			table.Title += ", and the recommended one"

@@ -22,7 +22,7 @@ const (
 const vagueFidelity = 0.1
 
 func (r readout) verdict() document.Cards {
-	cards := append(document.Cards{r.qualityCard()}, leakageCard([]result{r.result})...)
+	cards := append(document.Cards{r.qualityCard()}, leakageCard([]readout{r}, readout.qubit)...)
 	if r.Best != "" && !r.warns(summary.NoContrast) {
 		cards = append(cards, r.filterCard())
 	}

@@ -154,16 +154,16 @@ func WarningLines(s *summary.Summary) []string {
 func alerts(qubits []readout) document.Alerts {
 	p := placesOf(qubits)
 	var list document.Alerts
-	together := func(g warningGroup) {
+	together := func(g warningGroup, lead string) {
 		example := g.example()
 		list = append(list, document.Fact{
-			Name: joined(": ", string(g.code), p.extent(g.results)),
+			Name: joined(": ", string(g.code), lead+p.extent(g.results)),
 			Text: around("At ", p.within(example), ": ") + example.message(g.code),
 		})
 	}
 	for _, g := range groupWarnings(shownPoints(qubits)) {
 		if len(g.results) > mostApart {
-			together(g)
+			together(g, "")
 			continue
 		}
 		for _, r := range g.results {
@@ -177,7 +177,11 @@ func alerts(qubits []readout) document.Alerts {
 		}
 	}
 	for _, g := range groupWarnings(otherPoints(qubits)) {
-		together(g)
+		if slices.ContainsFunc(qubits, func(q readout) bool { return q.warns(g.code) }) {
+			together(g, "also ")
+		} else {
+			together(g, "")
+		}
 	}
 	return list
 }
