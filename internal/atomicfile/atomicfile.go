@@ -36,7 +36,7 @@ func Create(path string, fill func(temporary string) error) error {
 		}
 	}
 	temporary := temporaryFor(folder, filepath.Base(target))
-	defer os.RemoveAll(temporary)
+	defer system.Discard(temporary)
 	err := fill(temporary)
 	if err == nil {
 		err = place(temporary, target)

@@ -54,7 +54,7 @@ func temporaryFor(folder, target string) string {
 		number, err := strconv.ParseInt(strings.TrimSuffix(rest, suffix), 10, 64)
 		owner := system.ProcessMark(number)
 		if ours && err == nil && owner > 0 && (owner == own || !owner.IsRunning()) {
-			_ = os.RemoveAll(filepath.Join(folder, entry.Name()))
+			system.Discard(filepath.Join(folder, entry.Name()))
 		}
 	}
 	return filepath.Join(folder, fmt.Sprint(prefix, own, suffix))

@@ -38,6 +38,9 @@ func ChangeTime(file *os.File) (time.Time, error) {
 // Rename moves a file or folder in one step, and replaces a file at the new path. The error names neither path.
 func Rename(from, to string) error { return errors.Unwrap(os.Rename(from, to)) }
 
+// Discard removes as much as it can of a file or a folder.
+func Discard(path string) { _ = os.RemoveAll(path) }
+
 // LockFolder keeps other callers out of a folder until the result is closed or the process ends. It returns
 // ErrLocked if one is already in. Any other error means that the folder cannot be locked at all.
 func LockFolder(path string) (io.Closer, error) {

@@ -95,6 +95,21 @@ func (e inUseError) Error() string {
 
 func (e inUseError) Unwrap() error { return e.cause }
 
+// Discard removes as much as it can of a file or a folder. os.RemoveAll needs a newer call than Wine 8 has, so
+// where it fails the files are removed one by one.
+func Discard(path string) {
+	if os.RemoveAll(path) == nil {
+		return
+	}
+	if info, err := os.Lstat(path); err == nil && info.IsDir() {
+		entries, _ := os.ReadDir(path)
+		for _, entry := range entries {
+			Discard(filepath.Join(path, entry.Name()))
+		}
+	}
+	_ = os.Remove(path)
+}
+
 // LockFolder keeps other callers out of a folder until the result is closed or the process ends. It returns
 // ErrLocked if one is already in. Any other error means that the folder cannot be locked at all.
 func LockFolder(path string) (io.Closer, error) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -42,8 +43,11 @@ func TestFind(t *testing.T) {
 	put(t, "night/scope.dat", strings.Repeat(" ", 512)+"\x89HDF\r\n\x1a\n")
 	must(t, manifest{Outputs: []output{{Name: "shots.h5"}}}.write("night/earlier/"+manifestName))
 	for link, target := range map[string]string{"current": "day 1", "cycle": ".", "linked": "../away"} {
-		must(t, os.Symlink(target, "night/"+link))
+		if runtime.GOOS != "windows" { // There a link takes an administrator's rights.
+			must(t, os.Symlink(target, "night/"+link))
+		}
 	}
+	put(t, "night/linked/far.nc", "")
 
 	var got []string
 	for _, in := range find(t, "z.h5", "./night/", "night/run10.h5", "missing.h5") {

@@ -77,7 +77,7 @@ func (f *Folder) lockOnceCreated() {
 
 // Close removes unfinished work and unlocks the folder.
 func (f *Folder) Close() {
-	_ = os.RemoveAll(f.work)
+	system.Discard(f.work)
 	if f.lock != nil {
 		_ = f.lock.Close()
 	}
@@ -90,7 +90,7 @@ func (f *Folder) Write(fill func(dir string) error) error {
 
 func (f *Folder) write(dir string, fill func(stage string) (manifest, error)) error {
 	stage := filepath.Join(f.work, strconv.FormatInt(f.stages.Add(1), 10))
-	defer os.RemoveAll(stage)
+	defer system.Discard(stage)
 	err := func() error {
 		if err := os.Mkdir(stage, 0o777); err != nil {
 			return err

@@ -100,14 +100,14 @@ func night(t *testing.T, texts ...string) {
 	}
 }
 
-// tree is the content of every file below dir, less the manifests.
+// tree is the content of every file below dir, less the manifests and the lock.
 func tree(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	files, err := listOutputs(dir)
 	must(t, err)
 	contents := map[string]string{}
 	for _, file := range files {
-		if data, _ := os.ReadFile(filepath.Join(dir, file.Name)); filepath.Base(file.Name) != manifestName {
+		if data, _ := os.ReadFile(filepath.Join(dir, file.Name)); !strings.HasPrefix(filepath.Base(file.Name), ".qreplay.") {
 			contents[file.Name] = string(data)
 		}
 	}
