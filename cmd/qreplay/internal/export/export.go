@@ -119,17 +119,21 @@ func (j job) build() (Result, error) {
 
 // header begins every JSON file.
 type header struct {
-	Format   int      `json:"format"`
-	Target   Target   `json:"target"`
-	Qubit    string   `json:"qubit"`
-	Filter   string   `json:"filter"`
-	Fidelity *float64 `json:"predicted_fidelity"` // nil without a model
+	Format     int      `json:"format"`
+	Target     Target   `json:"target"`
+	Qubit      string   `json:"qubit"`
+	Filter     string   `json:"filter"`
+	Fidelity   *float64 `json:"predicted_fidelity"`    // nil without a model
+	InputScale float64  `json:"input_scale,omitempty"` // where it is not 1
 }
 
 func (j job) header(fidelity float64) header {
 	h := header{Format: Format, Target: j.target, Qubit: j.Qubit, Filter: j.Filter}
 	if !math.IsNaN(fidelity) {
 		h.Fidelity = &fidelity
+	}
+	if j.options.InputScale != 1 {
+		h.InputScale = j.options.InputScale
 	}
 	return h
 }

@@ -8,6 +8,7 @@ import (
 // A Qblox sequencer demodulates with a gain of √2, which undoes its modulator's 1/√2. It then forms Σ I·path0 and
 // Σ Q·path1, and compares Re((ΣI + iΣQ)·exp(iθ)) with a threshold. At θ = 315° that is their sum over √2.
 const (
+	qbloxPeriod       = 1e-9
 	qbloxRotation     = 315
 	qbloxMemory       = 16384 // samples, which the two paths share
 	qbloxMaxThreshold = 16777212
@@ -34,7 +35,7 @@ type qbloxWeights struct {
 }
 
 func (j job) qblox() (Result, error) {
-	g := grid{name: "each Qblox path", width: 1e-9, limit: qbloxMemory / 2, granule: 4}
+	g := grid{name: "each Qblox path", width: qbloxPeriod, limit: qbloxMemory / 2, granule: 4}
 	w, err := j.place(g)
 	if err != nil {
 		return Result{}, err

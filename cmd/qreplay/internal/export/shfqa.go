@@ -15,6 +15,8 @@ type shfqaFile struct {
 	Threshold float64   `json:"threshold"`
 	Real      []float64 `json:"real"`
 	Imag      []float64 `json:"imag"`
+	// RecordedCarrier is the recording's carrier, where that is another.
+	RecordedCarrier *float64 `json:"recording_if_hz,omitempty"`
 }
 
 func (j job) shfqa() (Result, error) {
@@ -42,6 +44,9 @@ func (j job) shfqa() (Result, error) {
 
 	file := shfqaFile{header: j.header(fidelity), Dt: g.width, Delay: w.start(), Carrier: carrier, Threshold: threshold}
 	file.Real, file.Imag = w.parts(-1)
+	if carrier != j.Carrier {
+		file.RecordedCarrier = &j.Carrier
+	}
 	r := j.sampled(w, threshold, fidelity)
 	r.Notes = []string{"The weights are at baseband: use an oscillator on the acquire line, or put the carrier in with --carrier."}
 	if carrier != 0 {

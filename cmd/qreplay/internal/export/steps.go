@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"qreplay/internal/numeric"
 )
 
 // steps is a piecewise constant signal: values[n] holds from first + n to first + n + 1, in units of width.
@@ -22,18 +24,7 @@ func (s steps) duration() float64 { return float64(len(s.values)) * s.width }
 
 // resampled averages the signal over count cells of another width, from time 0.
 func (s steps) resampled(width float64, count int) steps {
-	out := steps{width: width, values: make([]complex128, count)}
-	ratio := width / s.width
-	for m := range out.values {
-		from := float64(m)*ratio - float64(s.first)
-		to := float64(m+1)*ratio - float64(s.first)
-		for n := max(0, int(from)); n < len(s.values) && float64(n) < to; n++ {
-			if overlap := min(to, float64(n+1)) - max(from, float64(n)); overlap > slack*min(1, ratio) {
-				out.values[m] += s.values[n] * complex(overlap/ratio, 0)
-			}
-		}
-	}
-	return out
+	return steps{width: width, values: numeric.Resample(s.values, float64(s.first), width/s.width, count)}
 }
 
 // shifted multiplies by exp(2πi·frequency·t), where t is the start of each cell.
