@@ -6,85 +6,101 @@
 package calibrate
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 
-	"qreplay/calibrate/internal/calfile"
+	"qreplay/calibrate/internal/detector"
+	"qreplay/internal/atomicfile"
+	"qreplay/internal/replay"
 	"qreplay/internal/summary"
 )
 
-// Filter names a filter: "boxcar", "exponential", "matched", "optimal_linear" or "bayes" for traces,
-// and "threshold" or "mixture" for integrated shots.
+// Filter names a filter, such as "boxcar" or "bayes". Filters lists them.
 type Filter = summary.Filter
+
+// Filters lists the kinds of filter, simplest first.
+func Filters() []Filter { return detector.Names() }
 
 // Estimate is a Value with the Low and High ends of its 95% interval. What the data cannot determine is NaN.
 type Estimate = summary.Estimate
 
-// Calibration holds an Entry for each qubit and sweep point of one run. Get one from Fit or Load.
-type Calibration calfile.Sealed[calfile.File]
+// Calibration holds an Entry for each qubit and sweep point of one run. Get one from Run or Load.
+type Calibration replay.Sealed[replay.Calibration]
 
-// Entry is the calibration of one qubit at one sweep point.
-type Entry calfile.Sealed[calfile.Entry]
-
-func (c *Calibration) file() *calfile.File { return calfile.Sealed[calfile.File](*c).Open() }
-func (e *Entry) stored() *calfile.Entry    { return calfile.Sealed[calfile.Entry](*e).Open() }
+func (c *Calibration) open() (*replay.Calibration, error) {
+	return replay.Open((*replay.Sealed[replay.Calibration])(c))
+}
 
 // Load reads a calibration.json of this or any earlier release.
 func Load(path string) (*Calibration, error) {
-	file, err := calfile.Load(path)
+	data, err := os.ReadFile(path)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot read the calibration %s: %w", path, errors.Unwrap(err))
 	}
-	return new(Calibration(calfile.Seal(file))), nil
+	stored, err := detector.Parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return new(Calibration(replay.Seal(stored))), nil
 }
 
 // Save writes the calibration, whole or not at all.
-func (c *Calibration) Save(path string) error { return c.file().Save(path) }
-
-// Select returns one qubit's entry. The name may be empty where there is one qubit.
-// point counts along the sweep from 0; −1 takes the recommended point, or the only one.
-func (c *Calibration) Select(qubit string, point int) (*Entry, error) {
-	var names []string
-	for _, entry := range c.file().Entries {
-		if !slices.Contains(names, entry.Qubit) {
-			names = append(names, entry.Qubit)
-		}
+func (c *Calibration) Save(path string) error {
+	stored, err := c.open()
+	if err != nil {
+		return err
 	}
-	switch {
+	data, err := json.Marshal(stored)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.Write(path, append(data, '\n'))
+}
+
+// Entries lists the entries, by qubit and then by sweep point.
+func (c *Calibration) Entries() []*Entry {
+	stored, err := c.open()
+	if err != nil {
+		return nil
+	}
+	entries := make([]*Entry, len(stored.Entries))
+	for i, entry := range stored.Entries {
+		entries[i] = new(Entry(replay.Seal(entry)))
+	}
+	return entries
+}
+
+// Recommended returns the entry of a qubit's recommended sweep point, or its only one.
+// The name may be empty where there is one qubit.
+func (c *Calibration) Recommended(qubit string) (*Entry, error) { return c.Select(qubit, -1) }
+
+// Select returns the entry of one qubit at one sweep point, counted from 0. The name may be empty where there is one qubit.
+// A negative point is the recommended one.
+func (c *Calibration) Select(qubit string, point int) (*Entry, error) {
+	stored, err := c.open()
+	if err != nil {
+		return nil, err
+	}
+	switch names := stored.Qubits(); {
 	case qubit == "" && len(names) > 1:
-		return nil, fmt.Errorf("the calibration holds several qubits: choose one of %q with --qubit", names)
+		return nil, fmt.Errorf("the calibration holds several qubits: choose one of %q", names)
 	case qubit == "":
 		qubit = names[0]
 	case !slices.Contains(names, qubit):
-		return nil, fmt.Errorf("the calibration has no qubit %q: choose one of %q with --qubit", qubit, names)
+		return nil, fmt.Errorf("the calibration has no qubit %q: choose one of %q", qubit, names)
 	}
 	points := 0
-	for _, entry := range c.file().Entries {
+	for _, entry := range stored.Entries {
 		if entry.Qubit != qubit {
 			continue
 		}
 		if entry.Point == point || point < 0 && entry.Recommended {
-			return new(Entry(calfile.Seal(entry))), nil
+			return new(Entry(replay.Seal(entry))), nil
 		}
 		points++
 	}
-	return nil, fmt.Errorf("the calibration has no sweep point %d of qubit %q: choose one from 0 to %d with --point", point, qubit, points-1)
+	return nil, fmt.Errorf("the calibration has no sweep point %d of qubit %q: choose one from 0 to %d", point, qubit, points-1)
 }
-
-// Qubit is the qubit's name.
-func (e *Entry) Qubit() string { return e.stored().Qubit }
-
-// Filters lists the fitted filters, simplest first.
-func (e *Entry) Filters() []Filter { return e.stored().Detector.Filters() }
-
-// T1 is the lifetime under the readout drive, in seconds. It is nil for integrated shots and without a time base.
-func (e *Entry) T1() *Estimate { return e.stored().T1 }
-
-// SNR is the paper's: (half the steady separation)² over the noise density, gathered in one T1. It is nil for integrated shots.
-func (e *Entry) SNR() *Estimate { return e.stored().SNR }
-
-// Point is the entry's place along its sweep, counted from 0, with the value of each swept setting.
-func (e *Entry) Point() (int, Sweep) { return e.stored().Point, e.stored().Sweep }
-
-// Sweep gives the value of each swept setting, by the name that the file uses.
-type Sweep = summary.Sweep

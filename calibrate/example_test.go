@@ -32,7 +32,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	entry, err := calibration.Select("", -1)
+	entry, err := calibration.Recommended("")
 	if err != nil {
 		log.Fatal(err)
 	}

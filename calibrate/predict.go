@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/summary"
@@ -29,12 +30,15 @@ const simulatedShots = 1 << 18
 
 // Predict gives each filter's fidelity with the fitted cavity, noise and preparation errors, after a change.
 func (e *Entry) Predict(c Change) ([]Prediction, error) {
-	stored := e.stored()
+	stored, err := e.open()
+	if err != nil {
+		return nil, err
+	}
 	m, err := e.changed(c)
 	if err != nil {
 		return nil, err
 	}
-	policy := stored.Detector.Policy()
+	policy := detector.Of(stored).Policy()
 	designer := linear.NewDesigner(m, nil, policy)
 	filters := designer.Design()
 	var predictions []Prediction
@@ -59,16 +63,16 @@ func bounded(fidelity, stdErr float64) Estimate {
 
 func (e *Entry) changed(c Change) (*hmm.Model, error) {
 	stored := e.stored()
-	m := stored.Detector.Model
+	m := detector.Of(stored).Model
 	switch {
-	case stored.Detector.Integrated():
+	case detector.Of(stored).Integrated():
 		return nil, errors.New("the calibration is of integrated shots, which say nothing of time: a what-if needs traces")
 	case m == nil:
 		return nil, errNoModel
 	case stored.SNR == nil:
 		return nil, errors.New("the calibration found no contrast between the states, so nothing can be predicted from it")
 	case stored.Dt == 0 && (c.T1 != 0 || c.Window != 0):
-		return nil, errors.New("the calibration has no time base: calibrate again with --dt")
+		return nil, errors.New("the calibration has no time base: calibrate again with Selection.Dt")
 	case c.T1 < 0 || c.Window < 0 || !(math.Abs(c.GainDB) <= 60):
 		return nil, errors.New("T1 and the window must be positive, and the gain within ±60 dB")
 	}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/iq"
 )
@@ -27,9 +28,12 @@ type Weights struct {
 
 // Weights gives a linear filter's two-state weights.
 func (e *Entry) Weights(filter Filter) (Weights, error) {
-	stored := e.stored()
-	d := stored.Detector
-	filter, err := stored.Filter(filter)
+	stored, err := e.open()
+	if err != nil {
+		return Weights{}, err
+	}
+	d := detector.Of(stored)
+	filter, err = stored.Filter(filter)
 	if err = cmp.Or(err, stored.StandsAlone()); err != nil {
 		return Weights{}, err
 	}
@@ -60,8 +64,12 @@ func (e *Entry) Weights(filter Filter) (Weights, error) {
 
 // Evaluate gives the model's best threshold and its F for any weights on the calibrated file's samples.
 func (e *Entry) Evaluate(i, q []float64) (threshold, fidelity float64, err error) {
-	stored := e.stored()
-	d, front := stored.Detector, stored.Detector.Front
+	stored, err := e.open()
+	if err != nil {
+		return 0, 0, err
+	}
+	d := detector.Of(stored)
+	front := d.Front
 	if len(i) != front.Samples || len(q) != front.Samples {
 		return 0, 0, fmt.Errorf("the weights have %d and %d samples, and the record has %d", len(i), len(q), front.Samples)
 	}

@@ -11,7 +11,7 @@ import (
 	"qreplay/classify"
 )
 
-func Example() {
+func ExampleClassifier() {
 	// Integrated shots: one I and one Q each, with the ground state at (0, 0) and the excited one at (4, 3).
 	rng := rand.New(rand.NewPCG(1, 2))
 	var ground, excited []float64
@@ -23,7 +23,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	entry, err := calibration.Select("", -1)
+	entry, err := calibration.Recommended("")
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -6,7 +6,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/calibrate/pipeline"
+	"qreplay/calibrate"
+	"qreplay/ingest"
 	"qreplay/internal/summary"
 	"qreplay/report"
 )
@@ -43,13 +44,18 @@ func analyzeOne(c *cli.Context) error {
 
 // saveCalibration analyses a child's input, and returns the summary that goes with the calibration.
 func saveCalibration(c *cli.Context, path string) (*summary.Summary, error) {
-	options, err := childOptions(c)
+	o, err := childOptions(c)
 	if err != nil {
 		return nil, err
 	}
-	results, calibration, err := pipeline.Analyze(c.Context, c.Args().First(), options)
+	var s *summary.Summary
+	var calibration *calibrate.Calibration
+	err = withInput(c, o.Selection, func(run *ingest.Run) (err error) {
+		calibration, s, err = calibrate.Run(c.Context, run, o.Options)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	return newSummary(c, results), calibration.Save(path)
+	return newSummary(c, s.Results), calibration.Save(path)
 }

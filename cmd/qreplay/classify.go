@@ -10,8 +10,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"qreplay/calibrate"
-	"qreplay/calibrate/pipeline"
+	"qreplay/classify"
 	"qreplay/cmd/qreplay/internal/shotfile"
+	"qreplay/ingest"
 	"qreplay/internal/summary"
 	"qreplay/report"
 )
@@ -50,7 +51,7 @@ func hidden(flags []cli.Flag) []cli.Flag {
 
 func filterNames() string {
 	var names []string
-	for _, filter := range summary.AllFilters() {
+	for _, filter := range calibrate.Filters() {
 		names = append(names, string(filter))
 	}
 	return strings.Join(names, ", ")
@@ -66,7 +67,7 @@ func filterFrom(c *cli.Context) (summary.Filter, error) {
 	switch {
 	case filter == "" || filter == "best":
 		return "", nil
-	case !slices.Contains(summary.AllFilters(), filter):
+	case !slices.Contains(calibrate.Filters(), filter):
 		return "", usageErrorf("--filter %s: choose one of %s", c.String("filter"), filterNames())
 	}
 	return filter, nil
@@ -127,14 +128,20 @@ func classifyOne(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	results, err := pipeline.Classify(c.Context, c.Args().First(), calibration, filter, options, shotSink{shots})
+	var s *summary.Summary
+	options.Selection.Unlabelled = true
+	err = withInput(c, options.Selection, func(run *ingest.Run) (err error) {
+		sink := newShotSink(shots)
+		s, err = classify.Run(c.Context, run, calibration, classify.Options{Filter: filter, Each: sink.write, Workers: options.Workers, Progress: options.Progress})
+		return cmp.Or(err, sink.close())
+	})
 	if err := cmp.Or(err, shots.Close()); err != nil {
 		return err
 	}
-	for _, result := range results {
+	for _, result := range s.Results {
 		result.Fit.Calibration = calibrationPath(c.String("calibration"))
 	}
-	s := newSummary(c, results)
+	s = newSummary(c, s.Results)
 	if c.Bool("csv") {
 		if err := writeShotsAsText(dir); err != nil {
 			return err

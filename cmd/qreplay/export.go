@@ -157,15 +157,16 @@ func loadEntry(c *cli.Context, path string) (*calibrate.Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	point := -1
-	if c.IsSet("point") {
-		point = int(min(c.Uint("point"), 1<<30))
-	}
-	entry, err := calibration.Select(c.String("qubit"), point)
+	entry, err := calibration.Recommended(c.String("qubit"))
 	if err != nil {
-		return nil, usageErrorf("%s: %w", path, err)
+		return nil, usageErrorf("%s: %w with --qubit", path, err)
 	}
-	if number, sweep := entry.Point(); point < 0 && len(sweep) > 0 {
+	if c.IsSet("point") {
+		entry, err = calibration.Select(c.String("qubit"), int(min(c.Uint("point"), math.MaxInt32)))
+		if err != nil {
+			return nil, usageErrorf("%s: %w with --point", path, err)
+		}
+	} else if number, sweep := entry.Point(); len(sweep) > 0 {
 		note(c, "Using the recommended sweep point: number %d%s. --point takes another.", number, sweepText(sweep))
 	}
 	return entry, nil

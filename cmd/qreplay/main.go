@@ -63,9 +63,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 	case ctx.Err() != nil:
 		return exitInterrupted, errors.New("interrupted")
 	case errors.As(err, new(usageError)):
-		return exitUsage, err
+		return exitUsage, flagError{err}
 	default:
-		return exitFailed, err
+		return exitFailed, flagError{err}
 	}
 }
 

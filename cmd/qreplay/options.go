@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/calibrate/pipeline"
+	"qreplay/calibrate"
 	"qreplay/ingest"
 	"qreplay/internal/units"
 )
@@ -47,8 +47,14 @@ func quietFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "print only warnings and errors"}
 }
 
+// options is what the flags say, in the terms of the library.
+type options struct {
+	calibrate.Options
+	Selection ingest.Selection
+}
+
 // optionsFrom reads whichever of the selection, fit and process flags the command has.
-func optionsFrom(c *cli.Context) (o pipeline.Options, err error) {
+func optionsFrom(c *cli.Context) (o options, err error) {
 	if o.Selection, err = selectionFrom(c); err != nil {
 		return o, err
 	}
@@ -69,7 +75,9 @@ func optionsFrom(c *cli.Context) (o pipeline.Options, err error) {
 	if o.Prior, err = positiveFlag(c, "prior", parseRatio); err != nil {
 		return o, err
 	}
-	o.Unbiased, o.TrackDrift, o.Workers = c.Bool("unbiased"), c.Bool("track-drift"), runtime.GOMAXPROCS(0)
+	o.Unbiased = c.Bool("unbiased")
+	o.TrackDrift = c.Bool("track-drift")
+	o.Workers = runtime.GOMAXPROCS(0)
 	o.KeepCrosstalk = c.Bool("keep-crosstalk")
 	if c.IsSet("workers") {
 		o.Workers = c.Int("workers")
@@ -78,7 +86,7 @@ func optionsFrom(c *cli.Context) (o pipeline.Options, err error) {
 }
 
 // checkOptions also catches a quantity that lacks its unit, which would otherwise give a wrong number.
-func checkOptions(c *cli.Context, o pipeline.Options) error {
+func checkOptions(c *cli.Context, o options) error {
 	const lowestQubitHz = 1e3
 	switch {
 	case o.Prior >= 1:
@@ -94,7 +102,7 @@ func checkOptions(c *cli.Context, o pipeline.Options) error {
 }
 
 // namedFiles lists the files that flags name, as in --ground FILE:DATASET.
-func namedFiles(c *cli.Context, o pipeline.Options) []string {
+func namedFiles(c *cli.Context, o options) []string {
 	files := o.Selection.Files()
 	if c.IsSet("calibration") {
 		files = append(files, calibrationPath(c.String("calibration")))

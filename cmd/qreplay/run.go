@@ -8,7 +8,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"qreplay/calibrate/pipeline"
 	"qreplay/cmd/qreplay/internal/batch"
 	"qreplay/cmd/qreplay/internal/child"
 	"qreplay/internal/summary"
@@ -38,9 +37,9 @@ func newSummary(c *cli.Context, results []summary.Result) *summary.Summary {
 }
 
 // childOptions is optionsFrom for a child, which keeps its parent informed.
-func childOptions(c *cli.Context) (pipeline.Options, error) {
+func childOptions(c *cli.Context) (options, error) {
 	o, err := optionsFrom(c)
-	o.Opened, o.Progress = parentOf(c).Read, parentOf(c).Progress
+	o.Progress = parentOf(c).Progress
 	return o, err
 }
 

@@ -2,13 +2,14 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"qreplay/calibrate/pipeline"
+	"qreplay/classify"
 	"qreplay/cmd/qreplay/internal/shotfile"
 	"qreplay/internal/summary"
 )
@@ -19,9 +20,34 @@ const (
 )
 
 // shotSink puts each series at [QUBIT/][pointN/]DATASET, with a level only where the input has several.
-type shotSink struct{ file *shotfile.Writer }
+type shotSink struct {
+	file *shotfile.Writer
+	open map[*classify.Series]*shotfile.SeriesWriter
+}
 
-func (sink shotSink) Open(s pipeline.Series) (pipeline.SeriesWriter, error) {
+func newShotSink(file *shotfile.Writer) shotSink {
+	return shotSink{file, map[*classify.Series]*shotfile.SeriesWriter{}}
+}
+
+func (sink shotSink) write(b *classify.Batch) error {
+	if b.First == 0 {
+		if err := sink.begin(b); err != nil {
+			return err
+		}
+	}
+	writer := sink.open[b.Series]
+	if err := writer.Write(b.State, b.LogOdds, b.FinalState); err != nil {
+		return err
+	}
+	if b.First+len(b.State) < b.Series.Shots {
+		return nil
+	}
+	delete(sink.open, b.Series)
+	return writer.Close()
+}
+
+func (sink shotSink) begin(b *classify.Batch) error {
+	s := b.Series
 	group := s.Dataset
 	if s.Points > 1 {
 		group = path.Join(fmt.Sprint("point", s.Point), group)
@@ -29,9 +55,21 @@ func (sink shotSink) Open(s pipeline.Series) (pipeline.SeriesWriter, error) {
 	if s.Qubits > 1 {
 		group = path.Join(strings.ReplaceAll(s.Qubit, "/", "_"), group)
 	}
-	return sink.file.Open(shotfile.Series{
-		Group: group, File: s.File, Dataset: s.Dataset, Qubit: s.Qubit, Sweep: s.Sweep, Point: s.Point, Shots: s.Shots, FinalState: s.FinalState,
+	writer, err := sink.file.Open(shotfile.Series{
+		Group: group, File: s.File, Dataset: s.Dataset, Qubit: s.Qubit, Sweep: s.Sweep, Point: s.Point, Shots: s.Shots, FinalState: b.FinalState != nil,
 	})
+	if err == nil {
+		sink.open[s] = writer
+	}
+	return err
+}
+
+// close ends the series that a failed run left open.
+func (sink shotSink) close() (err error) {
+	for _, writer := range sink.open {
+		err = errors.Join(err, writer.Close())
+	}
+	return err
 }
 
 func writeShotsAsText(dir string) error {

@@ -5,10 +5,12 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+
+	"qreplay/internal/summary"
 )
 
 // release is the number of this release.
-const release = "0.1.0"
+const release = summary.Release
 
 // version is the release and, where the build knows it, the commit.
 func version() string {

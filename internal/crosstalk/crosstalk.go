@@ -26,7 +26,7 @@ func Remove(source shots.Source, units shots.Units, terms []Term) (shots.Source,
 	for _, term := range terms {
 		i := slices.IndexFunc(source.Neighbours, func(n shots.Neighbour) bool { return n.Name == term.Qubit && n.Format.Samples == 1 })
 		if i < 0 {
-			return source, fmt.Errorf("the calibration takes out the crosstalk from qubit %q, whose shots are not beside these: calibrate with --keep-crosstalk", term.Qubit)
+			return source, fmt.Errorf("the calibration takes out the crosstalk from qubit %q, whose shots are not beside these: calibrate with Options.KeepCrosstalk", term.Qubit)
 		}
 		neighbours = append(neighbours, source.Neighbours[i])
 	}

@@ -2,6 +2,8 @@
 // Results are handed on in file order, so that no outcome depends on the number of workers.
 package shots
 
+import "strconv"
+
 // Type is the stored type of a value, in the machine's byte order.
 // A type that is not listed arrives as Float64.
 type Type uint8
@@ -67,6 +69,25 @@ const (
 
 // Prepared reports whether the label names a prepared state.
 func (l Label) Prepared() bool { return l < Herald }
+
+// String names the label.
+func (l Label) String() string {
+	switch l {
+	case Ground:
+		return "ground"
+	case Excited:
+		return "excited"
+	case Second:
+		return "second"
+	case Herald:
+		return "herald"
+	case Unlabelled:
+		return "unlabelled"
+	case Skip:
+		return "skipped"
+	}
+	return strconv.Itoa(int(l))
+}
 
 // Units maps a stored value v of channel c to Gain[c]·v + Offset[c] in the unit Name.
 type Units struct {

@@ -22,6 +22,7 @@ type Neighbour struct {
 
 // Stream is one dataset's shots, in acquisition order.
 type Stream struct {
+	Name  string
 	Shots int
 	// BlockShots is the grain of the storage: reads that start at its multiples decode nothing twice.
 	BlockShots int
@@ -90,28 +91,6 @@ func (c *Census) States() int {
 		}
 	}
 	return states
-}
-
-// InMemory makes a source of one block for each prepared state.
-func InMemory(blocks []Block) Source {
-	source := Source{Format: blocks[0].Format, Qubits: 1}
-	size := source.Format.Bytes()
-	for state, block := range blocks {
-		read := func(first, count int) (Block, error) {
-			return Block{Format: block.Format, First: first, Data: block.Data[first*size : (first+count)*size]}, nil
-		}
-		source.Streams = append(source.Streams, Stream{
-			Shots:      block.Len(),
-			BlockShots: max(1, 1<<18/size),
-			Labels: func(dst []Label, _, _ int) {
-				for i := range dst {
-					dst[i] = Label(state)
-				}
-			},
-			NewReader: func() Reader { return read },
-		})
-	}
-	return source
 }
 
 // Resize returns a slice of length n, reusing buffer where it is large enough. The contents are unspecified.

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
+	"qreplay/internal/replay"
 	"qreplay/internal/summary"
 )
 
@@ -28,14 +28,14 @@ const (
 	curveShots  = 3072 // of each state and fold
 )
 
-func (l *learner) gatherEvidence(held hmm.Shots, verdicts [][]detector.Verdict, withExamples bool) Evidence {
+func (l *learner) gatherEvidence(held hmm.Shots, verdicts []*replay.Verdicts, withExamples bool) Evidence {
 	d := &l.detector
 	e := Evidence{Errors: map[summary.Filter][]float64{}}
 	if slices.Min(held.Counts()) == 0 {
 		return e
 	}
 	thinned, bins := held.Thinned(curveShots)[:2], d.Front.Bins()
-	few, counts := l.unleaked(thinned), thinned.Counts()
+	few, counts := d.Unleaked(thinned), thinned.Counts()
 	for k, count := 1, min(curvePoints, bins); k <= count; k++ {
 		end := k * bins / count
 		n := end * d.Front.Outputs()
@@ -59,7 +59,7 @@ func (l *learner) gatherEvidence(held hmm.Shots, verdicts [][]detector.Verdict, 
 	if d.Model != nil {
 		e.Checks.Add(d.Model, held)
 		if withExamples {
-			e.Examples = examples(d.Model, held, verdicts)
+			e.Examples = examples(d, held, verdicts)
 		}
 	}
 	return e

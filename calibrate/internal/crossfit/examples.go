@@ -12,35 +12,52 @@ import (
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/replay"
 	"qreplay/internal/summary"
 )
 
-// examples picks the first held-out shot of each telling kind, and follows the posterior along it.
-func examples(m *hmm.Model, held hmm.Shots, verdicts [][]detector.Verdict) []summary.Example {
-	const boxcar, bayes = 0, detector.MostFilters - 1
-	var typical [2]float32 // the median log-odds
-	for state := range typical {
-		byScore := slices.SortedFunc(slices.Values(verdicts[state][:min(255, len(verdicts[state]))]), func(a, b detector.Verdict) int {
-			return cmp.Compare(a.Score[bayes], b.Score[bayes])
-		})
-		typical[state] = byScore[len(byScore)/2].Score[bayes]
+// call is what the Bayes and the boxcar filter make of one shot.
+type call struct {
+	logOdds       float32
+	boxcar, final uint8
+}
+
+func callsOf(d *detector.Detector, verdicts *replay.Verdicts) []call {
+	bayes := verdicts.Calls[slices.Index(d.Filters(), summary.Bayes)]
+	boxcar := verdicts.Calls[slices.Index(d.Filters(), summary.Boxcar)]
+	calls := make([]call, verdicts.Len())
+	for i := range calls {
+		calls[i] = call{bayes.Score[i], boxcar.Outcome[i], verdicts.Final[i]}
 	}
+	return calls
+}
+
+// typicalLogOdds is the median over the first few shots.
+func typicalLogOdds(calls []call) float32 {
+	const few = 255
+	sorted := slices.SortedFunc(slices.Values(calls[:min(few, len(calls))]), func(a, b call) int { return cmp.Compare(a.logOdds, b.logOdds) })
+	return sorted[len(sorted)/2].logOdds
+}
+
+// examples picks the first held-out shot of each instructive kind, and follows the posterior along it.
+func examples(d *detector.Detector, held hmm.Shots, verdicts []*replay.Verdicts) []summary.Example {
+	m := d.Model
+	calls := [2][]call{callsOf(d, verdicts[0]), callsOf(d, verdicts[1])}
+	ground, excited := typicalLogOdds(calls[0]), typicalLogOdds(calls[1])
 	kinds := []struct {
 		title string
 		state int
-		is    func(detector.Verdict) bool
+		is    func(call) bool
 	}{
-		{"Ground", 0, func(v detector.Verdict) bool { return v.Score[bayes] <= typical[0] && v.State[boxcar] == 0 }},
-		{"Excited to the end", 1, func(v detector.Verdict) bool { return v.Score[bayes] >= typical[1] && v.Final == 1 }},
-		{"Excited, then decays", 1, func(v detector.Verdict) bool {
-			return v.Score[bayes] > typical[1]/2 && v.State[boxcar] == 1 && v.Final == 0
-		}},
-		{"Excited, missed by the boxcar", 1, func(v detector.Verdict) bool { return v.Score[bayes] > 1 && v.State[boxcar] == 0 }},
+		{"Ground", 0, func(c call) bool { return c.logOdds <= ground && c.boxcar == 0 }},
+		{"Excited to the end", 1, func(c call) bool { return c.logOdds >= excited && c.final == 1 }},
+		{"Excited, then decays", 1, func(c call) bool { return c.logOdds > excited/2 && c.boxcar == 1 && c.final == 0 }},
+		{"Excited, missed by the boxcar", 1, func(c call) bool { return c.logOdds > 1 && c.boxcar == 0 }},
 	}
 	var chosen hmm.Tiles
 	var list []summary.Example
 	for _, kind := range kinds {
-		if i := slices.IndexFunc(verdicts[kind.state], kind.is); i >= 0 {
+		if i := slices.IndexFunc(calls[kind.state], kind.is); i >= 0 {
 			tile := held[kind.state][i/simd.Lanes]
 			chosen.Append(tile.Features, i%simd.Lanes)
 			list = append(list, summary.Example{

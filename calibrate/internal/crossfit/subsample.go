@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"qreplay/calibrate/internal/detector"
-	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/replay"
 	"qreplay/internal/shots"
 )
 
@@ -25,19 +25,24 @@ type subsample struct {
 
 func newSubsample(qubit *Qubit, source shots.Source) *subsample {
 	d := qubit.Detector
-	folds := 2
 	// Few shots cannot spare half for testing, and integrated shots are cheap to fit.
-	if fewest := slices.Min(qubit.Census[:d.States]); fewest < 1500 || d.Integrated() {
-		folds = min(5, fewest)
+	const fewShots, mostFolds = 1500, 5
+	folds := 2
+	if fewest := slices.Min(qubit.Census[:d.States]); fewest < fewShots || d.Integrated() {
+		folds = min(mostFolds, fewest)
 	}
 	s := &subsample{counts: make([]int, d.States), streams: len(source.Streams), intake: detector.NewIntake(d.Front, d.Screen, source.Format.Type)}
 	for range folds {
-		s.folds, s.places = append(s.folds, make(hmm.Shots, d.States)), append(s.places, make([][]place, d.States))
+		s.folds = append(s.folds, make(hmm.Shots, d.States))
+		s.places = append(s.places, make([][]place, d.States))
 	}
 	return s
 }
 
-// without joins all folds but one; −1 joins them all.
+// all joins the folds.
+func (s *subsample) all() hmm.Shots { return s.without(len(s.folds)) }
+
+// without joins all folds but one.
 func (s *subsample) without(left int) hmm.Shots {
 	shots := make(hmm.Shots, len(s.counts))
 	for fold, ofFold := range s.folds {
@@ -54,16 +59,19 @@ func (s *subsample) without(left int) hmm.Shots {
 type dealer struct {
 	source      shots.Source
 	subsamples  []*subsample
-	corrections []detector.Correction
-	repeats     *features.Repeats // nil where a repeat may be chance
+	corrections []replay.Correction
+	repeats     *replay.Repeats // nil where a repeat may be chance
 	raw         []byte
 	labels      []shots.Label
 	places      []place
 }
 
 func (d *dealer) add(shot shots.Shot) {
-	d.raw, d.labels, d.places = append(d.raw, shot.Data...), append(d.labels, shot.Labels...), append(d.places, place{shot.Stream, shot.Row})
-	if len(d.places) == simd.Lanes || len(d.raw) > 1<<22 {
+	const mostBytes = 1 << 22
+	d.raw = append(d.raw, shot.Data...)
+	d.labels = append(d.labels, shot.Labels...)
+	d.places = append(d.places, place{shot.Stream, shot.Row})
+	if len(d.places) == simd.Lanes || len(d.raw) > mostBytes {
 		d.deal()
 	}
 }
@@ -80,7 +88,7 @@ func (d *dealer) deal() {
 				repeated[lane] = d.repeats.Seen(s.intake.Fingerprints[lane])
 			}
 			state := d.labels[lane*len(d.subsamples)+q]
-			if !state.Prepared() || repeated[lane] || s.intake.Status[lane] != features.Good {
+			if !state.Prepared() || repeated[lane] || s.intake.Status[lane] != replay.Good {
 				continue
 			}
 			if d.corrections != nil && d.corrections[q] != nil {
@@ -95,7 +103,7 @@ func (d *dealer) deal() {
 	d.raw, d.labels, d.places = d.raw[:0], d.labels[:0], d.places[:0]
 }
 
-func (g gatherer) subsample(ctx context.Context, wanted int, corrections []detector.Correction) ([]*subsample, error) {
+func (g gatherer) subsample(ctx context.Context, wanted int, corrections []replay.Correction) ([]*subsample, error) {
 	var d *dealer
 	err := g.gather(ctx, wanted, func() collector {
 		d = &dealer{source: g.source, corrections: corrections}
@@ -103,7 +111,7 @@ func (g gatherer) subsample(ctx context.Context, wanted int, corrections []detec
 			d.subsamples = append(d.subsamples, newSubsample(qubit, g.source))
 		}
 		if g.qubits[0].Detector.Screen.DropRepeats {
-			d.repeats = &features.Repeats{}
+			d.repeats = &replay.Repeats{}
 		}
 		return collector{d.add, func(qubit, state int) int {
 			d.deal()

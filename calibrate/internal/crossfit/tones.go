@@ -35,7 +35,7 @@ func (g gatherer) carriers(averages *features.Averages, given []float64) ([]floa
 		case qubit.Accompanied && given == nil:
 			return nil, SeveralTones(slices.Sorted(slices.Values(tones)))
 		case !qubit.Accompanied && other >= 0 && !near(given[q], tones[0]):
-			return nil, fmt.Errorf("the labels of qubit %d answer at tone %d of --if, not at tone %d: list the tones in the order of the labels' columns, or leave --if out",
+			return nil, fmt.Errorf("the labels of qubit %d answer at tone %d of Options.Tones, not at tone %d: list the tones in the order of the labels' columns, or leave Options.Tones out",
 				q+1, other+1, q+1)
 		case given != nil && !slices.ContainsFunc(tones, func(f float64) bool { return turnsApart(f, given[q]) < 4 }):
 			qubit.Elsewhere = &tones[0]

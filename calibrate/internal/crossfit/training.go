@@ -16,6 +16,7 @@ import (
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/mixture"
 	"qreplay/calibrate/internal/threshold"
+	"qreplay/internal/replay"
 	"qreplay/internal/shots"
 )
 
@@ -24,7 +25,7 @@ type Options struct {
 	Carriers    []float64 // for each qubit; nil to detect them
 	DecayRate   float64   // 0 to fit it
 	Policy      threshold.Policy
-	Corrections []detector.Correction // for each qubit, where drift is to be taken out
+	Corrections []replay.Correction // for each qubit, where drift is to be taken out
 	Workers     int
 }
 
@@ -48,7 +49,7 @@ type Qubit struct {
 	Shots hmm.Shots // the subsample
 	Folds int
 	// HeldOut gives the subsample's verdicts for each stream, by rising row.
-	HeldOut [][]HeldOut
+	HeldOut [][]replay.HeldOut
 
 	// For traces, unless FitError says why there is no model:
 	Fitted    *hmm.Fitted
@@ -57,12 +58,6 @@ type Qubit struct {
 	Evidence  Evidence
 	// For integrated shots, likewise:
 	Description *mixture.Description
-}
-
-// HeldOut is a shot's verdict from a detector that never saw it.
-type HeldOut struct {
-	Row     int
-	Verdict detector.Verdict
 }
 
 // Fit trains a detector for each label column of the source.
@@ -97,7 +92,7 @@ var stateNames = []string{"ground", "excited", "second excited"}
 
 func checkCensus(census *shots.Census) error {
 	if census.States() > len(stateNames) {
-		return fmt.Errorf("the labels name %d states, and at most %d are supported: skip the others with x in --sequence", census.States(), len(stateNames))
+		return fmt.Errorf("the labels name %d states, and at most %d are supported: skip the others with x in Selection.Sequence", census.States(), len(stateNames))
 	}
 	return checkCounts(census[:max(2, census.States())], "")
 }
@@ -111,7 +106,7 @@ type TooFewShots struct {
 func (e TooFewShots) Error() string {
 	fix := "averaged traces cannot be used"
 	if e.count == 0 {
-		fix = "check that the acquisition finished, and that the labels (--labels, --sequence) are the right ones"
+		fix = "check that the acquisition finished, and that the labels (Selection.Labels, Selection.Sequence) are the right ones"
 	}
 	return fmt.Sprintf("it has %d %sshots of the %s state, and at least %d single shots of each state are needed: %s", e.count, e.kind, stateNames[e.state], leastShots, fix)
 }

@@ -1,190 +1,163 @@
 package detector
 
 import (
-	"slices"
-
-	"qreplay/calibrate/internal/hmm"
-	"qreplay/calibrate/internal/linear"
 	"qreplay/calibrate/internal/simd"
-	"qreplay/internal/iq"
+	"qreplay/internal/replay"
 	"qreplay/internal/shots"
-	"qreplay/internal/summary"
 )
 
-// MostFilters is the most filters that one detector has.
-const MostFilters = 5
-
-// Verdict is what the filters make of one shot. The arrays follow Engine.Filters.
-type Verdict struct {
-	// Score is positive for excited rather than ground: in σ for a linear filter, and in log-odds otherwise.
-	Score [MostFilters]float32
-	// State is the call among all prepared states.
-	State [MostFilters]uint8
-	// Final is the likeliest state at the record's end, from the Bayes filter.
-	Final uint8
-	// Leaked says that the shot fits no prepared state.
-	Leaked bool
+// Tile holds up to simd.Lanes shots, one in each lane, with what the engine has worked out for its filters.
+type Tile struct {
+	Count    int
+	Features []simd.Row
+	// Projections holds the mean I and Q, and then a row for each call of Engine.Project.
+	Projections []simd.Row
+	// Prepared is the model's log-likelihood under each preparation, up to a constant, where a filter needs it.
+	Prepared []simd.Row
+	// Final and Leaked are the tile's part of the verdicts, for the model to fill in.
+	Final  []uint8
+	Leaked []bool
 }
 
-// Engine is a detector made ready to apply some of its filters. It is safe for concurrent use.
+// Point is a shot's mean I and Q over the boxcar's window. For an integrated shot it is the shot itself.
+func (t *Tile) Point(lane int) [2]float32 {
+	return [2]float32{t.Projections[0][lane], t.Projections[1][lane]}
+}
+
+// Engine is a detector that is ready for a task. It is safe for concurrent use.
 type Engine struct {
 	Detector *Detector
-	Filters  []summary.Filter
-	// Final asks for Verdict.Final.
-	Final bool
+	Task     replay.Task
 
-	linear  []*linear.Filter // the leading filters
-	kernels *simd.Matrix     // the mean I and Q, then one or three for each linear filter
-	rows    int
-	scorer  *hmm.Scorer
+	weights, bias []float64
+	kernels       *simd.Matrix
+	needsModel    bool
+	newEvaluator  func() evaluator // nil where the model is not needed
+	newScorers    []func() Scorer
 }
 
-// NewEngine prepares the named filters, which must be the detector's and in its order.
-func NewEngine(d *Detector, filters []summary.Filter) *Engine {
-	e := &Engine{Detector: d, Filters: filters}
-	means := d.MeanKernels()
-	weights, bias := slices.Concat(means[:]...), []float64{0, 0}
-	for _, name := range filters {
-		f := d.Linear[name]
-		if f == nil {
-			continue
-		}
-		e.linear = append(e.linear, f)
-		weights, bias = append(weights, f.Kernel...), append(bias, -f.Threshold)
-		if f.Ternary != nil {
-			weights, bias = slices.Concat(weights, f.Ternary.Kernels[0], f.Ternary.Kernels[1]), append(bias, 0, 0)
-		}
+// Prepare makes the detector ready for a task.
+func (d *Detector) Prepare(task replay.Task) replay.Engine { return newEngine(d, task) }
+
+func newEngine(d *Detector, task replay.Task) *Engine {
+	e := &Engine{Detector: d, Task: task, needsModel: d.Leaks()}
+	for _, kernel := range d.MeanKernels() {
+		e.Project(kernel, 0)
 	}
-	e.rows, e.kernels = len(bias), simd.NewMatrix(len(bias), d.Front.Features(), weights, bias)
-	if d.Model != nil && (len(e.linear) < len(filters) || d.Model.Leaks()) {
-		e.scorer = hmm.NewScorer(d.Model)
+	for _, name := range task.Filters {
+		e.newScorers = append(e.newScorers, d.Filter(name).Prepare(e))
+	}
+	e.kernels = simd.NewMatrix(len(e.bias), d.Front.Features(), e.weights, e.bias)
+	if e.needsModel {
+		e.newEvaluator = d.model().prepare(task)
 	}
 	return e
 }
 
-// State is the first filter's call, or 2 for a leaked shot of a two-state run.
-func (e *Engine) State(v *Verdict) uint8 {
-	if v.Leaked && e.Detector.States == 2 {
-		return uint8(shots.Second)
+// Project asks for kernel·features + bias of each shot, and returns its row in Tile.Projections.
+// One product of matrices then serves all filters.
+func (e *Engine) Project(kernel []float64, bias float64) int {
+	e.weights = append(e.weights, kernel...)
+	e.bias = append(e.bias, bias)
+	return len(e.bias) - 1
+}
+
+// judge applies the model and the filters to tiles of features, on one goroutine.
+type judge struct {
+	engine    *Engine
+	tile      Tile
+	evaluator evaluator
+	scorers   []Scorer
+}
+
+func (e *Engine) newJudge() *judge {
+	j := &judge{engine: e, tile: Tile{Projections: make([]simd.Row, len(e.bias))}}
+	if e.newEvaluator != nil {
+		j.evaluator = e.newEvaluator()
 	}
-	return v.State[0]
-}
-
-// Worker is one goroutine's use of an Engine.
-type Worker struct {
-	engine *Engine
-	linear []simd.Row
-	scores *hmm.Scores
-	final  []simd.Row
-	rates  *hmm.RateScorer
-}
-
-// NewWorker makes the scratch space.
-func (e *Engine) NewWorker() *Worker {
-	w := &Worker{engine: e, linear: make([]simd.Row, e.rows)}
-	if e.scorer != nil {
-		w.scores, w.final = e.scorer.NewScores(), make([]simd.Row, e.Detector.Model.States())
+	for _, newScorer := range e.newScorers {
+		j.scorers = append(j.scorers, newScorer())
 	}
-	return w
+	return j
 }
 
-// Judge fills in a verdict for each of the leading lanes of a tile.
-func (w *Worker) Judge(verdicts []Verdict, features []simd.Row) {
-	e := w.engine
-	clear(verdicts)
-	e.kernels.Apply(w.linear, features)
-	rows := w.linear[2:]
-	for k, f := range e.linear {
-		for l := range verdicts {
-			verdicts[l].Score[k], verdicts[l].State[k] = rows[0][l], excited(rows[0][l])
+// apply fills in the verdicts on count shots from first on.
+func (j *judge) apply(out *replay.Verdicts, first, count int, features []simd.Row) {
+	end := first + count
+	tile := &j.tile
+	tile.Count = count
+	tile.Features = features
+	tile.Final = out.Final[first:end]
+	tile.Leaked = out.Leaked[first:end]
+	j.engine.kernels.Apply(tile.Projections, features)
+	if j.evaluator != nil {
+		j.evaluator.evaluate(tile)
+	}
+	for k, score := range j.scorers {
+		all := &out.Calls[k]
+		calls := replay.Calls{Score: all.Score[first:end], Outcome: all.Outcome[first:end]}
+		if j.engine.Task.LogOdds {
+			calls.LogOdds = all.LogOdds[first:end]
 		}
-		rows = rows[1:]
-		if f.Ternary != nil {
-			for l := range verdicts {
-				verdicts[l].State[k] = uint8(f.Ternary.Plane.Assign(iq.Point{float64(rows[0][l]), float64(rows[1][l])}))
-			}
-			rows = rows[2:]
+		score(calls, tile)
+	}
+}
+
+// worker takes stored shots through the front end to a judge.
+type worker struct {
+	*judge
+	intake *Intake
+	usable [simd.Lanes]shots.Label
+}
+
+// NewWorker makes the scratch space of one goroutine.
+func (e *Engine) NewWorker(stored shots.Type) replay.Worker {
+	return &worker{judge: e.newJudge(), intake: NewIntake(e.Detector.Front, e.Detector.Screen, stored)}
+}
+
+// Judge fills in out for a block of a stream.
+func (w *worker) Judge(out *replay.Judged, block shots.Block, stream shots.Stream) {
+	task := w.engine.Task
+	sums := task.Sums && w.evaluator != nil
+	total, size := block.Len(), block.Format.Bytes()
+	out.Reset(task, total)
+	for first := 0; first < total; first += simd.Lanes {
+		end := min(total, first+simd.Lanes)
+		w.intake.Take(block.Data[first*size : end*size])
+		for i := first; task.Correction != nil && i < end; i++ {
+			w.intake.Correct(task.Correction, i-first, stream.Position(block.First+i))
 		}
-	}
-	if e.scorer != nil {
-		w.judgeBayes(verdicts, features)
-	} else if mix := e.Detector.Mixture; mix != nil && (len(e.linear) < len(e.Filters) || mix.Leaks()) {
-		w.judgeMixture(verdicts)
-	}
-}
-
-// Point is the mean I and Q of a shot in the tile last judged. For an integrated shot it is the shot itself.
-func (w *Worker) Point(lane int) [2]float32 { return [2]float32{w.linear[0][lane], w.linear[1][lane]} }
-
-func excited(score float32) uint8 {
-	if score > 0 {
-		return 1
-	}
-	return 0
-}
-
-// call records the likelihood-based filter's verdict from the log-likelihoods of ground, excited and second.
-func (e *Engine) call(v *Verdict, ground, upper, second float32) {
-	k := len(e.linear)
-	v.Score[k] = upper - ground - float32(e.Detector.LogOddsThreshold)
-	v.State[k] = excited(v.Score[k])
-	if e.Detector.States > 2 && second > max(ground, upper) {
-		v.State[k] = 2
-	}
-}
-
-func (w *Worker) judgeBayes(verdicts []Verdict, features []simd.Row) {
-	e, m := w.engine, w.engine.Detector.Model
-	e.scorer.Score(w.scores, features)
-	prepared := w.scores.Prepared
-	for l := range verdicts {
-		e.call(&verdicts[l], prepared[0][l], prepared[1][l], prepared[len(prepared)-1][l])
-	}
-	if !m.Leaks() && !e.Final {
-		return
-	}
-	initial := e.scorer.Initial(w.scores)
-	if m.Leaks() {
-		for l := range verdicts {
-			verdicts[l].Leaked = initial[m.States()-1][l] > 0.5
+		w.apply(&out.Verdicts, first, end-first, w.intake.Features)
+		w.record(out, first, end)
+		if sums {
+			w.addSums(out.Labels[first:end])
 		}
 	}
-	if e.Final {
-		e.scorer.Final(w.final, w.scores, initial)
-		best := w.final[0]
-		for state := 1; state < len(w.final); state++ {
-			for l := range verdicts {
-				if p := w.final[state][l]; p > best[l] {
-					best[l], verdicts[l].Final = p, uint8(state)
-				}
-			}
+	out.Sums = nil
+	if sums {
+		out.Sums = w.evaluator.takeSums()
+	}
+}
+
+// record keeps what the front end saw of the tile's shots.
+func (w *worker) record(out *replay.Judged, first, end int) {
+	copy(out.Status[first:end], w.intake.Status[:])
+	copy(out.Low[first:end], w.intake.Extremes.Low[:])
+	copy(out.High[first:end], w.intake.Extremes.High[:])
+	for i := first; i < end; i++ {
+		out.Points[i] = w.tile.Point(i - first)
+	}
+	if w.engine.Detector.Screen.DropRepeats {
+		out.Fingerprints = append(out.Fingerprints, w.intake.Fingerprints[:end-first]...)
+	}
+}
+
+func (w *worker) addSums(labels []shots.Label) {
+	for lane, label := range labels {
+		w.usable[lane] = label
+		if w.intake.Status[lane] != replay.Good {
+			w.usable[lane] = shots.Skip
 		}
 	}
-}
-
-func (w *Worker) judgeMixture(verdicts []Verdict) {
-	e := w.engine
-	var buffer [3]float64
-	logs := buffer[:e.Detector.States]
-	for l := range verdicts {
-		point := w.Point(l)
-		verdicts[l].Leaked = e.Detector.Mixture.Score(logs, iq.Point{float64(point[0]), float64(point[1])})
-		e.call(&verdicts[l], 0, float32(logs[1]-logs[0]), float32(logs[len(logs)-1]-logs[0]))
-	}
-}
-
-// AddRates adds the tile last judged to the sums that sharpen the model's rates. It needs the Bayes filter.
-func (w *Worker) AddRates(labels []shots.Label) {
-	if w.rates == nil {
-		w.rates = w.engine.scorer.NewRateScorer()
-	}
-	w.rates.Add(w.scores, labels)
-}
-
-// TakeRates returns those sums, or nil if there are none, and starts afresh.
-func (w *Worker) TakeRates() *hmm.RateScores {
-	if w.rates == nil {
-		return nil
-	}
-	return w.rates.Take()
+	w.evaluator.addSums(w.usable[:len(labels)])
 }

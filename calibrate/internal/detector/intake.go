@@ -5,17 +5,15 @@ import (
 
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/replay"
 	"qreplay/internal/shots"
 )
-
-// Correction gives the map a·x + b that takes the drift out of a shot at a position from 0 to 1 along its stream.
-type Correction func(position float64) (a, b complex128)
 
 // Intake turns stored shots into screened features. Each goroutine needs its own.
 type Intake struct {
 	Features []simd.Row
 	Extremes simd.Extremes
-	Status   [simd.Lanes]features.Status
+	Status   [simd.Lanes]replay.Status
 	// Fingerprints are set where the screen drops repeated shots.
 	Fingerprints [simd.Lanes]uint64
 
@@ -46,10 +44,10 @@ func (in *Intake) Take(shots []byte) {
 	for l := range len(shots) / in.size {
 		in.Status[l] = in.screen.Check(in.Extremes.Low[l], in.Extremes.High[l], energy[l])
 		// The extremes are float32, in which a small signal on a large offset looks constant.
-		if shot := shots[l*in.size : (l+1)*in.size]; in.Status[l] == features.Blank && in.wide && !bytes.Equal(shot[8:], shot[:in.size-8]) {
-			in.Status[l] = features.Good
+		if shot := shots[l*in.size : (l+1)*in.size]; in.Status[l] == replay.Blank && in.wide && !bytes.Equal(shot[8:], shot[:in.size-8]) {
+			in.Status[l] = replay.Good
 		}
-		if in.Status[l] != features.Good {
+		if in.Status[l] != replay.Good {
 			for i := range in.Features {
 				in.Features[i][l] = 0
 			}
@@ -63,12 +61,12 @@ func (in *Intake) fingerprint(energy *simd.Row) {
 		simd.Dot(&lagged[lag], in.Features[lag+1:], in.Features)
 	}
 	for l := range in.Fingerprints {
-		in.Fingerprints[l] = features.Fingerprint(in.Extremes.High[l]-in.Extremes.Low[l], energy[l], lagged[0][l], lagged[1][l])
+		in.Fingerprints[l] = replay.Fingerprint(in.Extremes.High[l]-in.Extremes.Low[l], energy[l], lagged[0][l], lagged[1][l])
 	}
 }
 
 // Correct applies a correction to one lane.
-func (in *Intake) Correct(correction Correction, lane int, position float64) {
+func (in *Intake) Correct(correction replay.Correction, lane int, position float64) {
 	a, b := correction(position)
 	for i := 0; i < len(in.Features); i += in.outputs {
 		if in.outputs == 1 {

@@ -9,6 +9,7 @@ import (
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
 )
 
 const (
@@ -31,7 +32,7 @@ func advise(measured float64, remedies []remedy) string {
 	if best.gain < 1e-5 {
 		return "Nothing in the model limits this readout measurably."
 	}
-	return fmt.Sprintf("%s, F would gain about %s percentage points.", best.change, strings.TrimSuffix(percent(best.gain), "%"))
+	return fmt.Sprintf("%s, F would gain about %s percentage points.", best.change, strings.TrimSuffix(text.Percent(best.gain), "%"))
 }
 
 func (a *assessment) predict(name summary.Filter, fidelity float64) {

@@ -20,29 +20,13 @@ func narrow(values []float64) []float32 {
 	return narrowed
 }
 
-// drawScores gives the figures that come from the pass.
-func (a *assessment) drawScores() {
-	if a.Shots.Ground+a.Shots.Excited == 0 {
-		return
-	}
-	a.Figures.Scores = map[summary.Filter]summary.Histogram{}
-	for k, name := range a.account.Engine.Filters {
-		var shift float64
-		if a.detector.Linear[name] == nil {
-			shift = a.detector.LogOddsThreshold
-			a.Figures.Reliability = a.account.Histograms[k].Reliability(shift)
-		}
-		a.Figures.Scores[name] = a.account.Histograms[k].Summary(shift)
-	}
-}
-
 // drawShots gives the figures that need no model.
 func (a *assessment) drawShots() {
 	front, figures := a.detector.Front, a.Figures
 	if !a.detector.Integrated() {
 		figures.BinEdges, figures.Kernels = front.Edges, map[summary.Filter]summary.Trace{}
 		for _, mean := range a.trained.Records.Means {
-			figures.Means = append(figures.Means, a.trace(a.trained.Records.Edges, mean, a.signal))
+			figures.Means = append(figures.Means, a.trace(a.trained.Records.Edges, mean, a.units.Signal))
 		}
 		for name, f := range a.detector.Linear {
 			figures.Kernels[name] = a.kernelTrace(f.Kernel)
@@ -85,7 +69,7 @@ func (a *assessment) cloud(tiles hmm.Tiles) summary.Curve {
 	for output := range a.detector.Front.Outputs() {
 		axes[output] = tiles.Project(nil, kernels[output])
 		for i, v := range axes[output] {
-			axes[output][i] = float32(a.signal(output, float64(v)))
+			axes[output][i] = float32(a.units.Signal(output, float64(v)))
 		}
 	}
 	return summary.Curve{X: axes[0], Y: axes[1]}
@@ -111,7 +95,7 @@ func (a *assessment) drawModel(m *hmm.Model) {
 		for i := range record {
 			record[i] += contrast[i]
 		}
-		figures.Model = append(figures.Model, a.trace(m.Edges, record, a.signal))
+		figures.Model = append(figures.Model, a.trace(m.Edges, record, a.units.Signal))
 	}
 	figures.Examples = e.Examples
 	if values := e.Checks.Autocorrelation(); len(values) > 0 {

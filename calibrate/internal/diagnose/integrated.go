@@ -17,13 +17,13 @@ func (a *assessment) describeMixture() {
 		a.Levels = append(a.Levels, a.inUnits(level))
 	}
 	if d.Noise != nil {
-		a.Noise = new(d.Noise.Scaled(math.Abs(a.scale(0))))
+		a.Noise = new(d.Noise.Scaled(math.Abs(a.units.Scale(0))))
 	}
 	for _, blob := range d.Blobs {
 		for i := range a.detector.Front.Outputs() {
-			blob.Centre[i] = a.signal(i, blob.Centre[i])
+			blob.Centre[i] = a.units.Signal(i, blob.Centre[i])
 			for j := range blob.Covariance[i] {
-				blob.Covariance[i][j] *= a.scale(i) * a.scale(j)
+				blob.Covariance[i][j] *= a.units.Scale(i) * a.units.Scale(j)
 			}
 		}
 		a.Figures.Blobs = append(a.Figures.Blobs, blob)
@@ -49,6 +49,6 @@ func (a *assessment) describeMixture() {
 		a.warnSwapped()
 	}
 	if d.Mismatch != "" {
-		a.warn(summary.ModelMismatch, "%s %s", d.Mismatch, mismatchConsequence)
+		a.Warn(summary.ModelMismatch, "%s %s", d.Mismatch, mismatchConsequence)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/internal/summary"
 )
@@ -15,7 +16,8 @@ const resolved = 0.33
 func (a *assessment) describeTraces() *hmm.Model {
 	fitted := a.trained.Fitted
 	a.Fit.Converged, a.Fit.Iterations = fitted.Converged, fitted.Rounds
-	p := a.trained.Curvature.Sharpen(a.account.Rates)
+	sums, _ := a.account.Sums.(detector.RateSums)
+	p := a.trained.Curvature.Sharpen(sums.RateScores)
 	if p == nil {
 		a.Fit.Converged = false
 		return fitted.Model
@@ -101,13 +103,13 @@ func (a *assessment) describeSNR(p *hmm.Posterior, steady hmm.Steady, t1 summary
 		a.SNR = new(summary.AtLeast(t1.Low * perSample.Low))
 	}
 	if !t1.Known() {
-		a.warn(summary.T1Unresolved, "Too few decays can be seen to measure T1, so it and the SNR are lower bounds. Record for longer, take more shots, or pass --t1.")
+		a.Warn(summary.T1Unresolved, "Too few decays can be seen to measure T1, so it and the SNR are lower bounds. Record for longer, take more shots, or pass --t1.")
 	}
 	return perSample
 }
 
 func (a *assessment) warnSwapped() {
-	a.warn(summary.LabelsSwapped, "The ground shots turn into excited ones far more often than the reverse, so the labels look swapped. "+
+	a.Warn(summary.LabelsSwapped, "The ground shots turn into excited ones far more often than the reverse, so the labels look swapped. "+
 		"The fidelities hold either way, but T1, the SNR and the populations do not: exchange the labels and run again.")
 }
 
@@ -152,7 +154,7 @@ func (a *assessment) describeSignal(p *hmm.Posterior, steady hmm.Steady) {
 	if m.Mixing != nil {
 		noise /= math.Sqrt2
 	}
-	a.Noise = new(summary.LogNormal(noise*math.Abs(a.scale(0)), p.NoiseError/2))
+	a.Noise = new(summary.LogNormal(noise*math.Abs(a.units.Scale(0)), p.NoiseError/2))
 }
 
 func (a *assessment) describeCavity(p *hmm.Posterior) {

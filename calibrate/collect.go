@@ -1,0 +1,66 @@
+package calibrate
+
+import (
+	"qreplay/calibrate/internal/detector"
+	"qreplay/internal/replay"
+	"qreplay/internal/summary"
+)
+
+// collect orders one input's outcomes by qubit and then sweep point, and marks each sweep's recommended point.
+// Only that point keeps its figures, and the leakiest its picture of the I/Q plane.
+func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
+	var results []summary.Result
+	stored := &replay.Calibration{Format: detector.Format}
+	for _, points := range summary.ByQubit(outcomes, func(o outcome) string { return o.result.Qubit }) {
+		best := highest(points, merit)
+		leakiest := highest(points, leakedShare)
+		for point, outcome := range points {
+			outcome.entry.Point = point
+			outcome.entry.Recommended = point == best
+			outcome.result.Recommended = point == best && len(points) > 1
+			switch figures := outcome.result.Figures; {
+			case point == best:
+			case point == leakiest && outcome.result.Leakage != nil:
+				outcome.result.Figures = &summary.Figures{Clouds: figures.Clouds, Blobs: figures.Blobs}
+			default:
+				outcome.result.Figures = nil
+			}
+			results = append(results, outcome.result)
+			stored.Entries = append(stored.Entries, outcome.entry)
+		}
+	}
+	return results, stored
+}
+
+// highest is the first point at which a figure is greatest.
+func highest(points []outcome, figure func(*summary.Result) float64) int {
+	best := 0
+	for point := range points {
+		if figure(&points[point].result) > figure(&points[best].result) {
+			best = point
+		}
+	}
+	return best
+}
+
+// merit is the leading assignment fidelity, with leaked shots as errors also where three states were prepared.
+func merit(r *summary.Result) float64 {
+	var lead float64
+	for _, filter := range r.Filters {
+		lead = max(lead, filter.Assignment.Value)
+	}
+	if r.Shots.Second > 0 {
+		lead -= leakedShare(r)
+	}
+	return lead
+}
+
+// leakedShare is the share of leaked shots, averaged over the preparations.
+func leakedShare(r *summary.Result) (mean float64) {
+	if r.Leakage != nil {
+		for _, share := range r.Leakage.Share {
+			mean += share.Value / float64(len(r.Leakage.Share))
+		}
+	}
+	return mean
+}

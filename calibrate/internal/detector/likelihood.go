@@ -1,0 +1,59 @@
+package detector
+
+import (
+	"math"
+
+	"qreplay/calibrate/internal/linear"
+	"qreplay/internal/replay"
+	"qreplay/internal/shots"
+	"qreplay/internal/summary"
+)
+
+// likelihoodFilter is the model's own filter: the log-likelihood ratio of the preparations, less Detector.LogOddsThreshold.
+type likelihoodFilter struct{}
+
+// usualLogOdds bounds the scores that the histogram of such a filter resolves.
+const usualLogOdds = 12.8
+
+// likelihoodMethod sets the threshold of the model's filter, if that has the given name.
+func likelihoodMethod(name summary.Filter) Method {
+	return Method{Name: name, Fit: func(t *Training) error {
+		d := t.Detector
+		if model := d.model(); model == nil || model.filterName() != name {
+			return nil
+		}
+		d.LogOddsThreshold = 0
+		verdicts := d.JudgeFeatures(replay.Task{Filters: []summary.Filter{name}}, t.Shots[:2])
+		scores := [2][]float32{verdicts[0].Calls[0].Score, verdicts[1].Calls[0].Score}
+		d.LogOddsThreshold = linear.Settle(scores, math.Log((1-d.Prior)/d.Prior), d.Policy())
+		return nil
+	}}
+}
+
+// Validate has nothing to check: the detector checks its model.
+func (likelihoodFilter) Validate(*Detector) error { return nil }
+
+func (likelihoodFilter) Describe(d *Detector, _ shots.Units) replay.FilterInfo {
+	return replay.FilterInfo{End: d.Front.Samples, Low: -usualLogOdds, High: usualLogOdds, Likelihood: true, Shift: d.LogOddsThreshold}
+}
+
+func (likelihoodFilter) Prepare(e *Engine) func() Scorer {
+	e.needsModel = true
+	threshold := float32(e.Detector.LogOddsThreshold)
+	score := func(calls replay.Calls, tile *Tile) {
+		ground, excited := &tile.Prepared[shots.Ground], &tile.Prepared[shots.Excited]
+		for lane := range calls.Score {
+			calls.Score[lane] = excited[lane] - ground[lane] - threshold
+			calls.Outcome[lane] = twoStateOutcome(calls.Score[lane])
+		}
+		for lane := 0; len(tile.Prepared) > 2 && lane < tile.Count; lane++ {
+			if tile.Prepared[shots.Second][lane] > max(ground[lane], excited[lane]) {
+				calls.Outcome[lane] = uint8(shots.Second)
+			}
+		}
+		for lane := range calls.LogOdds {
+			calls.LogOdds[lane] = calls.Score[lane] + threshold
+		}
+	}
+	return func() Scorer { return score }
+}

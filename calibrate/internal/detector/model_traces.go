@@ -1,0 +1,96 @@
+package detector
+
+import (
+	"errors"
+
+	"qreplay/calibrate/internal/hmm"
+	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/replay"
+	"qreplay/internal/shots"
+	"qreplay/internal/summary"
+)
+
+// traceModel is the model of a record in time.
+type traceModel struct{ *hmm.Model }
+
+func (traceModel) filterName() summary.Filter { return summary.Bayes }
+
+func (m traceModel) leaks() bool { return m.Leaks() }
+
+func (m traceModel) validate(d *Detector) error {
+	if m.Preparations() != d.States {
+		return errors.New("its model is for another number of states")
+	}
+	return m.Validate(d.Front)
+}
+
+func (m traceModel) prepare(task replay.Task) func() evaluator {
+	scorer := hmm.NewScorer(m.Model)
+	return func() evaluator {
+		return &traceEvaluator{model: m.Model, task: task, scorer: scorer, scores: scorer.NewScores(), final: make([]simd.Row, m.States())}
+	}
+}
+
+type traceEvaluator struct {
+	model  *hmm.Model
+	task   replay.Task
+	scorer *hmm.Scorer
+	scores *hmm.Scores
+	final  []simd.Row
+	rates  *hmm.RateScorer
+}
+
+func (e *traceEvaluator) evaluate(tile *Tile) {
+	e.scorer.Score(e.scores, tile.Features)
+	tile.Prepared = e.scores.Prepared
+	if !e.model.Leaks() && !e.task.Final {
+		return
+	}
+	initial := e.scorer.Initial(e.scores)
+	if e.model.Leaks() {
+		leaked := &initial[e.model.States()-1]
+		for lane := range tile.Leaked {
+			tile.Leaked[lane] = leaked[lane] > 0.5
+		}
+	}
+	if e.task.Final {
+		e.scorer.Final(e.final, e.scores, initial)
+		likeliest(tile.Final, e.final)
+	}
+}
+
+// likeliest sets, for each lane, the state whose row is highest.
+func likeliest(states []uint8, posterior []simd.Row) {
+	best := posterior[0]
+	for state := 1; state < len(posterior); state++ {
+		for lane := range states {
+			if p := posterior[state][lane]; p > best[lane] {
+				best[lane] = p
+				states[lane] = uint8(state)
+			}
+		}
+	}
+}
+
+func (e *traceEvaluator) addSums(labels []shots.Label) {
+	if e.rates == nil {
+		e.rates = e.scorer.NewRateScorer()
+	}
+	e.rates.Add(e.scores, labels)
+}
+
+func (e *traceEvaluator) takeSums() replay.Sums {
+	if e.rates == nil {
+		return nil
+	}
+	return RateSums{e.rates.Take()}
+}
+
+// RateSums are the replay.Sums of traces. They sharpen the model's rates.
+type RateSums struct{ *hmm.RateScores }
+
+// Plus adds a later block's sums.
+func (s RateSums) Plus(later replay.Sums) replay.Sums {
+	s.Merge(later.(RateSums).RateScores)
+	return s
+}

@@ -1,0 +1,80 @@
+package detector
+
+import (
+	"slices"
+
+	"qreplay/calibrate/internal/hmm"
+	"qreplay/calibrate/internal/linear"
+	"qreplay/internal/replay"
+	"qreplay/internal/summary"
+)
+
+// Training is what a filter is fitted to.
+type Training struct {
+	// Detector has its front end, its model unless that failed, and the filters that are simpler than the one being fitted.
+	Detector *Detector
+	// Shots holds the features of each preparation's shots.
+	Shots hmm.Shots
+	// Trainer fitted the linear filters of traces. It is nil for integrated shots.
+	Trainer *linear.Trainer
+
+	linear map[summary.Filter]*linear.Filter
+}
+
+// FitFilters fits every filter that suits the shots.
+func (t *Training) FitFilters() error {
+	t.Detector.Linear = map[summary.Filter]*linear.Filter{}
+	t.Detector.Others = Stored{}
+	t.Shots = t.Detector.Unleaked(t.Shots)
+	for _, method := range methods {
+		if err := method.Fit(t); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// linearFilters fits the linear filters of traces, once.
+func (t *Training) linearFilters() map[summary.Filter]*linear.Filter {
+	if t.linear != nil {
+		return t.linear
+	}
+	d := t.Detector
+	if d.Model != nil {
+		t.Trainer = linear.NewTrainer(d.Model, true, t.Shots, d.Policy())
+	} else {
+		t.Trainer = linear.NewTrainer(hmm.Plain(d.Front, t.Shots), false, t.Shots, d.Policy())
+	}
+	t.linear = t.Trainer.Train()
+	return t.linear
+}
+
+// Unleaked leaves out the leaked shots of a two-state run. They are errors whatever a filter calls them.
+func (d *Detector) Unleaked(prepared hmm.Shots) hmm.Shots {
+	if d.States > 2 || !d.Leaks() {
+		return prepared
+	}
+	kept := slices.Clone(prepared)
+	for state, verdicts := range d.JudgeFeatures(replay.Task{}, prepared) {
+		if rest := prepared[state].Where(func(shot int) bool { return !verdicts.Leaked[shot] }); rest != nil {
+			kept[state] = rest
+		}
+	}
+	return kept
+}
+
+// JudgeFeatures does a task for each preparation's shots, which have been through the front end already.
+func (d *Detector) JudgeFeatures(task replay.Task, prepared hmm.Shots) []*replay.Verdicts {
+	judge := newEngine(d, task).newJudge()
+	all := make([]*replay.Verdicts, len(prepared))
+	for state, tiles := range prepared {
+		all[state] = &replay.Verdicts{}
+		all[state].Reset(task, tiles.Len())
+		first := 0
+		for _, tile := range tiles {
+			judge.apply(all[state], first, tile.Count, tile.Features)
+			first += tile.Count
+		}
+	}
+	return all
+}

@@ -1,0 +1,93 @@
+package calibrate
+
+import (
+	"context"
+
+	"qreplay/calibrate/internal/crossfit"
+	"qreplay/calibrate/internal/diagnose"
+	"qreplay/internal/drift"
+	"qreplay/internal/replay"
+	"qreplay/internal/shots"
+	"qreplay/internal/summary"
+)
+
+// line is the shots of the qubits that are read at once, and how to analyse them.
+type line struct {
+	source   shots.Source
+	setting  diagnose.Setting
+	training crossfit.Options
+	// blank holds each qubit's result, as yet with only its origin filled in.
+	blank      []summary.Result
+	trackDrift bool
+	// advance is told of each block, and repeat of each further pass over the shots.
+	advance func(shots.Range)
+	repeat  func()
+}
+
+// outcome is one qubit's result and calibration.
+type outcome struct {
+	result summary.Result
+	entry  *replay.Entry
+	// correction is set where the readout drifts.
+	correction replay.Correction
+}
+
+// analyze gives an outcome for each qubit.
+func (l line) analyze(ctx context.Context) ([]outcome, error) {
+	outcomes, err := l.fitAndScore(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return l.withDriftTracked(ctx, outcomes)
+}
+
+// fitAndScore fits each qubit's detector to a subsample, and then judges every shot with it.
+func (l line) fitAndScore(ctx context.Context) ([]outcome, error) {
+	trained, err := crossfit.Fit(ctx, l.source, l.training)
+	if err != nil {
+		return nil, err
+	}
+	qubits := make([]replay.Qubit, len(trained))
+	for q, t := range trained {
+		task := replay.Task{Filters: t.Detector.Filters(), Final: t.Census[shots.Herald] > 0, Sums: t.Fitted != nil}
+		if l.training.Corrections != nil {
+			task.Correction = l.training.Corrections[q]
+		}
+		qubits[q] = replay.Qubit{Detector: t.Detector, Task: task, HeldOut: t.HeldOut}
+	}
+	accounts, err := replay.Run(ctx, l.source, qubits, l.training.Workers, func(r shots.Range, _ *replay.Block) error {
+		l.advance(r)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	outcomes := make([]outcome, len(trained))
+	for q := range outcomes {
+		outcomes[q] = l.conclude(l.blank[q], trained[q], accounts[q])
+	}
+	return outcomes, nil
+}
+
+func (l line) conclude(result summary.Result, trained *crossfit.Qubit, account *replay.Account) outcome {
+	d := *trained.Detector
+	d.Model = diagnose.Describe(&result, l.setting, account, trained)
+	entry := &replay.Entry{
+		File: result.File, Qubit: result.Qubit, Sweep: result.Sweep, Dt: l.setting.Dt, Units: l.setting.Units, Best: result.Best,
+		Device: result.Device, Detector: &d, SampleVariance: trained.SampleVariance, Reference: map[summary.Filter]*drift.Moments{},
+	}
+	for i, ground := range trained.Means[shots.Ground] {
+		midway := (ground + trained.Means[shots.Excited][i]) / 2
+		entry.Mean = append(entry.Mean, float32(midway-d.Front.Centre[i%d.Front.Channels]))
+	}
+	for k, name := range account.Filters {
+		entry.Reference[name] = account.Moments[k]
+	}
+	concluded := outcome{result: result, entry: entry}
+	if result.Drift != nil && result.Drift.Significant {
+		if correction := account.Drift.Correction(); correction != nil {
+			concluded.correction = correction.At
+		}
+	}
+	return concluded
+}

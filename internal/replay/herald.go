@@ -1,0 +1,57 @@
+package replay
+
+import "qreplay/internal/summary"
+
+// heralds scores the shots whose herald read ground, and compares heralds with the ground shots that follow them.
+type heralds struct {
+	kept          *Counts
+	heralded      int
+	repeatability [][]int
+
+	// The latest herald: the shot that it is for, its outcome, and whether it passed.
+	next    position
+	outcome uint8
+	passed  bool
+}
+
+func newHeralds(states, filters int) *heralds {
+	return &heralds{kept: newCounts(states, filters), repeatability: [][]int{{0, 0}, {0, 0}}, next: position{stream: -1}}
+}
+
+// Passes reports whether shot i, as a herald, found the ground state at its start and, where that is known, at its end.
+func (v *Verdicts) Passes(i, filter int) bool {
+	return v.Calls[filter].Outcome[i] == 0 && v.Final[i] == 0 && !v.Leaked[i]
+}
+
+func (h *heralds) addHerald(at position, v *Verdicts, i, filter int) {
+	h.next = position{at.stream, at.row + 1}
+	h.outcome = v.Calls[filter].Outcome[i]
+	h.passed = v.Passes(i, filter)
+}
+
+// precedes reports whether the latest herald is that of a shot.
+func (h *heralds) precedes(shot position) bool { return h.next == shot }
+
+// addShot counts the prepared shot that follows the latest herald.
+func (h *heralds) addShot(prepared int, v *Verdicts, i, filter int) {
+	h.heralded++
+	if h.passed {
+		h.kept.add(prepared, v, i)
+	}
+	if prepared == 0 {
+		h.repeatability[min(1, h.outcome)][min(1, v.Calls[filter].Outcome[i])]++
+	}
+}
+
+// result is nil where no shot had a herald.
+func (h *heralds) result(names []summary.Filter, prior float64) *summary.Herald {
+	if h.heralded == 0 {
+		return nil
+	}
+	kept := 0
+	for prepared := range h.kept.all.agreed {
+		kept += h.kept.all.shots(prepared)
+	}
+	filters, _ := h.kept.results(names, prior)
+	return &summary.Herald{Kept: summary.Share(kept, h.heralded), Filters: filters, Repeatability: h.repeatability, QND: Assignment(h.repeatability)}
+}
