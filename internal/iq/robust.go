@@ -119,3 +119,19 @@ func rounded(c Cov, freedom int) Cov {
 	circle := 1 / (1 + math.Exp((chi2-doubt)/2))
 	return c.Scaled(1-circle).Plus(circle, Cov{II: mean, QQ: mean})
 }
+
+// Thinned keeps at most limit evenly spread shots of each state.
+func Thinned(shots [][]Point, limit int) [][]Point {
+	thinned := make([][]Point, len(shots))
+	for state, points := range shots {
+		if len(points) <= limit {
+			thinned[state] = points
+			continue
+		}
+		thinned[state] = make([]Point, 0, limit)
+		for i, step := 0, Stride(len(points), limit); i < len(points); i += step {
+			thinned[state] = append(thinned[state], points[i])
+		}
+	}
+	return thinned
+}

@@ -1,15 +1,15 @@
 package mixture
 
-import (
-	"math"
+import "math"
 
-	"gonum.org/v1/gonum/floats"
-)
-
-// Gains in log-posterior over a cycle, below which a fit has converged.
 const (
-	roughly = 0.1
-	finely  = 0.003
+	// The remaining gain in log-posterior below which a fit has converged: while models are compared, and at the end.
+	coarseTolerance = 0.1
+	fineTolerance   = 0.005
+	// anyFit is the goal of a fit that is wanted however poor.
+	anyFit = -math.MaxFloat64
+	// With fewer shots than newtonShots, their scores give too poor a curvature, and the priors make plain steps quick.
+	newtonShots = 200
 )
 
 // candidate is a fitted model.
@@ -19,51 +19,92 @@ type candidate struct {
 	converged    bool
 }
 
-// converge iterates from p. Each cycle extrapolates two steps (SQUAREM), because plain steps crawl where blobs overlap.
-func (f *fitter) converge(p Parameters, tolerance float64) candidate {
-	const cycles = 150
-	longest, calm := 4.0, 0
-	first, before := f.step(&p)
+// converge climbs from p. It gives up early if the log-posterior will clearly not reach the goal.
+func (f *fitter) converge(p Parameters, tolerance, goal float64) candidate {
+	if f.total >= newtonShots && !p.Poisson && !f.discrete {
+		c, finished := f.newton(p, tolerance, goal)
+		if finished {
+			return c
+		}
+		p = c.Parameters
+	}
+	return f.squarem(p, tolerance, goal)
+}
+
+// convergeFromGuess takes plain steps first, which are safe far from the top.
+func (f *fitter) convergeFromGuess(p Parameters, plainSteps int) candidate {
+	for range plainSteps {
+		p, _ = f.emStep(&p)
+	}
+	return f.converge(p, coarseTolerance, anyFit)
+}
+
+// squarem runs expectation-maximisation. Each cycle extrapolates from two steps (Varadhan and Roland's SQUAREM),
+// because plain steps crawl where blobs overlap.
+func (f *fitter) squarem(p Parameters, tolerance, goal float64) candidate {
+	const (
+		cycles   = 150
+		optimism = 20 // the most by which the remaining gain is taken to exceed that of the last cycle
+	)
+	few := f.total < newtonShots
+	longest := 4.0 // the limit on the extrapolation, in steps
+	wasCalm := false
+	first, before := f.emStep(&p)
 	for range cycles {
-		second, middle := f.step(&first)
+		second, middle := f.emStep(&first)
+		if gain := math.Abs(middle - before); few && (gain < tolerance/2 || middle+optimism*gain < goal) {
+			return candidate{second, middle, true}
+		}
 		leap, length := extrapolate(&p, &first, &second, longest)
 		p = second
 		if leap.validate() != nil {
 			longest = max(2, length/2)
-		} else if landed, reached := f.step(&leap); !(reached >= middle-tolerance) {
+		} else if landed, reached := f.emStep(&leap); !(reached >= middle-tolerance) {
 			longest = max(2, length/4)
-		} else if p = landed; length == longest {
-			longest *= 3
+		} else {
+			p = landed
+			if length == longest {
+				longest *= 3
+			}
 		}
 		var after float64
-		first, after = f.step(&p)
-		if calm++; math.Abs(after-before) > tolerance {
-			calm = 0
+		first, after = f.emStep(&p)
+		gain := math.Abs(after - before)
+		calm := gain <= tolerance
+		if calm && (wasCalm || few) || after+optimism*gain < goal {
+			return candidate{p, after, calm}
 		}
-		if before = after; calm == 2 {
-			return candidate{p, after, true}
-		}
+		wasCalm = calm
+		before = after
 	}
 	return candidate{p, before, false}
 }
 
+// extrapolate continues the path through three successive iterates, and returns how many steps that is worth.
 func extrapolate(p0, p1, p2 *Parameters, longest float64) (Parameters, float64) {
-	x, change, bend := p0.vector(), p1.vector(), p2.vector()
-	floats.Sub(bend, change)
-	floats.Sub(change, x)
-	floats.Sub(bend, change)
-	length := max(1, min(longest, floats.Norm(change, 2)/(floats.Norm(bend, 2)+1e-300)))
-	floats.AddScaled(x, 2*length, change)
-	floats.AddScaled(x, length*length, bend)
+	var x0, x1, x2 [mostFree]float64
+	p0.flatten(&x0)
+	p1.flatten(&x1)
+	n := p2.flatten(&x2)
+	var changes, bends float64
+	for i := range n {
+		change := x1[i] - x0[i]
+		bend := x2[i] - x1[i] - change
+		changes += change * change
+		bends += bend * bend
+	}
+	length := max(1, min(longest, math.Sqrt(changes/(bends+1e-300))))
 
 	leap := p2.clone()
+	i := 0
 	leap.each(func(value *float64, share bool) {
+		*value = x0[i] + 2*length*(x1[i]-x0[i]) + length*length*(x2[i]-2*x1[i]+x0[i])
 		if share {
 			// A share may shrink fast but not vanish, since it would never grow back.
-			root := max(x[0], math.Sqrt(*value)/4)
-			x[0] = root * root
+			root := max(*value, x2[i]/4)
+			*value = root * root
 		}
-		*value, x = x[0], x[1:]
+		i++
 	})
 	for _, start := range leap.Start {
 		normalise(start)
@@ -71,15 +112,16 @@ func extrapolate(p0, p1, p2 *Parameters, longest float64) (Parameters, float64) 
 	return leap, length
 }
 
-// vector lists the parameters, with shares as square roots so that all have errors of like size.
-func (p *Parameters) vector() []float64 {
-	x := make([]float64, 0, 9*len(p.Levels)+1)
+// flatten lists the parameters, with shares as square roots so that all have errors of like size. It counts them.
+func (p *Parameters) flatten(x *[mostFree]float64) (n int) {
 	p.each(func(value *float64, share bool) {
-		if x = append(x, *value); share {
-			x[len(x)-1] = math.Sqrt(*value)
+		x[n] = *value
+		if share {
+			x[n] = math.Sqrt(*value)
 		}
+		n++
 	})
-	return x
+	return n
 }
 
 func (p *Parameters) each(visit func(value *float64, share bool)) {

@@ -63,7 +63,7 @@ func TestBudgetMatchesClosedForms(t *testing.T) {
 	// At 4σ the boundary is about 2σ from each blob. Half of the shots that decay end on the wrong side.
 	s := qubit(4).with(func(s *scene) { s.thermal, s.failed, s.down, s.up = 0.03, 0.03, 0.1, 0.1 })
 	m, shots := s.fit(t, 1, 200_000)
-	d := m.Describe(shots)
+	d := m.Describe(shots).Budget
 	overlap := math.Erfc(math.Sqrt2)
 	near(t, "overlap", d.Overlap, overlap, 0.002)
 	near(t, "decay", d.Decay, 0.97*-math.Expm1(-0.05)*(1-overlap), 0.006)

@@ -8,39 +8,34 @@ import (
 )
 
 // Evaluate gives the best threshold on axis·x for ground against excited, and the model's F there.
-func (m *Model) Evaluate(axis iq.Point, policy threshold.Policy) (threshold, fidelity float64) {
-	const jumpTimes, grid = 16, 800
+func (m *Model) Evaluate(axis iq.Point, policy threshold.Policy) (best, fidelity float64) {
+	const trials, reach = 800, 2 // thresholds, from this many σ below the lowest blob to as far above the highest
+	d := m.ready().likelihood
 	// With y = Whiten·(x − Origin), the score is axis·Origin + along·y.
 	along := m.Whiten.Inverse().Transposed(axis)
-	above := func(level Level, share, threshold float64) float64 {
-		target := m.Levels[level.Target]
-		mean := share*iq.Dot(along, level.Centre) + (1-share)*iq.Dot(along, target.Centre)
-		return math.Erfc((threshold-mean)/math.Sqrt(2*(share*level.Cov.Form(along)+(1-share)*target.Cov.Form(along)))) / 2
+	ground, excited := d.cumulative(0, along, 0), d.cumulative(1, along, 0)
+	low, high := math.Inf(1), math.Inf(-1)
+	for l := range d.prepared() {
+		blob := d.marginal(l, along, 0)
+		low = min(low, blob.centre-reach*blob.sigma)
+		high = max(high, blob.centre+reach*blob.sigma)
 	}
-	errorRates := func(threshold float64) (rates [2]float64) {
-		for l, level := range m.Levels {
-			excited := math.Exp(-level.Rate) * above(level, 1, threshold)
-			for k := 0.0; k < jumpTimes && level.Rate > 0; k++ {
-				excited += (math.Exp(-level.Rate*k/jumpTimes) - math.Exp(-level.Rate*(k+1)/jumpTimes)) * above(level, (k+0.5)/jumpTimes, threshold)
-			}
-			rates[0], rates[1] = rates[0]+m.Start[0][l]*excited, rates[1]+m.Start[1][l]*(1-excited)
-		}
-		return rates
-	}
-	ground, excited := m.Levels[0], m.Levels[1]
-	low := iq.Dot(along, ground.Centre) - 2*math.Sqrt(ground.Cov.Form(along))
-	high := iq.Dot(along, excited.Centre) + 2*math.Sqrt(excited.Cov.Form(along))
 	least := math.Inf(1)
-	for k := range grid {
-		trial := low + (high-low)*float64(k)/grid
-		rates := errorRates(trial)
-		cost := (1-policy.Prior)*rates[0] + policy.Prior*rates[1]
+	for k := range trials {
+		trial := low + (high-low)*float64(k)/trials
+		if d.Poisson {
+			trial = along[0] * (math.Floor(trial/along[0]) + 0.5) // midway between two counts
+		}
+		groundError, excitedError := 1-ground(trial), excited(trial)
+		cost := (1-policy.Prior)*groundError + policy.Prior*excitedError
 		if policy.Unbiased {
-			cost = math.Abs(rates[0] - rates[1])
+			cost = math.Abs(groundError - excitedError)
 		}
 		if cost < least {
-			least, threshold, fidelity = cost, trial, 1-rates[0]-rates[1]
+			least = cost
+			best = trial
+			fidelity = 1 - groundError - excitedError
 		}
 	}
-	return threshold + iq.Dot(axis, m.Origin), fidelity
+	return best + iq.Dot(axis, m.Origin), fidelity
 }

@@ -13,36 +13,55 @@ const tailEvidence = 2
 
 // Fit fits the mixture to the shots of two or three preparations, in the order ground, excited, second.
 func Fit(shots [][]iq.Point, channels int) (*Model, error) {
-	if err := check(shots, channels); err != nil {
+	// Where every preparation has two large blobs, the first frame spans both, and its grid is too coarse.
+	const leastVariance = 0.4
+	if err := checkShots(shots, channels); err != nil {
 		return nil, err
 	}
 	if constantQ(shots) {
 		channels = 1
 	}
 	frame, centres := startingFrame(shots, channels)
-	f, plain := fitPlain(shots, channels, frame, centres)
-	// Where every preparation has two large blobs, the first frame spans both, and its grid is too coarse.
-	if small, _ := plain.Levels[0].Cov.Eigenvalues(); small < 0.4 && !f.discrete {
+	f := new(fitter)
+	plain := f.fitPlain(shots, channels, &frame, centres)
+	if small, _ := plain.Levels[0].Cov.Eigenvalues(); small < leastVariance && !f.discrete {
 		for l, level := range plain.Levels {
 			centres[l] = frame.restore(level.Centre)
 		}
 		frame.Whiten = frame.Whiten.Inverse().Map(plain.Levels[0].Cov).Root().Inverse()
-		spent := f.iterations
-		f, plain = fitPlain(shots, channels, frame, centres)
-		f.iterations += spent
+		plain = f.fitPlain(shots, channels, &frame, centres)
 	}
-	best := f.settleTails(f.addLeaks(plain))
-	m := &Model{Frame: frame, Parameters: best.Parameters, Converged: best.converged, Iterations: f.iterations}
-	for l := range m.Levels {
-		m.Levels[l].Cov = m.Levels[l].Cov.Plus(-1, f.rounding)
-	}
+	m := f.finish(frame, f.settleTails(f.addLeaks(plain)), shots)
 	if err := m.Validate(); err != nil {
 		return nil, fmt.Errorf("the fit failed: %w", err)
 	}
 	return m, nil
 }
 
-func check(shots [][]iq.Point, channels int) error {
+// finish makes the model of the best candidate, and gives it a flexible form if it fails its check.
+func (f *fitter) finish(frame Frame, best candidate, shots [][]iq.Point) *Model {
+	m := &Model{Frame: frame, Parameters: f.unrounded(&best.Parameters), Converged: best.converged, Iterations: f.iterations}
+	if m.validate() != nil {
+		return m
+	}
+	m.misfit = m.check(f.table, shots)
+	if m.misfit != "" && !f.discrete {
+		flexible := f.fitFlexible(best)
+		m.Flexible = new(f.unrounded(&flexible))
+	}
+	return m
+}
+
+// unrounded takes the grid's variance out of the blobs.
+func (f *fitter) unrounded(p *Parameters) Parameters {
+	c := p.clone()
+	for l := range c.Levels {
+		c.Levels[l].Cov = c.Levels[l].Cov.Plus(-1, f.rounding)
+	}
+	return c
+}
+
+func checkShots(shots [][]iq.Point, channels int) error {
 	if len(shots) < 2 || len(shots) > maxPrepared || channels < 1 || channels > 2 {
 		return fmt.Errorf("a mixture needs 2 or 3 preparations and 1 or 2 channels, not %d and %d", len(shots), channels)
 	}
@@ -50,8 +69,10 @@ func check(shots [][]iq.Point, channels int) error {
 		if len(points) == 0 {
 			return fmt.Errorf("preparation %d has no shots", prep)
 		}
-		if i := slices.IndexFunc(points, func(x iq.Point) bool { return !iq.Finite(x[0], x[1]) }); i >= 0 {
-			return fmt.Errorf("shot %d of preparation %d is not finite", i, prep)
+		for n := range points {
+			if math.IsNaN(0*points[n][0] + 0*points[n][1]) {
+				return fmt.Errorf("shot %d of preparation %d is not finite", n, prep)
+			}
 		}
 	}
 	return nil
@@ -65,64 +86,89 @@ func constantQ(shots [][]iq.Point) bool {
 
 // startingFrame takes its scale from the narrowest state that has shots enough, since decay and leakage widen others.
 func startingFrame(shots [][]iq.Point, channels int) (Frame, []iq.Point) {
-	const enough = 40
+	const (
+		enough = 40  // shots, to give a state's own covariance
+		plenty = 256 // shots of each state, for a scale and a start
+	)
+	shots = iq.Thinned(shots, plenty)
 	centres, pooled := iq.Robust(shots)
-	frame := Frame{centres[0], pooled.Root().Inverse()}
+	byPooled := pooled.Root().Inverse()
+	frame := Frame{centres[0], byPooled}
 	narrowest := 0.5 // of the pooled determinant: less than that is no accident
-	for _, points := range shots {
-		if len(points) >= enough && slices.ContainsFunc(points, func(x iq.Point) bool { return x != points[0] }) {
-			_, own := iq.Robust([][]iq.Point{points})
-			if ratio := pooled.Root().Inverse().Map(own).Det(); ratio < narrowest {
-				narrowest, frame.Whiten = ratio, own.Root().Inverse()
-			}
+	for state, points := range shots {
+		if len(points) < enough || !slices.ContainsFunc(points, func(x iq.Point) bool { return x != points[0] }) {
+			continue
+		}
+		_, own := iq.Robust(shots[state : state+1])
+		if ratio := byPooled.Map(own).Det(); ratio < narrowest {
+			narrowest = ratio
+			frame.Whiten = own.Root().Inverse()
 		}
 	}
 	if channels == 1 {
-		frame.Whiten.QI, frame.Whiten.QQ = 0, frame.Whiten.II
+		frame.Whiten.QI = 0
+		frame.Whiten.QQ = frame.Whiten.II
 	}
 	return frame, centres
 }
 
-// fitPlain fits one blob for each preparation, with a shared covariance.
-func fitPlain(shots [][]iq.Point, channels int, frame Frame, centres []iq.Point) (*fitter, candidate) {
-	f := &fitter{table: newTable(shots, frame, channels)}
+// fitPlain tabulates the shots, and fits one blob for each preparation, with a shared covariance.
+func (f *fitter) fitPlain(shots [][]iq.Point, channels int, frame *Frame, centres []iq.Point) candidate {
+	f.table = newTable(shots, frame, channels)
 	placed := make([]iq.Point, len(centres))
-	for l, centre := range centres {
-		placed[l] = frame.place(centre, channels)
+	for l := range centres {
+		placed[l][0], placed[l][1] = frame.place(&centres[l], channels)
 	}
-	best := f.converge(initial(placed, channels), roughly)
-	if peaks, differ := f.ownPeaks(placed); differ {
-		if other := f.converge(initial(peaks, channels), roughly); other.logPosterior > best.logPosterior {
-			best = other
+	best := f.convergeFromGuess(initial(placed, channels), 1)
+	if !best.mostlyInPlace() {
+		if peaks, differ := f.ownPeaks(placed); differ {
+			if other := f.convergeFromGuess(initial(peaks, channels), 2); other.logPosterior > best.logPosterior {
+				best = other
+			}
 		}
 	}
 	f.shared = best.Levels[0].Cov
-	return f, best
+	return best
 }
 
+// initial starts from the shares and rates of a typical qubit.
 func initial(centres []iq.Point, channels int) Parameters {
-	p := Parameters{Channels: channels, Stray: 0.002}
+	const stray, failed, decay, excitation = 0.002, 0.01, 0.03, 0.005
+	p := Parameters{Channels: channels, Stray: stray, Levels: make([]Level, len(centres)), Start: make([][]float64, len(centres))}
 	for l, centre := range centres {
-		level := Level{Centre: centre, Cov: unit, Rate: 0.03, Target: l - 1}
-		if l == 0 {
-			level.Rate, level.Target = 0.005, 1
-		}
-		start := slices.Repeat([]float64{0.01}, len(centres))
-		start[l] = 1
-		normalise(start)
-		p.Levels, p.Start = append(p.Levels, level), append(p.Start, start)
+		p.Levels[l] = Level{Centre: centre, Cov: identity, Rate: decay, Target: l - 1}
+		p.Start[l] = slices.Repeat([]float64{failed}, len(centres))
+		p.Start[l][l] = 1
+		normalise(p.Start[l])
 	}
+	p.Levels[0].Rate = excitation
+	p.Levels[0].Target = 1
 	return p
+}
+
+// mostlyInPlace reports whether the blobs are distinct and each holds nearly all of its preparation.
+func (p *Parameters) mostlyInPlace() bool {
+	const distinct, nearlyAll = 2, 0.85
+	for l, level := range p.Levels {
+		inPlace := (1 - p.Stray) * p.Start[l][l] * math.Exp(-level.Rate)
+		if inPlace < nearlyAll || level.Cov.Inverse().Form(p.toTarget(l)) < distinct*distinct {
+			return false
+		}
+	}
+	return true
 }
 
 // ownPeaks finds where each preparation most outnumbers the others. That is far from its median when most of its
 // shots decay, leak or were never prepared.
 func (f *fitter) ownPeaks(centres []iq.Point) (peaks []iq.Point, differ bool) {
-	const radius, far = 1.5, 2.0
+	const (
+		radius, far = 1.5, 2.0 // in σ
+		mostSites   = 200
+	)
 	peaks = slices.Clone(centres)
 	var leads [maxPrepared]float64
-	for _, site := range f.sites(200, func(iq.Point) bool { return true }) {
-		counts := f.around(site, unit.Scaled(1/(radius*radius)))
+	for _, site := range f.sites(mostSites, func(iq.Point) bool { return true }) {
+		counts := f.around(site, identity.Scaled(1/(radius*radius)))
 		for prep := range centres {
 			var rival float64
 			for other := range centres {
@@ -131,43 +177,58 @@ func (f *fitter) ownPeaks(centres []iq.Point) (peaks []iq.Point, differ bool) {
 				}
 			}
 			if lead := counts[prep] - rival - math.Sqrt(counts[prep]+rival)/2; lead > leads[prep] {
-				leads[prep], peaks[prep] = lead, site
+				leads[prep] = lead
+				peaks[prep] = site
 			}
 		}
 	}
 	for prep, centre := range centres {
-		differ = differ || unit.Form(iq.Sub(peaks[prep], centre)) > far*far
+		differ = differ || identity.Form(iq.Sub(peaks[prep], centre)) > far*far
 	}
 	return peaks, differ
 }
 
-// chooseCovariances lets each state have its own covariance if that pays for its parameters (Schwarz's criterion).
-// The result's logPosterior is net of that price.
+// schwarzPenalty is the log-likelihood that further parameters must gain: Schwarz's criterion, and a margin.
+func (f *fitter) schwarzPenalty(parameters int) float64 {
+	const margin = 2
+	return margin + float64(parameters)/2*math.Log(f.total)
+}
+
+// chooseCovariances lets each state have its own covariance if that pays for its parameters.
+// The result's logPosterior is net of that penalty.
 func (f *fitter) chooseCovariances(shared candidate) candidate {
 	p := shared.clone()
-	p.Unequal, f.shared = true, shared.Levels[0].Cov
-	unequal := f.converge(p, roughly)
-	extra := (p.prepared() - 1) * (2*p.Channels - 1)
-	if unequal.logPosterior -= 2 + float64(extra)/2*math.Log(f.total); unequal.logPosterior > shared.logPosterior {
+	p.Unequal = true
+	f.shared = shared.Levels[0].Cov
+	penalty := f.schwarzPenalty((p.prepared() - 1) * (2*p.Channels - 1))
+	unequal := f.converge(p, coarseTolerance, shared.logPosterior+penalty)
+	unequal.logPosterior -= penalty
+	if unequal.logPosterior > shared.logPosterior {
 		return unequal
 	}
 	return shared
 }
 
 // settleTails keeps the excitation tail, and gives leakage a tail, only where the shots show one.
+// It converges the result finely.
 func (f *fitter) settleTails(c candidate) candidate {
-	c = f.converge(c.Parameters, finely)
+	const trialRate = 0.1
+	if c.Unequal {
+		c = f.converge(c.Parameters, coarseTolerance, anyFit) // for a log-posterior without the penalty
+	}
 	for l := c.prepared(); l < len(c.Levels); l++ {
 		with := c.clone()
-		with.Levels[l].Rate = 0.1
-		if tried := f.converge(with, finely); tried.logPosterior > c.logPosterior+2*tailEvidence {
+		with.Levels[l].Rate = trialRate
+		goal := c.logPosterior + 2*tailEvidence
+		if tried := f.converge(with, coarseTolerance, goal); tried.logPosterior > goal {
 			c = tried
 		}
 	}
 	without := c.clone()
 	without.Levels[0].Rate = 0
-	if tried := f.converge(without, finely); tried.logPosterior > c.logPosterior-tailEvidence {
+	goal := c.logPosterior - tailEvidence
+	if tried := f.converge(without, fineTolerance, goal); tried.logPosterior > goal {
 		return tried
 	}
-	return c
+	return f.converge(c.Parameters, fineTolerance, anyFit)
 }

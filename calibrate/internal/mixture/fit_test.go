@@ -13,22 +13,24 @@ import (
 
 func TestTailEqualsASumOverJumpTimes(t *testing.T) {
 	cov := iq.Cov{II: 1.3, IQ: 0.4, QQ: 0.7}
-	p := Parameters{Channels: 2, Levels: []Level{{Cov: unit, Target: 1}, {Centre: iq.Point{5, 2}, Cov: cov, Rate: 0.8}}}
+	p := Parameters{Channels: 2, Levels: []Level{{Cov: identity, Target: 1}, {Centre: iq.Point{5, 2}, Cov: cov, Rate: 0.8}}}
 	s := p.compile().shapes[1]
 	for _, x := range []iq.Point{{0, 0}, {2, 2}, {5, 1}, {-4, -2}, {9, 4}} {
 		const steps = 20_000
 		var sum, mean, square float64
 		for i := range steps {
 			u := (float64(i) + 0.5) / steps
-			bell := math.Exp(-cov.Inverse().Form(iq.Point{x[0] - 5*u, x[1] - 2*u})/2) / (2 * math.Pi * math.Sqrt(cov.Det()))
-			w := 0.8 * math.Exp(-0.8*u) * bell / steps
-			sum, mean, square = sum+w, mean+w*u, square+w*u*u
+			blob := math.Exp(-cov.Inverse().Form(iq.Point{x[0] - 5*u, x[1] - 2*u})/2) / (2 * math.Pi * math.Sqrt(cov.Det()))
+			w := 0.8 * math.Exp(-0.8*u) * blob / steps
+			sum += w
+			mean += w * (1 - u)
+			square += w * (1 - u) * (1 - u)
 		}
-		var when jumpTime
-		_, jump := s.evaluate(x[0], x[1], &when)
-		near(t, "density ratio", jump/sum, 1, 1e-6)
-		near(t, "mean time", when.mean, mean/sum, 1e-6)
-		near(t, "mean square time", when.square, square/sum, 1e-6)
+		var r response
+		s.evaluate(&r, x[0], x[1])
+		near(t, "density ratio", r.jump/sum, 1, 1e-6)
+		near(t, "mean time in the target", r.v/r.jump, mean/sum, 1e-5)
+		near(t, "its mean square", r.vv/r.jump, square/sum, 1e-5)
 	}
 }
 
@@ -164,14 +166,28 @@ func TestStoredModelScoresAlikeAndFinitely(t *testing.T) {
 }
 
 func BenchmarkFit(b *testing.B) {
-	for _, n := range []int{1000, 24_000} {
-		shots := qutrit().draw(1, n)
-		b.Run(fmt.Sprint(3*n), func(b *testing.B) {
-			for b.Loop() {
-				if _, err := Fit(shots, 2); err != nil {
+	for _, c := range []struct {
+		name  string
+		scene scene
+		shots int
+	}{
+		{"2σ", qubit(2), 8}, {"2σ", qubit(2), 1600}, {"5σ", qubit(5), 1600},
+		{"leaky", leaky(6, iq.Point{6, 5}, 0.1), 1600}, {"qutrit", qutrit(), 1000}, {"qutrit", qutrit(), 24_000},
+	} {
+		var runs [8][][]iq.Point
+		for seed := range runs {
+			runs[seed] = c.scene.draw(seed, c.shots)
+		}
+		b.Run(fmt.Sprint(c.name, "/", c.shots), func(b *testing.B) {
+			passes := 0
+			for i := 0; b.Loop(); i++ {
+				m, err := Fit(runs[i%len(runs)], 2)
+				if err != nil {
 					b.Fatal(err)
 				}
+				passes += m.Iterations
 			}
+			b.ReportMetric(float64(passes)/float64(b.N), "passes/op")
 		})
 	}
 }

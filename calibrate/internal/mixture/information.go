@@ -1,160 +1,225 @@
 package mixture
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"qreplay/internal/iq"
-	"qreplay/internal/summary"
 )
 
-// shareDoubt is the prior standard deviation of a share or a rate. It bounds the intervals where blobs overlap
-// so much that failed preparations cannot be told from a smaller separation.
-const shareDoubt = 0.15
+const (
+	// mostFree bounds the number of free parameters: each level's centre, covariance, rate and shares, and Stray.
+	mostFree  = maxLevels*(2+3+1+maxPrepared) + 1
+	batchRows = 64 // scores that are multiplied out together
+	fixed     = -1 // the index of a parameter that is not free
+)
 
-// uncertainty propagates the parameters' errors, from the Fisher information, to any function of them.
-type uncertainty struct {
-	fitted, base Parameters
-	nudged       []Parameters // base, with one parameter moved by nudge
-	information  mat.Cholesky
-	widen        float64 // Student's correction for few shots
+// layout says where each free parameter is in a vector of them.
+type layout struct {
+	centre, cov, rate [maxLevels]int              // the first index of each; pooled levels have the same cov
+	start             [maxPrepared][maxLevels]int // a preparation's own level takes what the others leave
+	stray             int                         // the last
+	size              int
 }
 
-const nudge = 1e-7
-
-// newUncertainty returns nil if the shots do not determine the parameters.
-func newUncertainty(p *Parameters, shots []float64) *uncertainty {
-	freedom := floats.Sum(shots) - float64(len(p.Levels))
-	if freedom < 2 {
-		return nil
+func newLayout(p *Parameters) layout {
+	var x layout
+	take := func(count int, free bool) int {
+		if !free {
+			return fixed
+		}
+		x.size += count
+		return x.size - count
 	}
-	u := &uncertainty{fitted: *p, base: padded(p, shots)}
-	u.widen = distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975) / summary.Z95 * math.Sqrt(floats.Sum(shots)/freedom)
-	priors := u.nudgeAll()
-	information := u.expected(shots)
-	for i, precision := range priors {
-		information.SetSym(i, i, information.At(i, i)+precision)
+	for l := range p.Levels {
+		x.centre[l] = take(p.Channels, true)
+		if l > 0 && p.pooled(l) {
+			x.cov[l] = x.cov[0]
+		} else {
+			x.cov[l] = take(2*p.Channels-1, !p.Poisson)
+		}
+		x.rate[l] = take(1, p.Levels[l].Rate > 0)
+		for prep := range p.Start {
+			x.start[prep][l] = take(1, prep != l)
+		}
 	}
-	if !u.information.Factorize(information) {
-		return nil
-	}
-	return u
+	x.stray = take(1, true)
+	return x
 }
 
-// padded lifts each share and rate to half a shot, since at 0 it would seem to be known exactly. That also brings back
-// an excitation tail that the fit dropped, whose doubt belongs in the thermal population's interval.
-func padded(p *Parameters, shots []float64) Parameters {
-	c := p.clone()
-	for prep, start := range c.Start {
-		for l := range start {
-			start[l] = max(start[l], 0.5/(shots[prep]+1))
+// moved is p plus scale times a vector of changes.
+func (x *layout) moved(p *Parameters, scale float64, change []float64) Parameters {
+	next := p.clone()
+	next.Stray += scale * change[x.stray]
+	for l := range next.Levels {
+		level := &next.Levels[l]
+		for c := range p.Channels {
+			level.Centre[c] += scale * change[x.centre[l]+c]
 		}
-		normalise(start)
-		c.Levels[prep].Rate = max(c.Levels[prep].Rate, 0.5/(shots[prep]+1))
-	}
-	return c
-}
-
-// nudgeAll moves each free parameter in turn, and returns the precision of each one's prior.
-func (u *uncertainty) nudgeAll() (priors []float64) {
-	const vague, share = 1e-6, 1 / (shareDoubt * shareDoubt)
-	add := func(prior float64, move func(p *Parameters)) {
-		p := u.base.clone()
-		move(&p)
-		u.nudged, priors = append(u.nudged, p), append(priors, prior)
-	}
-	for l, level := range u.base.Levels {
-		for c := range u.base.Channels {
-			add(vague, func(p *Parameters) { p.Levels[l].Centre[c] += nudge })
+		if p.Poisson {
+			level.Cov.II = level.Centre[0]
+		} else {
+			var entries [3]float64
+			copy(entries[:2*p.Channels-1], change[x.cov[l]:])
+			level.Cov = level.Cov.Plus(scale, iq.Cov{II: entries[0], IQ: entries[1], QQ: entries[2]})
 		}
-		if l == 0 || !u.base.pooled(l) {
-			for _, entry := range []iq.Cov{{II: 1}, {IQ: 1}, {QQ: 1}}[:2*u.base.Channels-1] {
-				add(vague, func(p *Parameters) {
-					for other := range p.Levels {
-						if other == l || p.pooled(l) && p.pooled(other) {
-							p.Levels[other].Cov = level.Cov.Plus(nudge, level.Cov.Root().Map(entry))
-						}
-					}
-				})
-			}
+		if x.rate[l] != fixed {
+			level.Rate += scale * change[x.rate[l]]
 		}
-		if level.Rate > 0 {
-			add(share/(1+4*level.Rate*level.Rate), func(p *Parameters) { p.Levels[l].Rate += nudge })
-		}
-		for prep := range u.base.Start {
+		for prep, start := range next.Start {
 			if prep != l {
-				add(share, func(p *Parameters) { p.Start[prep][l] += nudge; p.Start[prep][prep] -= nudge })
+				start[l] += scale * change[x.start[prep][l]]
+				start[prep] -= scale * change[x.start[prep][l]]
 			}
 		}
 	}
-	return priors
+	return next
 }
 
-// expected is the Fisher information of the given numbers of shots: the mean outer product of the score.
-func (u *uncertainty) expected(shots []float64) *mat.SymDense {
-	base, nudged := u.base.compile(), make([]density, len(u.nudged))
-	for i := range nudged {
-		nudged[i] = u.nudged[i].compile()
+// information holds the log-likelihood of some cells, its gradient, and the sum of the outer products of each shot's
+// gradient (its score). That sum is the Fisher information, observed or expected according to the cells.
+type information struct {
+	layout
+	logLikelihood float64
+	gradient      []float64
+	matrix        []float64 // its upper triangle, by rows
+
+	scores   [][batchRows]float64 // for each parameter, a batch of scores
+	counts   [batchRows]float64   // the shots that have each of those scores
+	weighted [batchRows]float64
+	rows     int
+}
+
+// gather sets the information from the cells.
+func (f *information) gather(d *density, cells []cell) {
+	f.layout = newLayout(&d.Parameters)
+	f.logLikelihood = 0
+	f.gradient = zeroed(f.gradient, f.size)
+	f.matrix = zeroed(f.matrix, f.size*f.size)
+	f.scores = zeroed(f.scores, f.size)
+	var slopes [maxLevels]levelSlopes
+	for l := range d.Levels {
+		slopes[l] = levelSlopes{d.shapes[l].precision.Times(d.toTarget(l)), 1 / d.Levels[l].Rate}
 	}
-	nodes := base.nodes(coarse)
-	scores := mat.NewDense(len(nudged), len(nodes)*len(shots), nil)
-	var at, moved evaluation
-	for n, node := range nodes {
-		base.evaluate(&at, node.at, nil)
-		var scale [maxPrepared]float64
-		for prep, count := range shots {
-			scale[prep] = math.Sqrt(count*(1-base.Stray)*base.Start[prep][node.level]*node.weight) / at.total[prep] / nudge
-		}
-		for i := range nudged {
-			moved = at
-			for l := range base.shapes {
-				if nudged[i].shapes[l] != base.shapes[l] {
-					moved.stay[l], moved.jump[l] = nudged[i].shapes[l].evaluate(node.at[0], node.at[1], nil)
-				}
+	var at evaluation
+	for n := range cells {
+		c := &cells[n]
+		d.evaluateLevels(&at, c.at[0], c.at[1])
+		for prep := range d.Start {
+			if c.count[prep] == 0 {
+				continue
 			}
-			nudged[i].mix(&moved, node.at[0], node.at[1])
-			for prep := range shots {
-				scores.Set(i, n*len(shots)+prep, scale[prep]*(moved.total[prep]-at.total[prep]))
-			}
+			d.mix(&at, prep, c.at[0], c.at[1])
+			f.logLikelihood += c.count[prep] * fastLog(at.total[prep])
+			f.addScore(d, &slopes, &at, prep, c)
 		}
 	}
-	var information mat.SymDense
-	information.SymOuterK(1, scores)
-	return &information
+	f.flush()
 }
 
-// of returns a function's value and standard error, which is NaN if it cannot be found.
-func (u *uncertainty) of(f func(*Parameters) float64) (value, stdErr float64) {
-	slope, base := mat.NewVecDense(len(u.nudged), nil), f(&u.base)
-	for i := range u.nudged {
-		slope.SetVec(i, (f(&u.nudged[i])-base)/nudge)
+func zeroed[T any](old []T, n int) []T {
+	if cap(old) < n {
+		return make([]T, n, n+n/2)
 	}
-	var solved mat.VecDense
-	if err := u.information.SolveVecTo(&solved, slope); err != nil {
-		return f(&u.fitted), math.NaN()
-	}
-	return f(&u.fitted), u.widen * math.Sqrt(mat.Dot(slope, &solved))
+	clear(old[:n])
+	return old[:n]
 }
 
-// share is a Wilson-like interval: the variance grows with the share as that of a count among shots does.
-// It is nil where the data say little more than the prior.
-func (u *uncertainty) share(shots float64, f func(*Parameters) float64) *summary.Estimate {
-	value, stdErr := u.of(f)
-	counting := value * (1 - value) / shots
-	extra := max(0, stdErr*stdErr/(u.widen*u.widen)-counting)
-	if !(extra < shareDoubt*shareDoubt/2) {
-		return nil
+// levelSlopes is what a level's scores have in common.
+type levelSlopes struct {
+	toTarget iq.Point // times the level's precision
+	perRate  float64
+}
+
+// addScore adds the score of a cell's shots of one preparation to the batch.
+func (f *information) addScore(d *density, slopes *[maxLevels]levelSlopes, at *evaluation, prep int, c *cell) {
+	const immaterial = 1e-7 // a level's share of a shot
+	row := f.rows % batchRows
+	perTotal := 1 / at.total[prep]
+	perBlobs := (1 - d.Stray) * perTotal
+	for l, share := range d.Start[prep] {
+		r := &at.levels[l]
+		if l != prep {
+			f.scores[f.start[prep][l]][row] = perBlobs * (r.all - at.levels[prep].all)
+		}
+		weight := perBlobs * share
+		if weight*r.all < immaterial {
+			continue
+		}
+		if f.rate[l] != fixed {
+			f.scores[f.rate[l]][row] = weight * (r.jump*slopes[l].perRate - (r.all - r.v))
+		}
+		if d.Poisson {
+			f.addPoissonScore(d, l, weight, r, c.at[0])
+		} else {
+			f.addGaussianScore(d, l, weight, r, &slopes[l].toTarget, &c.at)
+		}
 	}
-	// Solves (s − value)² = z²·(extra + s(1 − s)/shots) for s.
-	pad := summary.Z95 * summary.Z95 / shots
-	centre := (value + pad/2) / (1 + pad)
-	half := math.Sqrt(centre*centre - (value*value-summary.Z95*summary.Z95*extra)/(1+pad))
-	low := max(0, centre-half)
-	if low*shots < 0.1 {
-		low = 0
+
+	inHalo := at.halo[prep] * perTotal
+	f.scores[f.stray][row] = (inHalo - d.Stray) / (d.Stray * (1 - d.Stray))
+	i, q := c.at[0]-d.Levels[prep].Centre[0], c.at[1]-d.Levels[prep].Centre[1]
+	pull := inHalo * float64(d.Channels+1) / (haloWidth*haloWidth + i*i + q*q)
+	f.scores[f.centre[prep]][row] += pull * i
+	if d.Channels == 2 {
+		f.scores[f.centre[prep]+1][row] += pull * q
 	}
-	return &summary.Estimate{Value: value, Low: low, High: min(1, centre+half)}
+
+	f.counts[row] = c.count[prep]
+	f.rows++
+	if f.rows == batchRows {
+		f.flush()
+	}
+}
+
+// addGaussianScore uses Fisher's identity: the score is the mean, over the jump's time, of the score that the shot
+// would have if that time were known. With precision P, its residual r has P·r = a − v·b.
+func (f *information) addGaussianScore(d *density, l int, weight float64, r *response, b, x *iq.Point) {
+	row := f.rows % batchRows
+	s := &d.shapes[l]
+	all, v, vv := weight*r.all, weight*r.v, weight*r.vv
+	own, target, cov := f.centre[l], f.centre[d.Levels[l].Target], f.cov[l]
+	i, q := x[0]-s.centre[0], x[1]-s.centre[1]
+
+	ai := s.precision.II*i + s.precision.IQ*q
+	meanI := all*ai - v*b[0] // of P·r
+	lateI := v*ai - vv*b[0]  // of v·P·r
+	f.scores[own][row] += meanI - lateI
+	f.scores[target][row] += lateI
+	f.scores[cov][row] += 0.5 * (meanI*ai - lateI*b[0] - all*s.precision.II)
+	if d.Channels == 1 {
+		return
+	}
+	aq := s.precision.IQ*i + s.precision.QQ*q
+	meanQ := all*aq - v*b[1]
+	lateQ := v*aq - vv*b[1]
+	f.scores[own+1][row] += meanQ - lateQ
+	f.scores[target+1][row] += lateQ
+	f.scores[cov+1][row] += meanI*aq - lateI*b[1] - all*s.precision.IQ
+	f.scores[cov+2][row] += 0.5 * (meanQ*aq - lateQ*b[1] - all*s.precision.QQ)
+}
+
+// addPoissonScore gives each mean the counts that came from its level over that mean, less the time spent there.
+func (f *information) addPoissonScore(d *density, l int, weight float64, r *response, count float64) {
+	row := f.rows % batchRows
+	target := d.Levels[l].Target
+	f.scores[f.centre[l]][row] += weight * ((r.all*count-r.late)/d.Levels[l].Centre[0] - (r.all - r.v))
+	f.scores[f.centre[target]][row] += weight * (r.late/d.Levels[target].Centre[0] - r.v)
+}
+
+// flush adds the batch to the sums, and empties it.
+func (f *information) flush() {
+	weighted := f.weighted[:f.rows]
+	for a := range f.scores {
+		var sum float64
+		for row := range weighted {
+			weighted[row] = f.counts[row] * f.scores[a][row]
+			sum += weighted[row]
+		}
+		f.gradient[a] += sum
+		for b := a; b < f.size; b++ {
+			f.matrix[a*f.size+b] += floats.Dot(weighted, f.scores[b][:f.rows])
+		}
+	}
+	clear(f.scores)
+	f.rows = 0
 }

@@ -9,70 +9,147 @@ import (
 	"qreplay/internal/iq"
 )
 
+const (
+	leastForLeaks = 40 // shots in all, below which no further blob could show itself to be one
+	mostRefusals  = 2  // blobs that prove not to be leakage, before the search ends
+	guessSteps    = 3  // plain steps after a blob is added
+)
+
+// leakEvidence is the gain in log-posterior that a leakage blob must bring, allowing for the search for its place.
+func (f *fitter) leakEvidence() float64 { return 8 + 1.5*math.Log(f.total) }
+
 // addLeaks adds a blob wherever the shots demand one that stands apart, and chooses the covariances.
 func (f *fitter) addLeaks(shared candidate) candidate {
-	best, bestShared := f.chooseCovariances(shared), f.shared
-	evidence := 8 + 1.5*math.Log(f.total)
+	best := f.chooseCovariances(shared)
+	if f.discrete || f.total < leastForLeaks {
+		return best
+	}
+	f.widest = widestLeak * widestLeak
 	var refused []iq.Point
-	for !f.discrete && len(shared.Levels) < shared.prepared()+maxLeaks && len(refused) < 2 {
-		site, shares, gain := f.likeliestLeak(&shared.Parameters, refused)
-		if gain < evidence/2 {
+	for len(shared.Levels) < shared.prepared()+maxLeaks && len(refused) < mostRefusals {
+		guess := f.likeliestBlob(&shared.Parameters, f.leakEvidence()/2, awayFrom(&shared.Parameters, refused))
+		if guess == nil {
 			break
 		}
-		f.shared = unit
-		trial := f.nameBlobs(f.converge(withLeak(&shared.Parameters, site, shares), roughly))
-		if trial.logPosterior > shared.logPosterior+evidence {
-			chosen := f.chooseCovariances(trial)
-			if chosen.logPosterior > best.logPosterior+evidence && f.standsApart(&chosen.Parameters) {
-				shared, best, bestShared = trial, chosen, f.shared
-				continue
-			}
+		kept := f.limits
+		trial, chosen, found := f.tryLeak(guess, &shared, &best)
+		// A wide blob may have spread over a cloud and its surroundings. A leaked level has the states' own noise.
+		_, noise := shared.Levels[0].Cov.Eigenvalues()
+		if !found && trial.lastIsWide(noise) && len(shared.Levels) == shared.prepared() {
+			f.widest = max(noise, narrowestLeak*narrowestLeak)
+			trial, chosen, found = f.tryLeak(guess, &shared, &best)
 		}
-		refused = append(refused, site)
+		if found {
+			shared = trial
+			best = chosen
+		} else {
+			f.limits = kept
+			refused = append(refused, guess.level.Centre)
+		}
 	}
-	f.shared = bestShared
 	return best
 }
 
-// likeliestLeak tries a blob of unit width at sites away from the states, with all else held still.
-func (f *fitter) likeliestLeak(p *Parameters, refused []iq.Point) (best iq.Point, shares [maxPrepared]float64, gain float64) {
-	d := p.compile()
-	totals := make([][maxPrepared]float64, len(f.cells))
+// tryLeak fits a further blob with a shared covariance and then with the chosen ones, and reports whether it is leakage.
+// It must beat the models that have neither.
+func (f *fitter) tryLeak(guess *blobGuess, shared, best *candidate) (trial, chosen candidate, found bool) {
+	f.shared = identity
+	trial = f.nameBlobs(f.convergeFromGuess(guess.addedTo(&shared.Parameters), guessSteps))
+	if !(trial.logPosterior > shared.logPosterior+f.leakEvidence()) {
+		return trial, trial, false
+	}
+	chosen = f.chooseCovariances(trial)
+	return trial, chosen, chosen.logPosterior > best.logPosterior+f.leakEvidence() && f.standsApart(&chosen.Parameters)
+}
+
+func (p *Parameters) lastIsWide(noise float64) bool {
+	_, variance := p.Levels[len(p.Levels)-1].Cov.Eigenvalues()
+	return variance > narrowVariance*noise
+}
+
+// awayFrom tests whether a point is clear of the levels, of their tails, and of the places that were refused.
+func awayFrom(p *Parameters, refused []iq.Point) func(iq.Point) bool {
+	const fromRefused, slack = 3, 0.3 // in σ; a blob may move by the slack once it is fitted
+	return func(x iq.Point) bool {
+		for l := range p.Levels {
+			if p.squaredDistanceToTail(x, l, identity) < (fromTails-slack)*(fromTails-slack) {
+				return false
+			}
+		}
+		return !slices.ContainsFunc(refused, func(r iq.Point) bool { return identity.Form(iq.Sub(x, r)) < fromRefused*fromRefused })
+	}
+}
+
+// blobGuess is a start for a further blob.
+type blobGuess struct {
+	level  Level
+	shares [maxPrepared]float64
+}
+
+func (g *blobGuess) addedTo(p *Parameters) Parameters {
+	const leastShare = 1e-3
+	next := p.clone()
+	level := g.level
+	level.Target = floats.MaxIdx(g.shares[:p.prepared()])
+	next.Levels = append(next.Levels, level)
+	for prep, start := range next.Start {
+		next.Start[prep] = append(start, max(g.shares[prep], leastShare))
+		normalise(next.Start[prep])
+	}
+	return next
+}
+
+// likeliestBlob tries a blob as wide as the noise at the open sites, with all else held still.
+// It is nil if none gains the given log-likelihood.
+func (f *fitter) likeliestBlob(p *Parameters, leastGain float64, open func(iq.Point) bool) (best *blobGuess) {
+	const (
+		mostSites = 80
+		reach     = 12 // σ², within which the blob's density matters
+	)
+	d := &f.density
+	d.set(p)
+	perTotal := make([][maxPrepared]float64, len(f.cells))
 	var at evaluation
-	for i, c := range f.cells {
-		d.evaluate(&at, c.at, nil)
-		totals[i] = at.total
+	for n := range f.cells {
+		d.evaluate(&at, f.cells[n].at[0], f.cells[n].at[1])
+		for prep := range f.shots {
+			perTotal[n][prep] = 1 / at.total[prep]
+		}
 	}
-	open := func(x iq.Point) bool {
-		taken := slices.ContainsFunc(refused, func(r iq.Point) bool { return unit.Form(iq.Sub(x, r)) < 9 })
-		return !taken && !slices.ContainsFunc(p.Levels, func(l Level) bool {
-			return distanceToWay(x, l.Centre, p.Levels[l.Target].Centre, unit) < fromTails-0.3
-		})
-	}
-	peak := math.Pow(sqrt2Pi, -float64(p.Channels))
 	var near [maxPrepared][]odds
-	for _, site := range f.sites(80, open) {
-		for i := range f.cells {
-			if distance := unit.Form(iq.Sub(f.cells[i].at, site)); distance < 12 {
-				bell := peak * math.Exp(-distance/2)
-				for prep, n := range f.cells[i].count {
-					if n > 0 {
-						near[prep] = append(near[prep], odds{n, bell / totals[i][prep]})
+	for _, site := range f.sites(mostSites, open) {
+		guess := blobGuess{level: Level{Centre: site, Cov: identity}}
+		if p.Poisson {
+			guess.level.Centre[0] = max(site[0], 1)
+			guess.level.Cov.II = guess.level.Centre[0]
+		}
+		precision := 1 / guess.level.Cov.II
+		peak := math.Sqrt(precision) / math.Pow(sqrt2Pi, float64(p.Channels))
+		for n := range f.cells {
+			c := &f.cells[n]
+			i, q := c.at[0]-site[0], c.at[1]-site[1]
+			if distance := (i*i + q*q) * precision; distance < reach {
+				blob := peak * fastExp(-0.5*distance)
+				for prep := range f.shots {
+					if c.count[prep] > 0 {
+						near[prep] = append(near[prep], odds{c.count[prep], blob * perTotal[n][prep]})
 					}
 				}
 			}
 		}
-		var siteShares [maxPrepared]float64
-		var siteGain float64
+		var gain float64
 		for prep, shots := range f.shots {
 			share, gained := bestShare(near[prep], shots)
-			siteShares[prep], siteGain, near[prep] = share, siteGain+gained, near[prep][:0]
+			guess.shares[prep] = share
+			gain += gained
+			near[prep] = near[prep][:0]
 		}
-		if siteGain > gain {
-			best, shares, gain = site, siteShares, siteGain
+		if gain > leastGain {
+			best = new(guess)
+			leastGain = gain
 		}
 	}
-	return best, shares, gain
+	return best
 }
 
 // odds says how much likelier some shots are under a new blob than under the model.
@@ -80,35 +157,35 @@ type odds struct{ shots, ratio float64 }
 
 // bestShare is the share of the shots that a new blob should take, and the log-likelihood that it gains.
 func bestShare(near []odds, shots float64) (share, gain float64) {
-	share = 0.02
-	for range 5 {
+	const firstGuess, most, steps = 0.02, 0.9, 5
+	var slope float64 // of the log-likelihood, at a share of 0
+	for _, o := range near {
+		slope += o.shots * o.ratio
+	}
+	if slope <= shots {
+		return 0, 0
+	}
+	share = firstGuess
+	for range steps {
 		var taken float64
 		for _, o := range near {
 			taken += o.shots * share * o.ratio / (1 - share + share*o.ratio)
 		}
-		share = min(0.9, taken/shots)
+		share = min(most, taken/shots)
 	}
+	relative := share / (1 - share)
 	for _, o := range near {
-		gain += o.shots * math.Log1p(share*o.ratio/(1-share))
+		gain += o.shots * fastLog(1+relative*o.ratio)
 	}
 	return share, max(0, gain+shots*math.Log1p(-share))
 }
 
-func withLeak(p *Parameters, site iq.Point, shares [maxPrepared]float64) Parameters {
-	next := p.clone()
-	next.Levels = append(next.Levels, Level{Centre: site, Cov: unit, Target: floats.MaxIdx(shares[:p.prepared()])})
-	for prep, start := range next.Start {
-		next.Start[prep] = append(start, max(shares[prep], 1e-3))
-		normalise(next.Start[prep])
-	}
-	return next
-}
-
 // nameBlobs settles which is the state where the newest leak is about as full. The tails tell, or else the fuller is.
 func (f *fitter) nameBlobs(c candidate) candidate {
+	const rival, leastRate = 1.0 / 3, 0.02
 	leak := len(c.Levels) - 1
 	state := c.Levels[leak].Target
-	if c.Start[state][leak] < c.Start[state][state]/3 {
+	if c.Start[state][leak] < rival*c.Start[state][state] {
 		return c
 	}
 	swapped := c.clone()
@@ -118,15 +195,40 @@ func (f *fitter) nameBlobs(c candidate) candidate {
 		start[leak], start[state] = start[state], start[leak]
 	}
 	// Both readings get free covariances, or the one that gives the odder blob to the leak would win.
-	merit := func(p Parameters) float64 {
+	merit := func(reading *Parameters) float64 {
+		p := reading.clone()
 		p.Unequal = true
 		for l := range p.prepared() {
-			p.Levels[l].Rate = max(p.Levels[l].Rate, 0.02)
+			p.Levels[l].Rate = max(p.Levels[l].Rate, leastRate)
 		}
-		return f.converge(p, roughly).logPosterior
+		return f.convergeFromGuess(p, guessSteps).logPosterior
 	}
-	if merit(swapped) > merit(c.clone()) {
-		return f.converge(swapped, roughly)
+	if merit(&swapped) > merit(&c.Parameters) {
+		return f.convergeFromGuess(swapped, guessSteps)
 	}
 	return c
+}
+
+// fitFlexible frees the covariances, and adds blobs wherever they pay for their parameters. They follow a skewed,
+// heavy-tailed or split cloud, and are not leakage.
+func (f *fitter) fitFlexible(physical candidate) Parameters {
+	// The result gives no figure with an interval, so it need not be at the very top.
+	tolerance := max(coarseTolerance, 1e-4*f.total)
+	f.widest = 0
+	p := physical.clone()
+	p.Unequal = true
+	best := f.squarem(p, tolerance, anyFit)
+	penalty := f.schwarzPenalty(3*p.Channels - 1 + p.prepared())
+	for len(best.Levels) < maxLevels {
+		guess := f.likeliestBlob(&best.Parameters, 0, func(iq.Point) bool { return true })
+		if guess == nil {
+			break
+		}
+		trial := f.squarem(guess.addedTo(&best.Parameters), tolerance, anyFit)
+		if !(trial.logPosterior > best.logPosterior+penalty) {
+			break
+		}
+		best = trial
+	}
+	return best.Parameters
 }

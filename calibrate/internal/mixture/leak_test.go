@@ -75,6 +75,15 @@ func TestOddShapesAreNotLeakage(t *testing.T) {
 		"slightly skewed": shaped(6, func(rng *rand.Rand, state int) iq.Point {
 			return iq.Point{rng.NormFloat64(), rng.NormFloat64() + 0.8*float64(state)*rng.ExpFloat64()}
 		}),
+		"long tail": shaped(2, func(rng *rand.Rand, state int) iq.Point {
+			return iq.Point{rng.NormFloat64() + 3*float64(state)*(rng.ExpFloat64()+rng.ExpFloat64()), rng.NormFloat64()}
+		}),
+		"half-normal": shaped(6, func(rng *rand.Rand, _ int) iq.Point {
+			return iq.Point{rng.NormFloat64(), rng.NormFloat64() + 3*math.Abs(rng.NormFloat64())}
+		}),
+		"log-normal": shaped(4, func(rng *rand.Rand, _ int) iq.Point {
+			return iq.Point{math.Exp(0.6 * rng.NormFloat64()), rng.NormFloat64()}
+		}),
 		"banana": shaped(8, func(rng *rand.Rand, _ int) iq.Point {
 			sin, cos := math.Sincos(0.3 * rng.NormFloat64())
 			return iq.Point{15*cos + rng.NormFloat64(), 15*sin + rng.NormFloat64()}
@@ -93,7 +102,7 @@ func TestOddShapesAreNotLeakage(t *testing.T) {
 			t.Logf("%s, %d shots: leakage in %d of %d runs", name, shots, found, n)
 			allowed := n / 50
 			if shots == 300 {
-				allowed = (n + 4) / 4 // a few dozen shots spread far off the line can clump by chance
+				allowed = (n + 8) / 8 // a few dozen shots spread far off the line can clump by chance
 			}
 			if found > allowed {
 				t.Errorf("%s, %d shots: leakage in %d of %d runs", name, shots, found, n)

@@ -1,10 +1,8 @@
-// Package mixture models integrated shots as a Gaussian blob for each state, with the tails that jumps during the
-// readout draw between blobs, failed preparations, and leakage. docs/integrated.md gives the model and its limits.
+// Package mixture models integrated shots as a blob for each state, Gaussian or Poisson, with the tails that jumps
+// during the readout draw between blobs, failed preparations, and leakage. docs/integrated.md gives the model.
 package mixture
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -16,7 +14,7 @@ const (
 	maxPrepared = 3
 	maxLeaks    = 3
 	maxLevels   = maxPrepared + maxLeaks
-	maxRate     = 5.0
+	maxRate     = 5.0 // jumps per readout
 )
 
 // Model is a fitted mixture. Use it through a pointer, and do not change it once it has scored a shot.
@@ -25,12 +23,16 @@ type Model struct {
 	Parameters
 	Converged  bool `json:"converged"`
 	Iterations int  `json:"iterations"`
+	// Flexible is set where Parameters fail to describe the shots. It has further blobs, which follow the clouds'
+	// shapes and stand for no state. It then gives the likelihoods, and Parameters only mark leakage.
+	Flexible *Parameters `json:"flexible,omitempty"`
 
-	once    sync.Once
-	density density
+	misfit string // how Parameters fail, as a sentence
+	once   sync.Once
+	scorer *scorer
 }
 
-// Frame places a shot x at Whiten·(x − Origin), where the noise is about 1 whatever the units.
+// Frame places a shot x at Whiten·(x − Origin). There the noise is about 1 whatever the units, or a count is 1.
 type Frame struct {
 	Origin iq.Point `json:"origin"`
 	Whiten iq.Root  `json:"whiten"`
@@ -47,6 +49,8 @@ type Parameters struct {
 	Stray float64 `json:"stray"`
 	// Unequal says that the prepared states' covariances were fitted separately.
 	Unequal bool `json:"unequal"`
+	// Poisson says that shots are counts. A level's variance is then its mean.
+	Poisson bool `json:"poisson,omitempty"`
 }
 
 // Level is a state of the qubit and the blob of the shots that stay in it. A shot that jumps after a share u of the
@@ -60,30 +64,61 @@ type Level struct {
 
 func (p *Parameters) prepared() int { return len(p.Start) }
 
+// pooled reports whether a level has the covariance that the prepared states share.
+func (p *Parameters) pooled(level int) bool { return !p.Unequal && level < p.prepared() }
+
+// toTarget is the vector from a level's centre to that of the level that it jumps to.
+func (p *Parameters) toTarget(level int) iq.Point {
+	return iq.Sub(p.Levels[p.Levels[level].Target].Centre, p.Levels[level].Centre)
+}
+
+// meanNoise is the mean of the ground and excited covariances.
+func (p *Parameters) meanNoise() iq.Cov { return p.Levels[0].Cov.Plus(1, p.Levels[1].Cov).Scaled(0.5) }
+
+// separation is the distance between ground and excited, in the σ of their mean covariance.
+func (p *Parameters) separation() float64 {
+	return math.Sqrt(p.meanNoise().Inverse().Form(iq.Sub(p.Levels[1].Centre, p.Levels[0].Centre)))
+}
+
+// failed is the share of a preparation that starts in another prepared state.
+func (p *Parameters) failed(prep int) (share float64) {
+	for l, inLevel := range p.Start[prep][:p.prepared()] {
+		if l != prep {
+			share += inLevel
+		}
+	}
+	return share
+}
+
 func (p *Parameters) clone() Parameters {
 	c := *p
-	c.Levels, c.Start = slices.Clone(p.Levels), slices.Clone(p.Start)
-	for i, row := range c.Start {
-		c.Start[i] = slices.Clone(row)
+	c.Levels = slices.Clone(p.Levels)
+	c.Start = make([][]float64, len(p.Start))
+	n := len(p.Levels)
+	shares := make([]float64, len(p.Start)*n)
+	for i, row := range p.Start {
+		c.Start[i] = shares[i*n : (i+1)*n : (i+1)*n]
+		copy(c.Start[i], row)
 	}
 	return c
 }
 
 // place keeps far outliers finite, and puts a shot that is not a number far from every blob.
-func (f Frame) place(x iq.Point, channels int) iq.Point {
+// It works on scalars, because Go copies arrays through memory.
+func (f *Frame) place(x *iq.Point, channels int) (i, q float64) {
 	const far = 1e30
-	di, dq := x[0]-f.Origin[0], x[1]-f.Origin[1]
-	i, q := f.Whiten.II*di, f.Whiten.QI*di+f.Whiten.QQ*dq
-	if channels == 1 {
-		q = 0
+	di := x[0] - f.Origin[0]
+	i = f.Whiten.II * di
+	if channels == 2 {
+		q = f.Whiten.QI*di + f.Whiten.QQ*(x[1]-f.Origin[1])
 	}
-	if !(math.Abs(i)+math.Abs(q) < far) {
-		i, q = far, 0
+	if i*i+q*q < far*far {
+		return i, q
 	}
-	return iq.Point{i, q}
+	return far, 0
 }
 
-func (f Frame) restore(y iq.Point) iq.Point {
+func (f *Frame) restore(y iq.Point) iq.Point {
 	return iq.Along(f.Origin, 1, f.Whiten.Inverse().Times(y))
 }
 
@@ -92,68 +127,3 @@ func (m *Model) States() int { return m.prepared() }
 
 // Leaks reports whether the model has a leakage blob.
 func (m *Model) Leaks() bool { return len(m.Levels) > m.prepared() }
-
-// Score writes the log-likelihood of x under each preparation, up to a common constant, and reports whether leakage
-// explains x better than the prepared states do. It is safe for concurrent use, and its values are always finite.
-func (m *Model) Score(logLikelihood []float64, x iq.Point) (leaked bool) {
-	return m.ScoreStates(logLikelihood, nil, x)
-}
-
-// ScoreStates is Score, and also writes the log-likelihood of each state that the qubit may have been in when the
-// readout began. Those leave out the calibration's failed preparations. Either slice may be nil.
-func (m *Model) ScoreStates(prepared, initial []float64, x iq.Point) (leaked bool) {
-	m.once.Do(func() { m.density = m.compile() })
-	var at evaluation
-	m.density.evaluate(&at, m.place(x, m.Channels), nil)
-	for p := range min(len(prepared), m.prepared()) {
-		prepared[p] = math.Log(at.total[p])
-	}
-	for state := range min(len(initial), m.prepared()) {
-		var sum float64
-		for l, share := range m.Start[state] {
-			if l < m.prepared() {
-				l = state
-			}
-			sum += share * (at.stay[l] + at.jump[l])
-		}
-		initial[state] = math.Log((1-m.Stray)*sum + at.halo[state])
-	}
-	return m.density.leaked(&at)
-}
-
-// Validate reports what is wrong with a stored Model.
-func (m *Model) Validate() error {
-	switch w := m.Whiten; {
-	case m.Channels != 1 && m.Channels != 2:
-		return fmt.Errorf("the mixture has %d channels, not 1 or 2", m.Channels)
-	case m.prepared() < 2 || m.prepared() > maxPrepared || len(m.Levels) < m.prepared() || len(m.Levels) > maxLevels:
-		return fmt.Errorf("the mixture has %d preparations and %d levels", m.prepared(), len(m.Levels))
-	case !iq.Finite(m.Origin[0], m.Origin[1], w.II, w.QI, w.QQ) || w.II <= 0 || w.QQ <= 0:
-		return errors.New("the mixture's origin or scale is not valid")
-	}
-	return m.validate()
-}
-
-func (p *Parameters) validate() error {
-	if !(p.Stray >= minStray && p.Stray < 1) {
-		return errors.New("the mixture's share of stray shots is not between 0 and 1")
-	}
-	for i, l := range p.Levels {
-		if !(iq.Dot(l.Centre, l.Centre) < 1e60) || !l.Cov.Positive() || !iq.Finite(1/l.Cov.Det(), l.Cov.Det()) {
-			return fmt.Errorf("the mixture's level %d has no valid centre and covariance", i)
-		}
-		if !(l.Rate >= 0 && l.Rate <= maxRate) || l.Target < 0 || l.Target >= p.prepared() || l.Target == i {
-			return fmt.Errorf("the mixture's level %d has no valid jump", i)
-		}
-	}
-	for i, row := range p.Start {
-		var sum float64
-		for _, share := range row {
-			sum += share
-		}
-		if len(row) != len(p.Levels) || slices.Min(row) < 0 || !(math.Abs(sum-1) < 1e-6) {
-			return fmt.Errorf("the mixture's shares for preparation %d are not one for each level, adding up to 1", i)
-		}
-	}
-	return nil
-}
