@@ -3,6 +3,7 @@ package diagnose
 import (
 	"math"
 
+	"qreplay/calibrate/internal/mixture"
 	"qreplay/internal/summary"
 )
 
@@ -31,24 +32,28 @@ func (a *assessment) describeMixture() {
 	if a.Leakage != nil && d.LeakShare != nil {
 		a.Leakage.Share = d.LeakShare // the mixture also counts the leaked shots that overlap a state
 	}
-	a.predict(summary.Mixture, d.Predicted)
+	if d.Mismatch != "" {
+		a.Warn(summary.ModelMismatch, "%s The fidelities are counted and stand. The populations and the error budget would rest on the mixture, and are left out.", d.Mismatch)
+		return
+	}
+	a.budgetMixture(d.Budget)
+	if d.Swapped {
+		a.warnSwapped()
+	}
+}
+
+func (a *assessment) budgetMixture(b *mixture.Budget) {
+	a.predict(summary.Mixture, b.Predicted)
 	a.setBudget(summary.Budget{
-		Filter: summary.Mixture, Overlap: d.Overlap, Decay: d.Decay, Excitation: d.Excitation, Preparation: d.Preparation, Leakage: d.Leakage,
+		Filter: summary.Mixture, Overlap: b.Overlap, Decay: b.Decay, Excitation: b.Excitation, Preparation: b.Preparation, Leakage: b.Leakage,
 	})
-	b := a.Budget
 	// Gaussian blobs whose overlap is erfc(x) are left with erfc(√2·x) by 3 dB.
 	quieter := math.Erfc(math.Sqrt2 * math.Erfcinv(max(0, min(1, b.Overlap))))
-	b.Advice = advise(b.Total, []remedy{
+	a.Budget.Advice = advise(a.Budget.Total, []remedy{
 		{snrRemedy, b.Overlap - quieter},
 		{"Shorten the readout or lengthen T1: with no decay during it", b.Decay},
 		{"Lower the drive that excites the qubit: with no upward jumps", b.Excitation},
 		{preparationRemedy, b.Preparation},
 		{leakageRemedy, b.Leakage},
 	})
-	if d.Swapped {
-		a.warnSwapped()
-	}
-	if d.Mismatch != "" {
-		a.Warn(summary.ModelMismatch, "%s %s", d.Mismatch, mismatchConsequence)
-	}
 }

@@ -60,15 +60,15 @@ func (n *neighbourhood) count(x iq.Point) float64 {
 	return n.around(x, n.leak.Cov.Inverse().Scaled(1/(radius*radius)))[n.source]
 }
 
-// below reports whether a count is under ratio times the top, by a standard error.
-func (n *neighbourhood) below(count, ratio float64) bool {
-	return count+math.Sqrt(count+ratio*ratio*n.top) < ratio*n.top
+// below reports whether a count is under ratio times the top, by some standard errors.
+func (n *neighbourhood) below(count, ratio, sigmas float64) bool {
+	return count+sigmas*math.Sqrt(count+ratio*ratio*n.top) < ratio*n.top
 }
 
 // isPeak tells a blob from the slope of a skewed state or the ridge of a bent tail. It takes the nearest state.
 func (f *fitter) isPeak(p *Parameters, l, state int) bool {
 	const (
-		mirrorRatio               = 0.5
+		mirrorRatio, mirrorSigmas = 0.5, 2
 		slightValley, clearValley = 1.5, 4 // in standard errors
 	)
 	n := neighbourhood{table: f.table, leak: p.Levels[l]}
@@ -78,7 +78,7 @@ func (f *fitter) isPeak(p *Parameters, l, state int) bool {
 		}
 	}
 	n.top = n.count(n.leak.Centre)
-	if !n.below(n.mirrored(p, state), mirrorRatio) || !n.fallsAway(p.Channels) {
+	if !n.below(n.mirrored(p, state), mirrorRatio, mirrorSigmas) || !n.fallsAway(p.Channels) {
 		return false
 	}
 	depth := n.valleyDepth(p.Levels[state].Centre)
@@ -148,7 +148,7 @@ func (n *neighbourhood) fallsAway(channels int) bool {
 	for turn := range 1 + (lines-1)*(channels-1) {
 		sin, cos := math.Sincos(float64(turn) * math.Pi / lines)
 		out := root.Times(iq.Point{outside * cos, outside * sin})
-		if !n.below(min(n.count(iq.Along(n.leak.Centre, 1, out)), n.count(iq.Sub(n.leak.Centre, out))), ratio) {
+		if !n.below(min(n.count(iq.Along(n.leak.Centre, 1, out)), n.count(iq.Sub(n.leak.Centre, out))), ratio, 1) {
 			return false
 		}
 	}
