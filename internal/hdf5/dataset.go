@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"unsafe"
 )
 
@@ -58,6 +59,9 @@ func (d *Dataset) call(f func(s *scope, dataset id)) error {
 	case d.File.Grew():
 		return fmt.Errorf("cannot read %s: %w", d.Path, ErrGrowing)
 	}
+	if i := slices.IndexFunc(d.Filters, func(f Filter) bool { return f.Unused }); i >= 0 {
+		return d.missing(d.Filters[i]) // a later chunk used it after all
+	}
 	return fmt.Errorf("cannot read %s: %w", d.Path, damaged(err))
 }
 
@@ -88,11 +92,7 @@ func (s *scope) deliveredType(d *Dataset, dataset id) id {
 	if !d.Type.Converted {
 		return s.own(C.H5Dget_type(dataset))
 	}
-	var names []string
-	for _, field := range d.Type.Fields {
-		names = append(names, field.Name)
-	}
-	return s.compound(C.H5T_NATIVE_DOUBLE_g, names...)
+	return s.asDoubles(s.own(C.H5Dget_type(dataset)), d.Type)
 }
 
 // Read fills dst with a box of a numeric dataset, in row-major order. It is the general path:

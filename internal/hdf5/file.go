@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 )
 
@@ -121,9 +122,20 @@ func (f *File) openHandle(mark writerMark) error {
 	return damaged(err)
 }
 
+// newerFormat matches what a library says of the structures that later versions added: a dataset's layout,
+// a type, a selection or the sources of a virtual dataset.
+var newerFormat = regexp.MustCompile(`(?i)bad version (number for (layout|datatype|selection|hyperslab selection|point selection)|# of encoded VDS)`)
+
 // damaged explains a failure of the library on a file's contents.
 func damaged(err error) error {
-	return fmt.Errorf("the file is damaged, still being written, or too new for libhdf5 %s (%w)", Version(), err)
+	switch {
+	case !newerFormat.MatchString(err.Error()):
+		return fmt.Errorf("the file is damaged or still being written (%w)", err)
+	case C.H5_VERS_MAJOR < 2:
+		return fmt.Errorf("the file is too new for the libhdf5 %s in this build of qreplay (%w): use the tarball or wheel for Linux on amd64, "+
+			`which has HDF5 2, or save it again with h5py's libver="v110" and its usual compound type for complex numbers`, Version(), err)
+	}
+	return fmt.Errorf(`the file is too new for libhdf5 %s (%w): save it again with h5py's libver="v110"`, Version(), err)
 }
 
 // ErrGrowing explains a failure to read a file that has grown since it was opened.

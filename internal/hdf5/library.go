@@ -14,8 +14,9 @@ import (
 	"runtime"
 	"strconv"
 	"sync"
-	"syscall"
 	"unsafe"
+
+	"qreplay/internal/system"
 )
 
 type id = C.hid_t
@@ -97,7 +98,7 @@ func lastError() error {
 	message := C.GoString(&buffer[0])
 	if match := errnoPattern.FindStringSubmatch(message); match != nil {
 		if number, _ := strconv.Atoi(match[1]); number != 0 {
-			return syscall.Errno(number)
+			return system.FromErrno(number)
 		}
 	}
 	if message == "" {

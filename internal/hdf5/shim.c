@@ -4,33 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
-// undo_lzf is a filter that only decodes. h5py puts the size of a chunk in the third parameter.
-static size_t undo_lzf(unsigned flags, size_t count, const unsigned parameters[], size_t length, size_t *capacity, void **buffer) {
-	if (!(flags & H5Z_FLAG_REVERSE))
-		return 0;
-	const size_t greatest_gain = 88; // a match of 264 bytes in 3
-	size_t size = greatest_gain * length;
-	if (count >= 3 && parameters[2] > 0 && 2 * (size_t)parameters[2] + 64 < size)
-		size = 2 * (size_t)parameters[2] + 64; // an earlier filter may have added to it
-	void *expanded = H5allocate_memory(size, 0);
-	size_t filled = expanded == NULL ? 0 : qrExpandLZF(expanded, size, *buffer, length);
-	if (filled == 0) {
-		H5free_memory(expanded);
-		return 0;
-	}
-	H5free_memory(*buffer);
-	*buffer = expanded;
-	*capacity = size;
-	return filled;
-}
-
 void qr_enter(void) {
-	static const H5Z_class2_t lzf = {H5Z_CLASS_T_VERS, 32000, 0, 1, "lzf", NULL, NULL, undo_lzf};
-	static int registered;
+	static int prepared;
 	H5open();
 	H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-	if (!registered)
-		registered = H5Zregister(&lzf) >= 0;
+	if (!prepared)
+		qr_prepare_filters();
+	prepared = 1;
 }
 
 // qr_thread_clock lets other threads read this one's processor time, or where they cannot, the process's.
@@ -153,4 +133,26 @@ herr_t qr_read_chunk(hid_t dataset, const hsize_t *origin, uint32_t *skipped, vo
 #else
 	return H5Dread_chunk(dataset, H5P_DEFAULT, origin, skipped, buffer);
 #endif
+}
+
+// qr_complex_double is only called for a native complex type, which older libraries cannot open.
+hid_t qr_complex_double(void) {
+#if H5_VERS_MAJOR >= 2
+	return H5Tcopy(H5T_COMPLEX_IEEE_F64LE);
+#else
+	return -1;
+#endif
+}
+
+// qr_is_indirect reports whether a type holds anything that has one size in memory and another in the file.
+int qr_is_indirect(hid_t type) {
+	H5T_class_t class = H5Tget_class(type);
+	int found = class == H5T_VLEN || class == H5T_REFERENCE || (class == H5T_STRING && H5Tis_variable_str(type) > 0);
+	int parts = class == H5T_COMPOUND ? H5Tget_nmembers(type) : class == H5T_ARRAY;
+	for (int i = 0; i < parts && !found; i++) {
+		hid_t part = class == H5T_ARRAY ? H5Tget_super(type) : H5Tget_member_type(type, i);
+		found = qr_is_indirect(part);
+		H5Tclose(part);
+	}
+	return found;
 }

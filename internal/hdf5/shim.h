@@ -16,7 +16,9 @@ typedef struct {
 	size_t length, capacity, count, limit;
 } qr_names;
 
-size_t qrExpandLZF(void *dst, size_t capacity, void *src, size_t length); // in Go
+size_t qrUndoFilter(int filter, unsigned *parameters, size_t count, void *src, size_t length, void **dst); // in Go
+void qr_prepare_filters(void);
+int qr_loads_plugins(void);
 
 void qr_enter(void);
 clockid_t qr_thread_clock(void);
@@ -29,3 +31,5 @@ ssize_t qr_link_size(hid_t file, const char *path);
 herr_t qr_ignore_writer(hid_t access, const char *path);
 herr_t qr_reclaim(hid_t type, hid_t space, void *buffer);
 herr_t qr_read_chunk(hid_t dataset, const hsize_t *origin, uint32_t *skipped, void *buffer, size_t size);
+hid_t qr_complex_double(void);
+int qr_is_indirect(hid_t type);

@@ -54,6 +54,7 @@ func (s *scope) describeStorage(o *Object, dataset id) (Storage, sources) {
 		}
 	case C.H5D_CHUNKED:
 		s.describeChunks(&storage, creation, len(o.Shape))
+		storage.Filters = s.describeFilters(dataset, creation, len(o.Shape))
 		storage.Unwritten = s.err == nil && noChunks(dataset, o.Shape, storage.Chunk)
 	case C.H5D_VIRTUAL:
 		elsewhere.mappings = s.mappings(o.File, creation)
@@ -74,14 +75,6 @@ func (s *scope) describeChunks(storage *Storage, creation id, rank int) {
 	}
 	s.ok(C.H5Pget_chunk_opts(creation, &options))
 	storage.RawEdges = options&C.H5D_CHUNK_DONT_FILTER_PARTIAL_CHUNKS != 0
-	for i := range max(0, C.H5Pget_nfilters(creation)) {
-		var name [256]C.char
-		var flags C.uint
-		var parameters C.size_t
-		number := C.H5Pget_filter2(creation, C.uint(i), &flags, &parameters, nil, C.size_t(len(name)-1), &name[0], nil)
-		s.ok(number)
-		storage.Filters = append(storage.Filters, Filter{int(number), C.GoString(&name[0]), C.H5Zfilter_avail(number) > 0})
-	}
 }
 
 // noChunks walks the index of chunks only if the first is missing, and the walk is sure to be short.

@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -56,22 +57,26 @@ func (n Number) String() string {
 	return name
 }
 
-// Field is one number within an element.
+// Field is a number within an element, or an array of them in row-major order.
 type Field struct {
 	Name   string // empty unless the element is compound
 	Offset int
 	Number
+	Shape []int // of an array column; empty for one number
 }
 
 // Type describes the elements of a dataset as Dataset.Read delivers them.
 type Type struct {
-	Name   string  // for people
-	Size   int     // bytes in an element
-	Fields []Field // empty unless the element is made of numbers alone
+	Name   string   // for people
+	Size   int      // bytes in an element
+	Fields []Field  // its numbers
+	Texts  []string // the members of a compound that hold text, or an array of texts
 	// Converted says that the file holds unusual numbers, such as float16, which the library turns into float64.
 	Converted  bool
-	StoredSize int                // bytes in an element in the file
-	Enum       map[float64]string // the names of an enumeration's values
+	StoredSize int // bytes in an element in the file
+	// Indirect says that an element holds data of variable length, so that only the library can read it.
+	Indirect bool
+	Enum     map[float64]string // the names of an enumeration's values
 }
 
 func (n Number) handle() id {
@@ -139,9 +144,13 @@ func (s *scope) describeType(t id) Type {
 	case C.H5T_COMPOUND:
 		return s.describeCompound(t, described)
 	case C.H5T_ARRAY, nativeComplex:
-		if n, standard := s.number(s.own(C.H5Tget_super(t))); standard && described.Size == 2*n.Size {
-			described.Name, described.Fields = "pair of "+n.String(), []Field{{"r", 0, n}, {"i", n.Size, n}}
+		if n, shape, standard := s.numbers(t); n.Class != 0 && slices.Equal(shape, []int{2}) {
+			described.Name = "pair of " + n.String()
+			described.Fields = []Field{{Name: "r", Number: n}, {Name: "i", Offset: n.Size, Number: n}}
+			described.Converted = !standard
 		}
+	case C.H5T_VLEN:
+		described.Name = "variable-length rows"
 	case C.H5T_ENUM:
 		described.Enum = s.enumNames(t)
 		fallthrough
@@ -153,34 +162,112 @@ func (s *scope) describeType(t id) Type {
 	return described.delivered()
 }
 
+// numbers is number for a type that may also be an array of numbers, or a native complex number, which is an array of two.
+func (s *scope) numbers(t id) (n Number, shape []int, standard bool) {
+	switch C.H5Tget_class(t) {
+	case nativeComplex:
+		shape = []int{2}
+	case C.H5T_ARRAY:
+		shape = s.arrayShape(t)
+	case C.H5T_COMPOUND:
+		if !slices.Equal(s.memberNames(t), []string{"r", "i"}) { // h5py's complex number
+			return n, nil, false
+		}
+		n, standard = s.number(s.own(C.H5Tget_member_type(t, 0)))
+		if !standard || int(C.H5Tget_size(t)) != 2*n.Size || int(C.H5Tget_member_offset(t, 1)) != n.Size {
+			return Number{}, nil, false
+		}
+		return n, []int{2}, true
+	default:
+		n, standard = s.number(t)
+		return n, nil, standard
+	}
+	n, inner, standard := s.numbers(s.own(C.H5Tget_super(t)))
+	return n, append(shape, inner...), standard
+}
+
+func (s *scope) arrayShape(t id) []int {
+	var lengths [C.H5S_MAX_RANK]C.hsize_t
+	rank := C.H5Tget_array_ndims(t)
+	if !s.ok(rank) || rank > C.H5S_MAX_RANK || !s.ok(C.H5Tget_array_dims2(t, &lengths[0])) {
+		return nil
+	}
+	shape := make([]int, rank)
+	for i := range shape {
+		shape[i] = int(lengths[i])
+	}
+	return shape
+}
+
+func (s *scope) holdsText(t id) bool {
+	if C.H5Tget_class(t) == C.H5T_ARRAY {
+		t = s.own(C.H5Tget_super(t))
+	}
+	return C.H5Tget_class(t) == C.H5T_STRING
+}
+
+// describeCompound leaves out the members that are neither numbers nor text.
 func (s *scope) describeCompound(t id, described Type) Type {
 	names := s.memberNames(t)
 	described.Name = "{" + strings.Join(names, ", ") + "}"
 	for i, name := range names {
-		n, standard := s.number(s.own(C.H5Tget_member_type(t, C.uint(i))))
-		offset := int(C.H5Tget_member_offset(t, C.uint(i)))
-		if n.Class == 0 || offset < 0 || offset+n.Size > described.Size {
-			described.Fields, described.Converted = nil, false
-			return described
+		member := s.own(C.H5Tget_member_type(t, C.uint(i)))
+		n, shape, standard := s.numbers(member)
+		field := Field{Name: name, Offset: int(C.H5Tget_member_offset(t, C.uint(i))), Number: n, Shape: shape}
+		switch class := C.H5Tget_class(member); {
+		case s.holdsText(member):
+			described.Texts = append(described.Texts, name)
+		case n.Class == 0 || field.Offset < 0 || Elements(append([]int{n.Size}, shape...)) > described.Size-field.Offset,
+			!standard && class != C.H5T_INTEGER && class != C.H5T_FLOAT:
+		default:
+			described.Fields = append(described.Fields, field)
+			described.Converted = described.Converted || !standard
 		}
-		described.Fields = append(described.Fields, Field{name, offset, n})
-		described.Converted = described.Converted || !standard
 	}
-	if len(names) > 0 {
-		described.Name = fmt.Sprintf("%s %s", described.Fields[0].Number, described.Name)
+	if len(described.Fields) == 0 {
+		return described
 	}
+	described.Indirect = C.qr_is_indirect(t) != 0
+	described.Converted = described.Converted || described.Indirect
+	described.Name = fmt.Sprintf("%s %s", described.Fields[0].Number, described.Name)
 	return described.delivered()
 }
 
 // delivered lays converted fields out as packed float64.
 func (t Type) delivered() Type {
 	if t.Converted {
-		t.Size = 8 * len(t.Fields)
+		t.Size = 0
 		for i := range t.Fields {
-			t.Fields[i].Offset, t.Fields[i].Number = 8*i, NumberOf(shots.Float64)
+			t.Fields[i].Offset = t.Size
+			t.Fields[i].Number = Number{Class: Float, Size: 8}
+			t.Size += 8 * Elements(t.Fields[i].Shape)
 		}
 	}
 	return t
+}
+
+// asDoubles is the library's form of the delivered type, for a stored one that is converted.
+func (s *scope) asDoubles(stored id, delivered Type) id {
+	switch C.H5Tget_class(stored) {
+	case nativeComplex:
+		return s.own(C.qr_complex_double())
+	case C.H5T_ARRAY:
+		shape := s.arrayShape(stored)
+		element := s.asDoubles(s.own(C.H5Tget_super(stored)), Type{})
+		return s.own(C.H5Tarray_create2(element, C.uint(len(shape)), sizes(shape)))
+	case C.H5T_COMPOUND:
+		if len(delivered.Fields) == 0 {
+			return s.compound(C.H5T_NATIVE_DOUBLE_g, "r", "i")
+		}
+		row := s.own(C.H5Tcreate(C.H5T_COMPOUND, C.size_t(delivered.Size)))
+		for _, field := range delivered.Fields {
+			name := s.text(field.Name)
+			member := s.own(C.H5Tget_member_type(stored, C.uint(C.H5Tget_member_index(stored, name))))
+			s.ok(C.H5Tinsert(row, name, C.size_t(field.Offset), s.asDoubles(member, Type{})))
+		}
+		return row
+	}
+	return C.H5T_NATIVE_DOUBLE_g
 }
 
 func (s *scope) memberNames(t id) []string {

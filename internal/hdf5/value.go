@@ -110,11 +110,12 @@ type valueReader struct {
 	space  id
 	count  int
 	member string
+	shape  []int // of each element, if that is an array
 	read   func(t id, buffer unsafe.Pointer) C.herr_t
 }
 
 func (s *scope) readValue(t, space id, member string, read func(id, unsafe.Pointer) C.herr_t) Value {
-	r := valueReader{s, space, Elements(s.shape(space)), member, read}
+	r := valueReader{scope: s, space: space, count: Elements(s.shape(space)), member: member, read: read}
 	if member != "" {
 		index := C.H5Tget_member_index(t, s.text(member))
 		if index < 0 {
@@ -124,6 +125,11 @@ func (s *scope) readValue(t, space id, member string, read func(id, unsafe.Point
 	}
 	if t < 0 || r.count == 0 {
 		return Value{}
+	}
+	if C.H5Tget_class(t) == C.H5T_ARRAY {
+		r.shape = s.arrayShape(t)
+		r.count = Elements(append([]int{r.count}, r.shape...))
+		t = s.own(C.H5Tget_super(t))
 	}
 	if Elements([]int{r.count, max(8, int(C.H5Tget_size(t)))}) > maxValueBytes {
 		s.fail(fmt.Errorf("%d values are over the limit for a table of names or coordinates", r.count))
@@ -141,7 +147,7 @@ func (s *scope) readValue(t, space id, member string, read func(id, unsafe.Point
 			return Value{References: readAs[uint64](r, t, r.count)}
 		}
 	case C.H5T_VLEN:
-		if C.H5Tequal(s.own(C.H5Tget_super(t)), C.H5T_STD_REF_OBJ_g) > 0 {
+		if r.shape == nil && C.H5Tequal(s.own(C.H5Tget_super(t)), C.H5T_STD_REF_OBJ_g) > 0 {
 			return Value{References: r.firstReferences()}
 		}
 	}
@@ -150,6 +156,12 @@ func (s *scope) readValue(t, space id, member string, read func(id, unsafe.Point
 
 // readAs returns nil on failure.
 func readAs[T any](r valueReader, t id, length int) []T {
+	if length == 0 {
+		return nil
+	}
+	if r.shape != nil {
+		t = r.own(C.H5Tarray_create2(t, C.uint(len(r.shape)), sizes(r.shape)))
+	}
 	buffer := make([]T, length)
 	if status := r.read(r.compound(t, r.member), unsafe.Pointer(&buffer[0])); status < 0 {
 		r.ok(status)

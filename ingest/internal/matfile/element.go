@@ -60,7 +60,9 @@ type elements struct {
 	at   int64
 }
 
-func (r *reader) elementsOf(data *io.SectionReader) *elements { return &elements{reader: r, data: data} }
+func (r *reader) elementsOf(data *io.SectionReader) *elements {
+	return &elements{reader: r, data: data}
+}
 
 func (l *elements) done() bool { return l.at >= l.data.Size() }
 

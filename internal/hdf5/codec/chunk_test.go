@@ -91,7 +91,7 @@ func TestFletcher32(t *testing.T) {
 func TestStream(t *testing.T) {
 	data := mixed(rand.New(rand.NewPCG(6, 1)), 12*50_001)
 	for _, filters := range [][]int{{Gzip}, {Shuffle, Gzip}, {Shuffle, Gzip, Fletcher32}} {
-		p := Pipeline{filters, 12}
+		p := Pipeline{Filters: filters, ElementSize: 12}
 		stream := func(stored []byte, size int) ([]byte, error) {
 			scratch, err := os.Create(filepath.Join(t.TempDir(), "scratch"))
 			if err != nil {
@@ -119,8 +119,8 @@ func TestStream(t *testing.T) {
 // FuzzDecode gives any bytes to any pipeline. They must decode or be called corrupt, whatever the buffer held.
 func FuzzDecode(f *testing.F) {
 	filters := []int{Gzip, Shuffle, Fletcher32, LZF}
-	f.Add(encode(make([]byte, 96), Pipeline{[]int{Shuffle, Gzip, Fletcher32}, 4}, 0), []byte{1, 0, 2}, uint8(3), uint8(96))
-	f.Add(encode(make([]byte, 64), Pipeline{[]int{Shuffle, LZF}, 2}, 0), []byte{1, 3}, uint8(1), uint8(64))
+	f.Add(encode(make([]byte, 96), Pipeline{Filters: []int{Shuffle, Gzip, Fletcher32}, ElementSize: 4}, 0), []byte{1, 0, 2}, uint8(3), uint8(96))
+	f.Add(encode(make([]byte, 64), Pipeline{Filters: []int{Shuffle, LZF}, ElementSize: 2}, 0), []byte{1, 3}, uint8(1), uint8(64))
 	var d Decoder
 	f.Fuzz(func(t *testing.T, stored, order []byte, element, size uint8) {
 		p := Pipeline{ElementSize: 1 + int(element)}
@@ -141,8 +141,8 @@ func BenchmarkFilters(b *testing.B) {
 		name string
 		Pipeline
 	}{
-		{"shuffle2", Pipeline{[]int{Shuffle}, 2}}, {"shuffle4", Pipeline{[]int{Shuffle}, 4}}, {"shuffle8", Pipeline{[]int{Shuffle}, 8}},
-		{"fletcher32", Pipeline{[]int{Fletcher32}, 2}}, {"lzf-literals", Pipeline{[]int{LZF}, 2}},
+		{"shuffle2", Pipeline{Filters: []int{Shuffle}, ElementSize: 2}}, {"shuffle4", Pipeline{Filters: []int{Shuffle}, ElementSize: 4}}, {"shuffle8", Pipeline{Filters: []int{Shuffle}, ElementSize: 8}},
+		{"fletcher32", Pipeline{Filters: []int{Fletcher32}, ElementSize: 2}}, {"lzf-literals", Pipeline{Filters: []int{LZF}, ElementSize: 2}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			var d Decoder

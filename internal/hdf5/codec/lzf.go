@@ -1,17 +1,20 @@
 package codec
 
-// ExpandLZF decodes an LZF stream and returns its length. A control byte below 32 starts a run of
+// expandLZF decodes an LZF stream and returns its length. A control byte below 32 starts a run of
 // that many literals plus one. Any other holds a match's length less two in its top three bits
 // (7 means that a byte follows to add to it), and the top five bits of its distance less one.
-func ExpandLZF(dst, src []byte) (int, error) {
+func expandLZF(dst, src []byte) (int, error) {
 	out := 0
 	for in := 0; in < len(src); {
 		control := int(src[in])
 		in++
 		if control < 32 {
 			length := control + 1
-			if in+length > len(src) || out+length > len(dst) {
+			if in+length > len(src) {
 				return 0, errLZF
+			}
+			if out+length > len(dst) {
+				return 0, errSize
 			}
 			out += copy(dst[out:], src[in:in+length])
 			in += length
@@ -27,12 +30,21 @@ func ExpandLZF(dst, src []byte) (int, error) {
 		}
 		from := out - (control&31)<<8 - int(src[in]) - 1
 		in++
-		if from < 0 || out+length > len(dst) {
+		if from < 0 {
 			return 0, errLZF
 		}
-		for end := out + length; out < end; { // a match may overlap its own output
-			out += copy(dst[out:end], dst[from:out])
+		if out+length > len(dst) {
+			return 0, errSize
 		}
+		out = copyMatch(dst, from, out, length)
 	}
 	return out, nil
+}
+
+// copyMatch repeats earlier output at out, and returns where it ends. A match may overlap its own output.
+func copyMatch(dst []byte, from, out, length int) int {
+	for end := out + length; out < end; {
+		out += copy(dst[out:end], dst[from:out])
+	}
+	return out
 }

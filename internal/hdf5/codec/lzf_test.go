@@ -45,7 +45,7 @@ func FuzzLZF(f *testing.F) {
 	f.Fuzz(func(t *testing.T, src []byte, size uint16) {
 		want, ok := expandByBytes(src)
 		dst := make([]byte, size)
-		n, err := ExpandLZF(dst, src)
+		n, err := expandLZF(dst, src)
 		if ok = ok && len(want) <= len(dst); ok != (err == nil) || ok && !bytes.Equal(dst[:n], want) {
 			t.Fatalf("got %q and %v, want %q and %v", dst[:n], err, want, ok)
 		}
