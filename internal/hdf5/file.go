@@ -55,7 +55,7 @@ func (f *family) open(path string) (*File, error) {
 	file := &File{Path: path, Size: size, raw: raw, family: f, objects: map[uint64]*Object{}, datasets: map[*Object]id{}}
 	mark, offset := findSuperblock(raw)
 	if file.hasUserBlock = offset > 0; offset < 0 {
-		err = foreignFormat(raw)
+		err = errors.New("not an HDF5 file")
 	} else if err = file.openSettled(mark); err == nil {
 		if file.Root = file.describe(nil, ""); file.Root.Problem != nil {
 			err = errors.Join(file.Root.Problem, file.closeHandle())

@@ -13,13 +13,7 @@ func TestOpenSaysWhatAFileIs(t *testing.T) {
 		content []byte
 		want    string
 	}{
-		{nil, "empty"},
 		{[]byte("I,Q\n1,2\n"), "not an HDF5 file"},
-		{[]byte("CDF\x01\x00\x00\x00\x00"), "netCDF-3"},
-		{[]byte("MATLAB 5.0 MAT-file"), "-v7.3"},
-		{[]byte("\x93NUMPY\x01\x00"), ".npy"},
-		{[]byte("version https://git-lfs.github.com/spec/v1"), "git lfs pull"},
-		{whole[:5], "truncated"},
 		{whole[:20], "truncated"},
 		{whole[:len(whole)/2], "truncated"},
 		{whole[:len(whole)-1], "truncated"},

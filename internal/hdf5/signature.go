@@ -1,7 +1,6 @@
 package hdf5
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"os"
@@ -50,34 +49,6 @@ func findSuperblock(file io.ReaderAt) (mark writerMark, offset int64) {
 		}
 		return finished, offset
 	}
-}
-
-// foreignFormat says what a file without the signature is, and how to get HDF5 from it.
-func foreignFormat(file io.ReaderAt) error {
-	head := make([]byte, 64)
-	n, _ := file.ReadAt(head, 0)
-	head = head[:n]
-	if n == 0 {
-		return errors.New("the file is empty: check that the acquisition or the copy finished")
-	}
-	if n < len(signature) && bytes.HasPrefix([]byte(signature), head) {
-		return errTruncated
-	}
-	for _, known := range []struct{ prefix, message string }{
-		{"CDF", `this is a netCDF-3 file, not HDF5: save it with xarray's to_netcdf(engine="h5netcdf"), or convert it with nccopy -k netCDF-4`},
-		{"MATLAB 7.3", errTruncated.Error()},
-		{"MATLAB", "this MATLAB file is older than v7.3, so it is not HDF5: save it again with save(..., '-v7.3')"},
-		{"\x93NUMPY", "this is a NumPy .npy file, not HDF5: save the array with h5py"},
-		{"PK\x03\x04", "this is a zip archive (perhaps NumPy's .npz), not HDF5: unpack it, or save the arrays with h5py"},
-		{"\x1f\x8b", "this is a gzip archive, not HDF5: unpack it first"},
-		{"SQLite format", "this is an SQLite database, not HDF5: export the QCoDeS run with dataset.export(\"netcdf\")"},
-		{"version https://git-lfs", "this is a Git LFS pointer, not the HDF5 file itself: run git lfs pull"},
-	} {
-		if bytes.HasPrefix(head, []byte(known.prefix)) {
-			return errors.New(known.message)
-		}
-	}
-	return errors.New("not an HDF5 file: qreplay reads HDF5, netCDF-4 and MATLAB v7.3 files")
 }
 
 var errTruncated = errors.New("the file is truncated: copy it again, or wait until the acquisition has written it")

@@ -119,6 +119,11 @@ func (s *scope) number(t id) (n Number, standard bool) {
 		return s.number(s.own(C.H5Tget_super(t)))
 	case C.H5T_FLOAT:
 		n.Class = Float
+	case C.H5T_BITFIELD: // PyTables' bool
+		if C.H5Tget_size(t) == 1 {
+			return Number{Class: Unsigned, Size: 1}, true
+		}
+		return n, false
 	case C.H5T_INTEGER:
 		n.Class = Signed
 		if C.H5Tget_sign(t) == C.H5T_SGN_NONE {
@@ -130,6 +135,9 @@ func (s *scope) number(t id) (n Number, standard bool) {
 	n.Size, n.BigEndian = int(C.H5Tget_size(t)), C.H5Tget_order(t) == C.H5T_ORDER_BE
 	return n, n.handle() >= 0 && C.H5Tequal(t, n.handle()) > 0
 }
+
+// VariableRows is the name of a type whose elements are lists, each of any length.
+const VariableRows = "variable-length rows"
 
 const nativeComplex = 11 // H5T_COMPLEX, from libhdf5 2.0
 
@@ -150,7 +158,7 @@ func (s *scope) describeType(t id) Type {
 			described.Converted = !standard
 		}
 	case C.H5T_VLEN:
-		described.Name = "variable-length rows"
+		described.Name = VariableRows
 	case C.H5T_ENUM:
 		described.Enum = s.enumNames(t)
 		fallthrough

@@ -138,6 +138,12 @@ func (s *scope) readValue(t, space id, member string, read func(id, unsafe.Point
 	switch C.H5Tget_class(t) {
 	case C.H5T_INTEGER, C.H5T_FLOAT:
 		return Value{Numbers: readAs[float64](r, C.H5T_NATIVE_DOUBLE_g, r.count)}
+	case C.H5T_BITFIELD:
+		var value Value
+		for _, bits := range readAs[uint8](r, C.H5T_NATIVE_B8_g, r.count) {
+			value.Numbers = append(value.Numbers, float64(bits))
+		}
+		return value
 	case C.H5T_ENUM:
 		return r.enumeration(t)
 	case C.H5T_STRING:

@@ -11,6 +11,12 @@ import (
 
 var pattern = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+))(?:[eE]([+-]?\d{1,4}))?[\s\p{Zs}]*(.*)$`)
 
+// A comma is a decimal one, as in "8,0 ns", unless it could part thousands, as in "1,250 ns". That is refused.
+var (
+	decimalComma   = regexp.MustCompile(`^[+-]?\d+,\d`)
+	thousandsComma = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}(\D|$)`)
+)
+
 // Duration parses a time that is not negative into seconds: "8ns", "8 ns", "0.008µs", "8e-9".
 func Duration(text string) (float64, error) {
 	value, ok := parse(text, timeExponent)
@@ -40,7 +46,11 @@ func Decibels(text string) (float64, error) {
 
 // parse shifts the decimal exponent before rounding, so that "0.008us" and "8ns" give the same float64.
 func parse(text string, unitExponent func(unit string) (int, bool)) (float64, bool) {
-	parts := pattern.FindStringSubmatch(strings.ReplaceAll(strings.TrimSpace(text), "−", "-"))
+	text = strings.ReplaceAll(strings.TrimSpace(text), "−", "-")
+	if decimalComma.MatchString(text) && !thousandsComma.MatchString(text) {
+		text = strings.Replace(text, ",", ".", 1)
+	}
+	parts := pattern.FindStringSubmatch(text)
 	if parts == nil {
 		return 0, false
 	}

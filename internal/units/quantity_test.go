@@ -12,7 +12,7 @@ func TestSpellings(t *testing.T) {
 		want  float64
 		texts []string
 	}{
-		{Duration, 8e-9, []string{"8ns", " 8 ns ", "0.008µs", "0.008μs", ".008 us", "8e-9", "8e-9s", "8000 ps", "8 nanoseconds", "8\u00a0NS", "8e-6 msec"}},
+		{Duration, 8e-9, []string{"8ns", " 8 ns ", "8,0 ns", "0,008 µs", "0.008µs", "0.008μs", ".008 us", "8e-9", "8e-9s", "8000 ps", "8 nanoseconds", "8\u00a0NS", "8e-6 msec"}},
 		{Frequency, 47.3e6, []string{"47.3MHz", "+47.3 mhz", "0.0473GHz", "47.3e6", "47300 kHz", "47.3 MS/s", "0.0473 GSa/s", "47.3Msps"}},
 		{Frequency, -60e6, []string{"-60MHz", "−60 MHz"}},
 		{Decibels, -1.5, []string{"-1.5dB", "-1.5 db", "-1.5"}},
@@ -27,7 +27,7 @@ func TestSpellings(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	for _, text := range []string{"", "ns", "8 MHz", "-8ns", "NaN", "Inf", "1e999", "8 n", "8,5ns", "0x10", "8ns 2", "8 MS"} {
+	for _, text := range []string{"", "ns", "8 MHz", "-8ns", "NaN", "Inf", "1e999", "8 n", "1,250ns", "8,5,1ns", "0x10", "8ns 2", "8 MS"} {
 		if got, err := Duration(text); err == nil {
 			t.Errorf("Duration(%q) = %v", text, got)
 		}

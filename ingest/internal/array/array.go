@@ -57,7 +57,7 @@ func New(o *store.Object) (*Array, error) {
 	}
 	filters := data.Chunks.Filters
 	if data.Chunks.Raw != nil && !slices.ContainsFunc(filters, func(id int) bool { return !codec.Supported(id) }) {
-		a.pipeline = &codec.Pipeline{ElementSize: o.Type.StoredSize, Filters: filters}
+		a.pipeline = &codec.Pipeline{ElementSize: o.Type.StoredSize, Filters: filters, Parameters: data.Chunks.Parameters}
 	}
 	if len(filters) > 0 && a.chunkBytes() > MaxChunkBytes && (!a.streams() || a.chunkBytes() > a.bytes()) {
 		return nil, fmt.Errorf("%s has chunks of %d MiB, over the limit of %d MiB: rewrite it with smaller ones (h5repack -l CHUNK=...)",

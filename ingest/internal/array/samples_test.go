@@ -170,16 +170,13 @@ func TestRefusals(t *testing.T) {
 	root := open(t, samples+"gaps.h5")
 	for name, want := range map[string]string{
 		"unwritten": "never written", "unwritten chunks": "never written", "vast": "over the limit of 4096 times",
-		"vast chunk": "2048 MiB, over the limit of 256 MiB", "unknown": "pip install hdf5plugin",
+		"vast chunk": "2048 MiB, over the limit of 256 MiB", "unknown": "save the data again with gzip",
 	} {
 		a, err := New(root.Find(name))
 		if err == nil {
 			err = a.CheckWritten()
 		}
 		wantError(t, err, "/"+name, want)
-	}
-	if _, err := New(root.Find("zstd")); err != nil { // unless a plugin is installed
-		wantError(t, err, "/zstd", "Zstandard", "32015", "HDF5_PLUGIN_PATH")
 	}
 	_, err := New(open(t, samples+"values.h5").Find("words"))
 	wantError(t, err, "/words", "not numbers")

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 
+	"qreplay/ingest/internal/matfile"
 	"qreplay/ingest/internal/store"
+	"qreplay/ingest/internal/unpack"
 	"qreplay/internal/hdf5"
 )
 
@@ -25,13 +27,18 @@ func matches(file io.ReaderAt, size int64) bool {
 }
 
 func open(in store.Input) (store.Contents, error) {
-	file, err := hdf5.Open(in.Path, in.FollowExternal)
+	opened, err := hdf5.Open(in.Path, in.FollowExternal)
 	if err != nil {
 		return store.Contents{}, err
 	}
-	contents := store.Contents{Root: node{file.Root}, Linked: func() []string { return file.Paths()[1:] }, Close: file.Close}
-	if file.Unfinished {
-		contents.Notes = []string{fmt.Sprintf("%s is still open for writing, or was never closed: it is read as it stands.", in.Path)}
+	shared := &file{isMATLAB: unpack.HasPrefix(in.File, "MATLAB 7.3")}
+	contents := store.Contents{Root: node{opened.Root, shared}, Linked: func() []string { return opened.Paths()[1:] }, Close: opened.Close}
+	shared.wholeRows, contents.Notes = wholeRows(opened.Root)
+	if opened.Unfinished {
+		contents.Notes = append(contents.Notes, fmt.Sprintf("%s is still open for writing, or was never closed: it is read as it stands.", in.Path))
+	}
+	if shared.isMATLAB && opened.Root.Find(cellGroup) != nil {
+		contents.Notes = append(contents.Notes, matfile.CellNote)
 	}
 	return contents, nil
 }

@@ -1,13 +1,49 @@
 package hdf5store
 
 import (
+	"errors"
 	"io"
+	"slices"
 
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/hdf5"
 )
 
-type node struct{ object *hdf5.Object }
+type node struct {
+	object *hdf5.Object
+	file   *file
+}
+
+// file is what the nodes of one file share.
+type file struct {
+	isMATLAB    bool
+	cells       int // met so far
+	listedCells bool
+	wholeRows   map[string]int // of each table whose last row was cut short
+}
+
+// presented hides the way in which a program packed a table, a list or a text into HDF5.
+func (n node) presented() store.Node {
+	o := n.object
+	switch rows, isCut := n.file.wholeRows[o.Parent.Path]; {
+	case o.Kind == hdf5.KindGroup:
+		if frame, isFrame := asFrame(n); isFrame {
+			return frame
+		}
+	case n.file.isMATLAB && o.Type.Name == "reference":
+		return asCells(n, 0)
+	case o.Type.Name == hdf5.VariableRows:
+		return &store.Array{Problem: errors.New("it has rows of variable length: cut them to one length, and save them as a plain matrix")}
+	case holdsCharacters(o):
+		return characters{n}
+	case isCut && len(o.Shape) > 0 && o.Shape[0] == rows+1:
+		return shortened{n}
+	}
+	return n
+}
+
+// child is a member that is known to exist, as it is stored.
+func (n node) child(name string) node { return node{n.object.Find(name), n.file} }
 
 var kinds = [...]store.Kind{
 	hdf5.KindBroken: store.KindBroken, hdf5.KindGroup: store.KindGroup,
@@ -26,22 +62,25 @@ func (n node) Info() store.Info {
 }
 
 func typeOf(t hdf5.Type) store.Type {
-	converted := store.Type{Name: t.Name, Size: t.Size, Enum: t.Enum, Converted: t.Converted, StoredSize: t.StoredSize}
+	converted := store.Type{Name: t.Name, Size: t.Size, Texts: t.Texts, Enum: t.Enum, Converted: t.Converted, StoredSize: t.StoredSize}
 	for _, f := range t.Fields {
 		number := store.Number{Class: classes[f.Class], Size: f.Size, BigEndian: f.BigEndian}
-		converted.Fields = append(converted.Fields, store.Field{Name: f.Name, Offset: f.Offset, Number: number})
+		converted.Fields = append(converted.Fields, store.Field{Name: f.Name, Offset: f.Offset, Number: number, Shape: f.Shape})
 	}
 	return converted
 }
 
-func (n node) Names() ([]string, error) { return n.object.Names() }
+func (n node) Names() ([]string, error) {
+	names, err := n.object.Names()
+	return slices.DeleteFunc(names, func(name string) bool { return n.file.isMATLAB && name == cellGroup }), err
+}
 
 func (n node) Member(name string) store.Node {
 	member := n.object.Visit(name) // the store remembers the members that are worth it
 	if member == nil {
 		return nil
 	}
-	return node{member}
+	return node{member, n.file}.presented()
 }
 
 func (n node) Attributes() ([]store.Attribute, error) {
@@ -77,8 +116,9 @@ func (n node) Open() (*store.Data, error) {
 	data.Chunks = &store.Chunks{Shape: d.Chunk}
 	for _, filter := range d.Filters {
 		data.Chunks.Filters = append(data.Chunks.Filters, filter.ID)
+		data.Chunks.Parameters = append(data.Chunks.Parameters, filter.Parameters)
 	}
-	if !d.RawEdges {
+	if !d.RawEdges && !d.Type.Indirect {
 		data.Chunks.Raw = rawChunks{d}
 	}
 	return data, d.CheckFilters()

@@ -17,8 +17,10 @@ func matlab() catalog.Layout {
 			return err == nil && string(start[:]) == header
 		},
 		Refine: func(v *catalog.Variable) bool {
-			slices.Reverse(v.Axes)
-			v.Reversed = true
+			if !v.Object.Transposed { // a cell's content is already turned
+				slices.Reverse(v.Axes)
+				v.Reversed = true
+			}
 			return catalog.TextOf(v.Object, "MATLAB_class") != "char" && v.Object.Attr("MATLAB_empty").Len() == 0
 		},
 	}

@@ -187,3 +187,9 @@ func readTexts(array *store.Array, field textField, rowBytes int) ([]string, err
 	column := unpack.Strided{Source: rows, Offset: int64(field.offset), Length: int64(field.size), Stride: int64(rowBytes)}
 	return unpack.Strings(column, store.Elements(array.Shape), field.size, field.textDecoder())
 }
+
+// HoldsExportedWeights reports an .npy file that qreplay's export wrote: one record that starts with the format's number.
+func HoldsExportedWeights(in store.Input) bool {
+	array, _, err := readArray(io.NewSectionReader(in.File, 0, in.Size), in.Size, unpack.Ready(in.File))
+	return err == nil && len(array.Shape) == 0 && len(array.Type.Fields) > 1 && array.Type.Fields[0].Name == "format"
+}

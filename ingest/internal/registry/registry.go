@@ -2,18 +2,23 @@
 package registry
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 
 	"qreplay/ingest/internal/hdf5store"
+	"qreplay/ingest/internal/matfile"
+	"qreplay/ingest/internal/netcdf"
+	"qreplay/ingest/internal/numpy"
 	"qreplay/ingest/internal/store"
+	"qreplay/ingest/internal/texttable"
 )
 
-// formats are tried in order, so those with the surest signature come first.
+// formats are those that have a signature. HDF5's may lie past the start, as in MATLAB v7.3. A text table has none, and is tried last.
 var formats = []store.Format{
-	hdf5store.Format,
+	numpy.Single, numpy.Archive, netcdf.Format, matfile.Format, hdf5store.Format,
 }
 
 // Open opens a file of any format. Errors give the cause and the fix, and leave naming the file to the caller.
@@ -28,7 +33,11 @@ func Open(path string, followExternal bool) (*store.File, error) {
 			return store.Open(format, in)
 		}
 	}
-	return store.Open(hdf5store.Format, in) // which says what the file is instead
+	err = foreign(in.File)
+	if err == nil && texttable.Format.Matches(in.File, in.Size) {
+		return store.Open(texttable.Format, in)
+	}
+	return nil, errors.Join(cmp.Or(err, errUnknown), in.File.Close())
 }
 
 func openRegular(path string) (store.Input, error) {

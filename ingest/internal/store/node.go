@@ -70,8 +70,9 @@ type Data struct {
 
 // Chunks is storage in boxes of one shape, each of which may have gone through filters such as compression.
 type Chunks struct {
-	Shape   []int
-	Filters []int // by their HDF5 numbers, in the order in which they were applied
+	Shape      []int
+	Filters    []int      // by their HDF5 numbers, in the order in which they were applied
+	Parameters [][]uint32 // of each filter
 	// Raw gives the chunks as they are stored, so that many cores can decode them. If it is nil, Data.Box decodes them.
 	Raw RawChunks
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -14,78 +13,44 @@ import (
 	"qreplay/ingest/internal/unpack"
 )
 
-// A block is the columns that become one array: a named column, or many that are numbered like the samples of a trace.
-type block struct {
-	name    string
-	columns []int
-	axis    string // the name of the axis along the columns, if it is known
-}
-
-var numberedName = regexp.MustCompile(`^(.*?)[ _.\[(-]*(\d+)[\])]?$`)
-
-// fewestSamples is how many numbered columns make a trace. Fewer may well be qubits or channels.
-const fewestSamples = 12
-
-// blocks groups the columns. Those of numbers that have no names, or numbers for names, are the matrix "data".
-func (l layout) blocks() []block {
-	stems := make([]string, len(l.columns))
-	members := map[string][]int{}
+// blocks groups the columns into arrays. Those of numbers in a table without a header are one matrix.
+func (l layout) blocks() []unpack.Block {
+	var texts []unpack.Block
+	names := make([]string, len(l.columns))
 	for i, c := range l.columns {
-		parts := numberedName.FindStringSubmatch(c.name)
+		name := cmp.Or(c.name, fmt.Sprint("column_", i+1))
+		if c.name == "" && i == 0 && l.header != nil {
+			name = "index"
+		}
 		switch {
-		case c.kind == textKind, c.kind == missingKind && c.name == "":
-			continue
-		case l.header == nil, kindOf(c.name) == realKind:
-			stems[i] = "data"
-		case parts != nil:
-			stems[i] = parts[1]
-		}
-		members[stems[i]] = append(members[stems[i]], i)
-	}
-	var blocks []block
-	for i, c := range l.columns {
-		stem, group := stems[i], members[stems[i]]
-		switch joined := stem != "" && (len(group) >= fewestSamples || l.header == nil || kindOf(c.name) == realKind); {
 		case c.kind == missingKind && c.name == "":
-		case joined && i == group[0]:
-			blocks = append(blocks, block{stem, group, axisOf(stem, members)})
-		case joined:
-		case c.name == "" && i == 0 && l.header != nil:
-			blocks = append(blocks, block{name: "index", columns: []int{i}})
+		case c.kind == textKind:
+			texts = append(texts, unpack.Block{Name: name, Columns: []int{i}})
+		case l.header == nil:
+			names[i] = fmt.Sprint(i)
 		default:
-			blocks = append(blocks, block{name: cmp.Or(c.name, fmt.Sprint("column_", i+1)), columns: []int{i}})
+			names[i] = name
 		}
 	}
-	return blocks
-}
-
-// axisOf names the axis of columns such as shot_0, shot_1 or q0, q1, which number something else than samples.
-func axisOf(stem string, members map[string][]int) string {
-	switch lower := strings.ToLower(stem); {
-	case lower == "q" && members["I"] == nil && members["i"] == nil, lower == "qb", lower == "qubit":
-		return "qubit"
-	case slices.Contains([]string{"shot", "trace", "record", "rep", "run", "segment"}, lower):
-		return "shot"
-	}
-	return ""
+	return append(unpack.Blocks(names), texts...)
 }
 
 // numberBytes is the stored size of each of a block's cells.
-func (l layout) numberBytes(b block) int {
-	if slices.ContainsFunc(b.columns, func(i int) bool { return l.columns[i].kind == complexKind }) {
+func (l layout) numberBytes(b unpack.Block) int {
+	if slices.ContainsFunc(b.Columns, func(i int) bool { return l.columns[i].kind == complexKind }) {
 		return 16
 	}
 	return 8
 }
 
 // newRowReader gives each block's columns neighbouring places in a stored row.
-func newRowReader(l layout, blocks []block) *rowReader {
+func newRowReader(l layout, blocks []unpack.Block) *rowReader {
 	r := &rowReader{layout: l, splitter: splitter{separator: l.separator}, labels: make([]labelSet, len(l.columns)), shortestEnd: math.MaxInt}
 	r.slots = slices.Repeat([]int{-1}, len(l.columns))
 	size := 0
 	for _, b := range blocks {
 		each := l.numberBytes(b)
-		for _, i := range b.columns {
+		for _, i := range b.Columns {
 			r.slots[i] = size
 			size += each
 		}
@@ -95,11 +60,11 @@ func newRowReader(l layout, blocks []block) *rowReader {
 }
 
 // addArray presents a block of the rows that have been read into stored.
-func (r *rowReader) addArray(root *store.Group, b block, stored io.ReaderAt) {
-	first := b.columns[0]
+func (r *rowReader) addArray(root *store.Group, b unpack.Block, stored io.ReaderAt) {
+	first := b.Columns[0]
 	each := r.numberBytes(b)
-	data := unpack.Strided{Source: stored, Offset: int64(r.slots[first]), Length: int64(each * len(b.columns)), Stride: int64(len(r.row))}
-	array := &store.Array{Shape: []int{r.rows}, Type: store.Real(store.Float64), Bytes: unpack.Ready(data)}
+	data := unpack.Strided{Source: stored, Offset: int64(r.slots[first]), Length: int64(each * len(b.Columns)), Stride: int64(len(r.row))}
+	array := &store.Array{Type: store.Real(store.Float64), Bytes: unpack.Ready(data)}
 	if unit := r.columns[first].unit; unit != "" {
 		array.Attrs = []store.Attribute{{Name: "units", Value: store.Value{Texts: []string{unit}}}}
 	}
@@ -110,27 +75,22 @@ func (r *rowReader) addArray(root *store.Group, b block, stored io.ReaderAt) {
 		array.Type = store.Text
 		array.Texts = func(string) ([]string, error) { return r.labels[first].read(data, r.rows) }
 		if r.header == nil && !r.labels[first].tooMany && root.Members["labels"] == nil {
-			b.name = "labels"
+			b.Name = "labels"
 		}
 	}
-	if len(b.columns) > 1 {
-		array.Shape = append(array.Shape, len(b.columns))
-		if times := r.sampleTimes(b); times != nil {
-			b.axis = "time"
-			unpack.Add(root, b.axis, times)
-		}
-		if b.axis != "" {
-			array.Dimensions = []string{"", b.axis}
-		}
+	if times := r.sampleTimes(b); times != nil {
+		b.Axis = "time"
+		unpack.Add(root, b.Axis, times)
 	}
-	unpack.Add(root, b.name, array)
+	array.Shape, array.Dimensions = b.Shape(r.rows)
+	unpack.Add(root, b.Name, array)
 }
 
 // sampleTimes is a header of times in seconds as an array, or nil. Larger numbers may be a sweep's, so they are not taken for times.
-func (r *rowReader) sampleTimes(b block) *store.Array {
+func (r *rowReader) sampleTimes(b unpack.Block) *store.Array {
 	const longestPeriod = 1e-4
 	var names []string
-	for _, i := range b.columns {
+	for _, i := range b.Columns {
 		names = append(names, r.columns[i].name)
 	}
 	times := numbersIn(names)

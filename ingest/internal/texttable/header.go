@@ -64,6 +64,7 @@ func (t trial) layOut(sample []line) (layout, error) {
 		case l.header != nil && above.number == l.header.number:
 		case l.header != nil && above.number > l.header.number && !above.isComment && slices.ContainsFunc(cells, isNumber) && !areUnits(cells):
 			l.firstRow = min(l.firstRow, above.number) // a faulty row, which the reader will name
+		case l.header != nil && above.number > l.header.number && areUnits(cells):
 		default:
 			l.addSetting(above.text)
 		}
@@ -159,7 +160,9 @@ func (l *layout) readHeadings(above []line) error {
 	for _, h := range candidates {
 		if h.number > l.header.number && areUnits(h.cells) {
 			for i, unit := range h.cells {
-				l.columns[i].unit = strings.Trim(unpack.Text([]byte(unit)), "[]() ")
+				if !strings.HasPrefix(strings.ToLower(unit), "unit") { // the row's own name
+					l.columns[i].unit = strings.Trim(unpack.Text([]byte(unit)), "[]() ")
+				}
 			}
 		}
 	}

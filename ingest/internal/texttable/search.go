@@ -16,7 +16,7 @@ var (
 	strongWords = strings.Fields("iq ig qg ie qe ground excited shot shots traces ssro blobs prepared prep")
 	weakWords   = strings.Fields("i q re im real imag g e state label signal trace data qubit ch channel")
 	// resultWords mark tables that were computed from shots, such as qreplay's own.
-	resultWords = strings.Fields("odds outcome population populations fidelity weight weights snr")
+	resultWords = strings.Fields("odds outcome population populations fidelity threshold weight weights snr")
 )
 
 func wordsIn(names []string) []string {

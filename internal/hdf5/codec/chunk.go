@@ -28,7 +28,7 @@ func Supported(filter int) bool {
 // Pipeline is the filters of a dataset, in the order in which they were applied.
 type Pipeline struct {
 	Filters     []int
-	Parameters  []Parameters // of each filter; only bitshuffle needs its own
+	Parameters  [][]uint32 // of each filter; only bitshuffle needs its own
 	ElementSize int
 }
 

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest"
 )
 
 // Input is a file to work on.
@@ -31,7 +31,7 @@ func isFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-// Find lists the files that args name, and the HDF5 files in and below the folders that they name, in the order of
+// Find lists the files that args name, and the data files in and below the folders that they name, in the order of
 // Compare. It leaves out hidden files, the output folder, and what earlier runs wrote.
 func Find(args []string, output string) ([]Input, error) {
 	f := finder{seen: map[string]bool{}, entered: map[string]bool{}, output: resolve(output)}
@@ -43,7 +43,7 @@ func Find(args []string, output string) ([]Input, error) {
 		}
 	}
 	if len(f.inputs) == 0 {
-		return nil, fmt.Errorf("there is no HDF5 file in or below %s", strings.Join(args, ", "))
+		return nil, fmt.Errorf("there is no data file in or below %s: a text table counts only if its header or name speaks of shots, so name any other yourself", strings.Join(args, ", "))
 	}
 	compare := Compare(args)
 	slices.SortStableFunc(f.inputs, func(a, b Input) int { return compare(a.Path, b.Path) })
@@ -87,7 +87,7 @@ func (f *finder) walk(folder string, postpone func(link string)) {
 		switch {
 		case strings.HasPrefix(entry.Name(), "."), written.lists(entry.Name()), slices.Contains(written.Kept, entry.Name()):
 		case !entry.IsDir() && !isFolder(path):
-			if hasHDF5Extension(path) || hdf5.HasSignature(path) {
+			if ingest.IsDataFile(path) {
 				f.add(path, nil)
 			}
 		case resolve(path) == f.output:
@@ -97,12 +97,6 @@ func (f *finder) walk(folder string, postpone func(link string)) {
 			postpone(path)
 		}
 	}
-}
-
-// hasHDF5Extension lets in files too damaged to have a signature, so that they are listed as failed and not missed.
-func hasHDF5Extension(path string) bool {
-	return slices.Contains([]string{".h5", ".hdf5", ".hdf", ".hd5", ".he5", ".ddh5", ".nc", ".nc4", ".mat"},
-		strings.ToLower(filepath.Ext(path)))
 }
 
 func absolute(path string) string {

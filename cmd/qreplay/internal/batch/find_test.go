@@ -64,7 +64,7 @@ func TestFind(t *testing.T) {
 }
 
 func TestFindNothing(t *testing.T) {
-	if _, err := Find([]string{t.TempDir()}, "out"); err == nil || !strings.Contains(err.Error(), "no HDF5 file") {
+	if _, err := Find([]string{t.TempDir()}, "out"); err == nil || !strings.Contains(err.Error(), "no data file") {
 		t.Errorf("got %v", err)
 	}
 }
