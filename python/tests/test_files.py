@@ -87,3 +87,12 @@ def test_saving_never_replaces_data() -> None:
     assert Path("run.h5").read_bytes() == before
     with pytest.raises(qreplay.QreplayError, match="not a calibration"):
         qreplay.Calibration.load("run.h5")
+
+
+def test_a_tuple_names_the_datasets_of_i_and_q() -> None:
+    simulated = qreplay.simulate(scene="integrated", shots=300)
+    with h5py.File("run.h5", "w") as file:
+        file["a"], file["b"] = simulated.ground.real, simulated.ground.imag
+        file["c"], file["d"] = simulated.excited.real, simulated.excited.imag
+    result = qreplay.analyze("run.h5", ground=("/a", "/b"), excited=("/c", "/d")).result()
+    assert result.shots == {"ground": 300, "excited": 300}

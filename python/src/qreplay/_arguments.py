@@ -41,6 +41,8 @@ class Call:
         self._paths: list[str] = []
         named = {key.rstrip("_").replace("_", "-"): value for key, value in flags.items() if value is not None}
         named.pop("quiet", None)
+        if command in ("analyze", "classify"):
+            named["quiet"] = False  # The table is needed, whatever a config says.
         # Run inside the folder, the program reports "ground.npy" and not a temporary path. The user's own files
         # may be relative to the working folder, so they rule that out.
         self._inside = not any(names_a_file(value) for value in (source, *named.values()))
@@ -73,7 +75,7 @@ class Call:
         if name not in DATA_FLAGS:
             return [",".join(scalar_text(name, item) for item in np.ravel(np.asarray(value, dtype=object)))]
         if name != "labels" and (texts := texts_in(value)):
-            return [",".join(texts)] if is_pair(value) else texts
+            return [",".join(texts)] if is_pair(value) and name not in ("weights", "config") else texts
         if name == "weights" and isinstance(value, list) and all(isinstance(item, np.ndarray) for item in value):
             return [self._save(f"weights_{number}", item) for number, item in enumerate(value, 1)]
         return [self._save(name, value)]
@@ -114,7 +116,7 @@ def names_a_file(value: object) -> bool:
 
 def is_pair(value: object) -> bool:
     """Whether a value is the tuple (I, Q), as arrays or as the names of datasets."""
-    return isinstance(value, tuple) and len(value) == 2 and not names_a_file(value)
+    return isinstance(value, tuple) and len(value) == 2
 
 
 def scalar_text(name: str, value: object) -> str:

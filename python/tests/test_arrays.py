@@ -1,0 +1,155 @@
+"""The package on arrays. The oracles are the shots' true states, NumPy, and the command on a file that h5py wrote."""
+
+import html
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.typing import NDArray
+
+import qreplay
+
+pytestmark = pytest.mark.filterwarnings("ignore::qreplay.QreplayWarning")
+
+DT = 8e-9
+SAMPLES = 24
+SHOTS = 600
+Traces = NDArray[np.complex64]
+
+
+def traces(states: NDArray[np.int64], seed: int) -> Traces:
+    """A qubit that never decays, whose two states lie 4.7 σ apart."""
+    rng = np.random.default_rng(seed)
+    ring_up = 1 - np.exp(-np.arange(SAMPLES) / 3)
+    noise = rng.normal(size=(len(states), SAMPLES)) + 1j * rng.normal(size=(len(states), SAMPLES))
+    shots = np.outer(np.where(states == 1, 1 + 0.5j, 0.1j), ring_up) + noise
+    return np.asarray(shots, dtype=np.complex64)
+
+
+GROUND = traces(np.zeros(SHOTS, np.int64), 1)
+EXCITED = traces(np.ones(SHOTS, np.int64), 2)
+BOTH = np.stack([GROUND, EXCITED])
+
+
+@pytest.fixture(scope="module")
+def run() -> qreplay.Run:
+    return qreplay.analyze(ground=GROUND, excited=EXCITED, dt=DT)
+
+
+def test_arrays_give_the_commands_numbers(run: qreplay.Run) -> None:
+    with h5py.File("run.h5", "w") as file:
+        file["ground"] = GROUND
+        file["excited"] = EXCITED
+    subprocess.run([sys.executable, "-m", "qreplay", "analyze", "run.h5", "--dt=8ns", "-o", "out"], check=True)
+    wanted = json.loads(Path("out/summary.json").read_text())["results"][0]
+    assert run.fidelity("bayes") == qreplay.Estimate(**wanted["filters"]["bayes"]["fidelity"])
+    assert run.filters["boxcar"].confusion.tolist() == wanted["filters"]["boxcar"]["confusion"]
+    assert run.result().snr_per_s == qreplay.Estimate(**wanted["snr_per_s"])
+    assert not run.t1.known and run.t1.low == wanted["t1_s"]["low"]
+    assert [warning.code for warning in run.warnings] == [warning["code"] for warning in wanted["warnings"]]
+
+
+FORMS: dict[str, tuple["qreplay.Source | None", dict[str, qreplay.Flag]]] = {
+    "I and Q": (None, {"ground": (GROUND.real, GROUND.imag), "excited": (EXCITED.real, EXCITED.imag), "dt": "8 ns"}),
+    "a list, and Fortran order": (None, {"ground": list(GROUND), "excited": np.asfortranarray(EXCITED), "dt": DT}),
+    "labels": (None, {"traces": BOTH.reshape(-1, SAMPLES), "labels": np.repeat([False, True], SHOTS), "dt": DT}),
+    "a dict": ({"ground": GROUND, "excited": EXCITED}, {"dt": DT}),
+    "axes": (BOTH.transpose(2, 0, 1), {"axes": ["time", "state", "shot"], "dt": DT}),
+    "xarray": (
+        xr.Dataset(
+            {"signal": (("time", "state", "shot"), BOTH[::-1].transpose(2, 0, 1))},
+            coords={"state": ["e", "g"], "time": ("time", 8 * np.arange(SAMPLES), {"units": "ns"})},
+            attrs={"sample": "µ chip", "cooldown": 7, "notes": {"fridge": None}},
+        ),
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_of_the_same_shots_gives_the_same_result(run: qreplay.Run, form: str) -> None:
+    source, flags = FORMS[form]
+    result = qreplay.analyze(source, output=None, **flags).result()
+    assert result.dt == pytest.approx(DT)
+    assert result.shots == {"ground": SHOTS, "excited": SHOTS}
+    assert result.snr_per_s.value == pytest.approx(run.result().snr_per_s.value, rel=0.01)
+    # The order of the shots decides their folds, which can move a few of them across the threshold.
+    np.testing.assert_allclose(result.score("matched").confusion, run.filters["matched"].confusion, atol=3)
+
+
+def test_xarray_keeps_its_qubits_and_sweep() -> None:
+    means = BOTH.mean(axis=-1)
+    shots = np.array([[means, 2 * means], [1j * means, -means]])
+    coords = {"qubit": ["qA1", "qB12"], "amplitude": [0.1, 0.2], "state": [0, 1]}
+    run = qreplay.analyze(xr.DataArray(shots, coords=coords, dims=("qubit", "amplitude", "state", "shot")))
+    places = [(result.qubit, result.sweep["amplitude"]) for result in run.results]
+    assert places == [("qA1", 0.1), ("qA1", 0.2), ("qB12", 0.1), ("qB12", 0.2)]
+
+
+def test_a_data_frame_keeps_its_column_names() -> None:
+    means = BOTH.mean(axis=-1).ravel()
+    frame = pd.DataFrame({"state": np.repeat(["g", "e"], SHOTS), "I": means.real, "Q": means.imag})
+    assert qreplay.analyze(frame).fidelity().value > 0.95
+
+
+def test_classify_keeps_the_shots_order_and_marks_a_masked_one(run: qreplay.Run) -> None:
+    truth = np.random.default_rng(3).binomial(1, 0.3, 2000)
+    masked: np.ma.MaskedArray[tuple[int, ...], np.dtype[np.complex64]] = np.ma.masked_array(traces(truth, 4))
+    masked[7, 3] = np.ma.masked
+    run.calibration.save("cal.json")
+    with pytest.warns(qreplay.QreplayWarning, match="dropped_shots") as raised:
+        shots = qreplay.Calibration.load("cal.json").classify(masked, filter="bayes")
+    assert raised[0].filename == __file__
+    assert shots.outcome[7] == 255 and np.isnan(shots.log_odds[7])
+    assert np.mean(shots.outcome == truth) > 0.98
+    assert np.mean((shots.log_odds > 0) == truth) > 0.98
+    assert np.mean(shots.final_state == truth) > 0.97
+
+
+def test_weights_in_numpy_give_the_programs_outcomes(run: qreplay.Run) -> None:
+    weights = run.calibration.weights("matched")
+    scores = GROUND.real @ weights.i + GROUND.imag @ weights.q
+    np.testing.assert_array_equal(
+        run.calibration.classify(GROUND, filter="matched").outcome, scores > weights.threshold
+    )
+    export = run.calibration.export("opx", "opx.json", input_scale=-1e-3, name="left")
+    assert export["pulse_integration_weights"] == {"cos": "left_cos", "sin": "left_sin", "minus_sin": "left_minus_sin"}
+    assert json.loads(Path("opx.json").read_text()) == export.json
+
+
+def test_arrays_go_with_a_file_in_the_working_folder() -> None:
+    Path("lab.toml").write_text('dt = "4ns"')
+    np.save("g.npy", GROUND)
+    assert qreplay.analyze(ground="g.npy", excited=EXCITED, config="lab.toml").result().dt == 4e-9
+
+
+def test_the_report_is_shown_in_a_frame_and_names_no_temporary_folder(run: qreplay.Run) -> None:
+    shown = run._repr_html_()
+    assert shown.count("<") == 2 and "<svg" in html.unescape(shown)
+    assert "ground.npy" in run.html and "qreplay-" not in json.dumps(run.json["command"])
+    assert "bayes" in repr(run)
+
+
+@pytest.mark.parametrize("pandas", [True, False])
+def test_table(run: qreplay.Run, pandas: bool, monkeypatch: pytest.MonkeyPatch) -> None:
+    if not pandas:
+        monkeypatch.setitem(sys.modules, "pandas", None)
+    table = run.table()
+    assert isinstance(table, pd.DataFrame if pandas else np.recarray)
+    lows = dict(zip(table["filter"], table["fidelity_low"], strict=True))
+    assert lows == {name: score.fidelity.low for name, score in run.filters.items()}
+
+
+@pytest.mark.parametrize(
+    ("ground", "message"),
+    [([GROUND[0], GROUND[1, :5]], "different lengths"), (GROUND[:0], "is empty"), (np.array([{}]), "array of numbers")],
+)
+def test_what_is_no_array_is_refused(ground: qreplay.Flag, message: str) -> None:
+    with pytest.raises(qreplay.UsageError, match=f"ground .*{message}"):
+        qreplay.analyze(ground=ground, excited=EXCITED)
