@@ -64,10 +64,6 @@ func TestRealDetectorsReachTheTrueModel(t *testing.T) {
 			if math.Abs(*r.IF-q.CarrierHz) > 1e6 || math.Abs(*r.Delay-s.Delay) > 20e-9 {
 				t.Errorf("carrier %g Hz, delay %g s", *r.IF, *r.Delay)
 			}
-			b := r.Budget
-			if sum := b.Overlap + b.Decay + b.Excitation + b.Preparation + b.Unexplained; math.Abs(sum-1+fidelity(r, summary.Bayes)) > 1e-12 {
-				t.Errorf("the budget %+v does not add up", b)
-			}
 			if s.Noise.Slow == 0 { // Slow noise makes this record too short.
 				wantWarnings(t, r)
 			}

@@ -43,16 +43,14 @@ func highest(points []outcome, figure func(*summary.Result) float64) int {
 	return best
 }
 
-// merit is the leading assignment fidelity, with leaked shots as errors also where three states were prepared.
+// merit is the leading assignment fidelity less the share of leaked shots. F does not show that loss,
+// but a readout that drives the qubit out of its levels is not one to recommend.
 func merit(r *summary.Result) float64 {
 	var lead float64
 	for _, filter := range r.Filters {
 		lead = max(lead, filter.Assignment.Value)
 	}
-	if r.Shots.Second > 0 {
-		lead -= leakedShare(r)
-	}
-	return lead
+	return lead - leakedShare(r)
 }
 
 // leakedShare is the share of leaked shots, averaged over the preparations.

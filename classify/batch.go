@@ -25,7 +25,9 @@ type Batch struct {
 	Series *Series
 	// First is the place of the first shot in the series.
 	First int
-	// State and LogOdds are those of Call.
+	// Outcome is the prepared state that the filter chose, or Dropped. Confusion matrices count it.
+	Outcome []uint8
+	// State and LogOdds are those of Call. State is Outcome, but 2 for a shot of a two-state run that has leaked.
 	State   []uint8
 	LogOdds []float32
 	// FinalState is the likeliest state at the record's end. It is nil unless the filter is bayes.
@@ -35,6 +37,7 @@ type Batch struct {
 // fill takes the calls of the first filter of a judged block.
 func (b *Batch) fill(judged *replay.Judged) {
 	calls := judged.Calls[0]
+	b.Outcome = append(b.Outcome[:0], calls.Outcome...)
 	b.State = append(b.State[:0], calls.Outcome...)
 	b.LogOdds = append(b.LogOdds[:0], calls.LogOdds...)
 	if b.Series.final {
@@ -51,6 +54,7 @@ func (b *Batch) fill(judged *replay.Judged) {
 }
 
 func (b *Batch) drop(i int) {
+	b.Outcome[i] = Dropped
 	b.State[i] = Dropped
 	b.LogOdds[i] = float32(math.NaN())
 	if b.FinalState != nil {

@@ -15,11 +15,12 @@ import (
 // Dropped is the state of a shot that is blank, not finite, or far outside the calibration's range.
 const Dropped = 255
 
-// Call is what a filter makes of one shot.
+// Call is what a filter makes of one shot. Batch also has the filter's own outcome for a leaked shot.
 type Call struct {
 	// State is 0 for ground, 1 for excited, 2 for the second excited state or leakage, or Dropped.
 	State uint8
-	// LogOdds is the log-likelihood ratio of the excited preparation over the ground one, or NaN for a dropped shot.
+	// LogOdds is the log-likelihood ratio of excited over ground, for the state at the record's start.
+	// It is NaN for a dropped shot.
 	LogOdds float32
 }
 

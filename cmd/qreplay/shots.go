@@ -36,7 +36,7 @@ func (sink shotSink) write(b *classify.Batch) error {
 		}
 	}
 	writer := sink.open[b.Series]
-	if err := writer.Write(b.State, b.LogOdds, b.FinalState); err != nil {
+	if err := writer.Write(shotfile.Shots{State: b.State, Outcome: b.Outcome, LogOdds: b.LogOdds, FinalState: b.FinalState}); err != nil {
 		return err
 	}
 	if b.First+len(b.State) < b.Series.Shots {

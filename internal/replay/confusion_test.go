@@ -36,7 +36,14 @@ func TestFiltersAreComparedByMcNemarsTest(t *testing.T) {
 }
 
 func TestATieGoesToTheSimplestFilter(t *testing.T) {
-	if results, best := paired(14, 10).results(two, 0.5); best != summary.Boxcar || !results[summary.Boxcar].Tied || !results[summary.Bayes].Tied {
+	if results, best := paired(11, 10).results(two, 0.5); best != summary.Boxcar || !results[summary.Boxcar].Tied || !results[summary.Bayes].Tied {
+		t.Errorf("best is %s: %+v", best, results)
+	}
+}
+
+func TestATieDoesNotGoToAFilterWithFarMoreErrors(t *testing.T) {
+	// 30 errors against 23 cannot be told apart by 13 shots, but they are no reason to prefer the 30.
+	if results, best := paired(10, 3).results(two, 0.5); best != summary.Bayes || !results[summary.Boxcar].Tied {
 		t.Errorf("best is %s: %+v", best, results)
 	}
 }

@@ -20,9 +20,6 @@ func newCounts(states, filters int) *Counts {
 func (c *Counts) add(prepared int, v *Verdicts, i int) {
 	for k := range c.outcomes {
 		c.outcomes[k] = v.Calls[k].Outcome[i]
-		if c.twoState == nil && v.Leaked[i] {
-			c.outcomes[k] = uint8(1 - prepared)
-		}
 	}
 	c.all.add(prepared, c.outcomes)
 	if c.twoState == nil || prepared > 1 {

@@ -59,8 +59,8 @@ type FilterInfo struct {
 type Task struct {
 	// Filters are some of the detector's, in its order.
 	Filters []summary.Filter
-	// Final asks for Verdicts.Final, and LogOdds for Calls.LogOdds.
-	Final, LogOdds bool
+	// Final asks for Verdicts.Final, Initial for Verdicts.Initial, and LogOdds for Calls.LogOdds.
+	Final, Initial, LogOdds bool
 	// Sums asks for Judged.Sums.
 	Sums bool
 	// Correction, unless nil, takes the drift out of each shot first.

@@ -85,6 +85,15 @@ func (c *jointCounts) weights(prior float64) []float64 {
 	return []float64{1 - prior, prior}
 }
 
+// errorRate is a filter's share of wrong calls, with each preparation weighted.
+func (c *jointCounts) errorRate(filter int, weights []float64) (rate float64) {
+	confusion := c.confusion(filter)
+	for prepared, weight := range weights {
+		rate += weight * (1 - float64(confusion[prepared][prepared])/float64(c.shots(prepared)))
+	}
+	return rate
+}
+
 // lead compares filter a with b on the shots that only one of them gets right: McNemar's test, with each preparation
 // weighted. It returns a's lead in weighted accuracy, and the two-sided p-value with a continuity correction.
 func (c *jointCounts) lead(a, b int, weights []float64) (summary.Estimate, float64) {
@@ -114,10 +123,15 @@ func (c *jointCounts) lead(a, b int, weights []float64) (summary.Estimate, float
 	return summary.Normal(lead, math.Sqrt(variance)), math.Erfc(max(0, math.Abs(lead)-oneShot) / math.Sqrt(2*variance))
 }
 
-// significance is the p-value below which two filters are not tied.
-const significance = 0.05
+const (
+	// significance is the p-value below which two filters are not tied.
+	significance = 0.05
+	// closeError is how much more error, as a share of the leader's, a simpler filter may have and still win a tie.
+	// With few shots the test ties filters that are far apart.
+	closeError = 0.05
+)
 
-// results scores the named filters, simplest first, and picks the simplest that is tied with the leader.
+// results scores the named filters, simplest first, and picks the simplest that is tied with the leader and close to it.
 func (c *jointCounts) results(names []summary.Filter, prior float64) (map[summary.Filter]summary.FilterResult, summary.Filter) {
 	weights := c.weights(prior)
 	complete := c.complete()
@@ -141,7 +155,7 @@ func (c *jointCounts) results(names []summary.Filter, prior float64) (map[summar
 			r.PValue = &p
 			r.Tied = p >= significance
 		}
-		if r.Tied {
+		if r.Tied && (r.Behind == nil || r.Behind.Value <= closeError*c.errorRate(leader, weights)) {
 			best = min(best, k)
 		}
 		results[name] = r

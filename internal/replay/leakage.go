@@ -36,9 +36,6 @@ func checkLeakage(c counted) {
 	if len(leakage.Shots) == states {
 		c.Leakage = leakage
 	}
-	treatment := "They count as errors for every filter."
-	if states > 2 {
-		treatment = "They are still assigned to the likeliest of the three states."
-	}
+	const treatment = "F is a plain count, in which each filter calls these shots as it does any other, so it does not show this loss."
 	c.Warn(summary.Leaked, "%s fit no prepared state: the qubit leaks to another level. %s", text.Listed(parts), treatment)
 }

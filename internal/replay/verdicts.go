@@ -13,7 +13,8 @@ type Calls struct {
 	Score []float32
 	// Outcome is the choice among the prepared states.
 	Outcome []uint8
-	// LogOdds is the log-likelihood ratio of excited over ground. It is set only where the task asks for it.
+	// LogOdds is the log-likelihood ratio of excited over ground, for the state at the record's start.
+	// It is set only where the task asks for it.
 	LogOdds []float32
 }
 
@@ -24,6 +25,9 @@ type Verdicts struct {
 	Final []uint8
 	// Leaked says that the model finds the shot in a level that nobody prepared.
 	Leaked []bool
+	// Initial[k−1] is the model's log(Lₖ/L₀), where Lₖ is the likelihood that the record starts in prepared state k.
+	// It is empty unless the task asks for it and the detector has a model.
+	Initial [][]float32
 }
 
 // Len is the number of shots.

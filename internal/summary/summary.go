@@ -54,7 +54,7 @@ type Result struct {
 	Device
 
 	Filters map[Filter]FilterResult `json:"filters"`
-	Best    Filter                  `json:"best"` // the simplest filter among those tied for the lead
+	Best    Filter                  `json:"best"` // the simplest filter that is tied with the leader and close to it
 	// Shortest is the shortest measurement that keeps nearly all of the fidelity.
 	Shortest *Shortest `json:"shortest,omitempty"`
 	Budget   *Budget   `json:"error_budget,omitempty"`

@@ -34,15 +34,15 @@ func (l *learner) gatherEvidence(held hmm.Shots, verdicts []*replay.Verdicts, wi
 	if slices.Min(held.Counts()) == 0 {
 		return e
 	}
-	thinned, bins := held.Thinned(curveShots)[:2], d.Front.Bins()
-	few, counts := d.Unleaked(thinned), thinned.Counts()
+	few := held.Thinned(curveShots)[:2]
+	bins := d.Front.Bins()
 	for k, count := 1, min(curvePoints, bins); k <= count; k++ {
 		end := k * bins / count
 		n := end * d.Front.Outputs()
 		e.Ends = append(e.Ends, d.Front.Edges[end])
 		add := func(name summary.Filter, kernel []float64) {
 			scores := [2][]float32{few[0].Project(nil, kernel), few[1].Project(nil, kernel)}
-			e.Errors[name] = append(e.Errors[name], errorRate(scores, counts, l.trainer.Threshold(kernel)))
+			e.Errors[name] = append(e.Errors[name], errorRate(scores, l.trainer.Threshold(kernel)))
 		}
 		for _, name := range linear.Windowed() {
 			add(name, l.trainer.Kernel(name, min(d.Linear[name].Start, end-1), end)[:n])
@@ -53,7 +53,7 @@ func (l *learner) gatherEvidence(held hmm.Shots, verdicts []*replay.Verdicts, wi
 		optimal, _ := l.trainer.Optimise(l.trainer.Kernel(summary.Matched, 0, min(end, d.Linear[summary.Matched].End))[:n])
 		add(summary.OptimalLinear, optimal)
 		logOdds := logOddsOf(d.Model.Truncated(end), few)
-		e.Errors[summary.Bayes] = append(e.Errors[summary.Bayes], errorRate(logOdds, counts, d.LogOddsThreshold))
+		e.Errors[summary.Bayes] = append(e.Errors[summary.Bayes], errorRate(logOdds, d.LogOddsThreshold))
 		e.Doubt = append(e.Doubt, doubt(logOdds))
 	}
 	if d.Model != nil {
@@ -80,17 +80,17 @@ func logOddsOf(m *hmm.Model, shots hmm.Shots) (logOdds [2][]float32) {
 	return logOdds
 }
 
-// errorRate counts as wrong the shots that have no score.
-func errorRate(scores [2][]float32, shots []float64, threshold float64) float64 {
+// errorRate is 1 − F.
+func errorRate(scores [2][]float32, threshold float64) float64 {
 	var rate float64
 	for state, ofState := range scores {
-		wrong := int(shots[state]) - len(ofState)
+		wrong := 0
 		for _, score := range ofState {
 			if (float64(score) > threshold) != (state == 1) {
 				wrong++
 			}
 		}
-		rate += float64(wrong) / shots[state]
+		rate += float64(wrong) / float64(len(ofState))
 	}
 	return rate
 }

@@ -14,6 +14,8 @@ type Tile struct {
 	Projections []simd.Row
 	// Prepared is the model's log-likelihood under each preparation, up to a constant, where a filter needs it.
 	Prepared []simd.Row
+	// Initial is likewise that of each prepared state at the record's start, where the task asks for log-odds or for it.
+	Initial []simd.Row
 	// Final and Leaked are the tile's part of the verdicts, for the model to fill in.
 	Final  []uint8
 	Leaked []bool
@@ -22,6 +24,13 @@ type Tile struct {
 // Point is a shot's mean I and Q over the boxcar's window. For an integrated shot it is the shot itself.
 func (t *Tile) Point(lane int) [2]float32 {
 	return [2]float32{t.Projections[0][lane], t.Projections[1][lane]}
+}
+
+// logOddsOf gives the log-likelihood ratio of a state over the ground state, at the record's start.
+func (t *Tile) logOddsOf(odds []float32, state shots.Label) {
+	for lane := range odds {
+		odds[lane] = t.Initial[state][lane] - t.Initial[shots.Ground][lane]
+	}
 }
 
 // Engine is a detector that is ready for a task. It is safe for concurrent use.
@@ -40,7 +49,7 @@ type Engine struct {
 func (d *Detector) Prepare(task replay.Task) replay.Engine { return newEngine(d, task) }
 
 func newEngine(d *Detector, task replay.Task) *Engine {
-	e := &Engine{Detector: d, Task: task, needsModel: d.Leaks()}
+	e := &Engine{Detector: d, Task: task, needsModel: d.Leaks() || task.Initial && d.model() != nil}
 	for _, kernel := range d.MeanKernels() {
 		e.Project(kernel, 0)
 	}
@@ -93,6 +102,9 @@ func (j *judge) apply(out *replay.Verdicts, first, count int, features []simd.Ro
 	if j.evaluator != nil {
 		j.evaluator.evaluate(tile)
 	}
+	for k, odds := range out.Initial {
+		tile.logOddsOf(odds[first:end], shots.Label(k+1))
+	}
 	for k, score := range j.scorers {
 		all := &out.Calls[k]
 		calls := replay.Calls{Score: all.Score[first:end], Outcome: all.Outcome[first:end]}
@@ -121,6 +133,12 @@ func (w *worker) Judge(out *replay.Judged, block shots.Block, stream shots.Strea
 	sums := task.Sums && w.evaluator != nil
 	total, size := block.Len(), block.Format.Bytes()
 	out.Reset(task, total)
+	if task.Initial && w.evaluator != nil {
+		out.Initial = shots.Resize(out.Initial, w.engine.Detector.States-1)
+		for k := range out.Initial {
+			out.Initial[k] = shots.Resize(out.Initial[k], total)
+		}
+	}
 	for first := 0; first < total; first += simd.Lanes {
 		end := min(total, first+simd.Lanes)
 		w.intake.Take(block.Data[first*size : end*size])

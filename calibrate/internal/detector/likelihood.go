@@ -51,9 +51,7 @@ func (likelihoodFilter) Prepare(e *Engine) func() Scorer {
 				calls.Outcome[lane] = uint8(shots.Second)
 			}
 		}
-		for lane := range calls.LogOdds {
-			calls.LogOdds[lane] = calls.Score[lane] + threshold
-		}
+		tile.logOddsOf(calls.LogOdds, shots.Excited)
 	}
 	return func() Scorer { return score }
 }

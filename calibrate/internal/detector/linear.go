@@ -70,6 +70,13 @@ func (f LinearFilter) Prepare(e *Engine) func() Scorer {
 	if f.Ternary != nil {
 		plane = [2]int{e.Project(f.Ternary.Kernels[0], 0), e.Project(f.Ternary.Kernels[1], 0)}
 	}
+	table := f.Filter
+	if e.Task.LogOdds && e.Detector.Model != nil {
+		table = f.ForInitialState(e.Detector.Model)
+	}
+	// An integrated shot is itself hardly more than a score, so the mixture's odds are those of the filter.
+	fromMixture := e.Task.LogOdds && e.Detector.Mixture != nil
+	e.needsModel = e.needsModel || fromMixture
 	score := func(calls replay.Calls, tile *Tile) {
 		copy(calls.Score, tile.Projections[row][:])
 		for lane, score := range calls.Score {
@@ -79,8 +86,12 @@ func (f LinearFilter) Prepare(e *Engine) func() Scorer {
 			point := iq.Point{float64(tile.Projections[plane[0]][lane]), float64(tile.Projections[plane[1]][lane])}
 			calls.Outcome[lane] = uint8(f.Ternary.Plane.Assign(point))
 		}
+		if fromMixture {
+			tile.logOddsOf(calls.LogOdds, shots.Excited)
+			return
+		}
 		for lane := range calls.LogOdds {
-			calls.LogOdds[lane] = float32(f.LogOddsAt(float64(calls.Score[lane])))
+			calls.LogOdds[lane] = float32(table.LogOddsAt(float64(calls.Score[lane])))
 		}
 	}
 	return func() Scorer { return score }

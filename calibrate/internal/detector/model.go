@@ -19,7 +19,7 @@ type model interface {
 
 // evaluator applies a model on one goroutine.
 type evaluator interface {
-	// evaluate sets tile.Prepared, and the tile's marks of leakage and final states.
+	// evaluate sets tile.Prepared and tile.Initial, and the tile's marks of leakage and final states.
 	evaluate(tile *Tile)
 	// addSums adds the tile last evaluated to the sums that sharpen the fit.
 	addSums(labels []shots.Label)

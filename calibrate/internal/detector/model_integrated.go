@@ -26,27 +26,46 @@ func (m integratedModel) validate(d *Detector) error {
 	return m.Validate()
 }
 
-func (m integratedModel) prepare(replay.Task) func() evaluator {
+func (m integratedModel) prepare(task replay.Task) func() evaluator {
 	return func() evaluator {
-		return &integratedEvaluator{model: m.Model, logs: make([]float64, m.States()), prepared: make([]simd.Row, m.States())}
+		e := &integratedEvaluator{model: m.Model, prepared: newLogLikelihoods(m.States())}
+		if task.LogOdds || task.Initial {
+			e.initial = newLogLikelihoods(m.States())
+		}
+		return e
 	}
 }
 
 type integratedEvaluator struct {
-	model    *mixture.Model
-	logs     []float64
-	prepared []simd.Row
+	model             *mixture.Model
+	prepared, initial logLikelihoods
+}
+
+// logLikelihoods holds those of each state for one shot, and for a tile less that of the ground state.
+type logLikelihoods struct {
+	shot []float64
+	tile []simd.Row
+}
+
+func newLogLikelihoods(states int) logLikelihoods {
+	return logLikelihoods{make([]float64, states), make([]simd.Row, states)}
+}
+
+func (l logLikelihoods) keep(lane int) {
+	for state := 1; state < len(l.shot); state++ {
+		l.tile[state][lane] = float32(l.shot[state] - l.shot[0])
+	}
 }
 
 func (e *integratedEvaluator) evaluate(tile *Tile) {
 	for lane := range tile.Count {
 		point := tile.Point(lane)
-		tile.Leaked[lane] = e.model.Score(e.logs, iq.Point{float64(point[0]), float64(point[1])})
-		for state := 1; state < len(e.logs); state++ {
-			e.prepared[state][lane] = float32(e.logs[state] - e.logs[0])
-		}
+		tile.Leaked[lane] = e.model.ScoreStates(e.prepared.shot, e.initial.shot, iq.Point{float64(point[0]), float64(point[1])})
+		e.prepared.keep(lane)
+		e.initial.keep(lane)
 	}
-	tile.Prepared = e.prepared
+	tile.Prepared = e.prepared.tile
+	tile.Initial = e.initial.tile
 }
 
 // The mixture is fitted to shots enough, and gathers no sums.

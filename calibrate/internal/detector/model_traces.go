@@ -43,6 +43,7 @@ type traceEvaluator struct {
 func (e *traceEvaluator) evaluate(tile *Tile) {
 	e.scorer.Score(e.scores, tile.Features)
 	tile.Prepared = e.scores.Prepared
+	tile.Initial = e.scores.Started()
 	if !e.model.Leaks() && !e.task.Final {
 		return
 	}

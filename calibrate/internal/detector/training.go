@@ -1,8 +1,6 @@
 package detector
 
 import (
-	"slices"
-
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/replay"
@@ -25,7 +23,6 @@ type Training struct {
 func (t *Training) FitFilters() error {
 	t.Detector.Linear = map[summary.Filter]*linear.Filter{}
 	t.Detector.Others = Stored{}
-	t.Shots = t.Detector.Unleaked(t.Shots)
 	for _, method := range methods {
 		if err := method.Fit(t); err != nil {
 			return err
@@ -47,20 +44,6 @@ func (t *Training) linearFilters() map[summary.Filter]*linear.Filter {
 	}
 	t.linear = t.Trainer.Train()
 	return t.linear
-}
-
-// Unleaked leaves out the leaked shots of a two-state run. They are errors whatever a filter calls them.
-func (d *Detector) Unleaked(prepared hmm.Shots) hmm.Shots {
-	if d.States > 2 || !d.Leaks() {
-		return prepared
-	}
-	kept := slices.Clone(prepared)
-	for state, verdicts := range d.JudgeFeatures(replay.Task{}, prepared) {
-		if rest := prepared[state].Where(func(shot int) bool { return !verdicts.Leaked[shot] }); rest != nil {
-			kept[state] = rest
-		}
-	}
-	return kept
 }
 
 // JudgeFeatures does a task for each preparation's shots, which have been through the front end already.

@@ -85,7 +85,7 @@ func PredictBayes(m *Model, threshold float64, kernel []float64, shots int) Erro
 		}
 	}
 	errs.StdErr = math.Sqrt(variance)
-	for _, part := range []*float64{&errs.Overlap, &errs.Decay, &errs.Excitation, &errs.Preparation} {
+	for _, part := range []*float64{&errs.Overlap, &errs.Decay, &errs.Excitation, &errs.Preparation, &errs.Leakage} {
 		*part = max(0, *part)
 	}
 	return errs
@@ -105,10 +105,6 @@ func (s *Scorer) strata(kernel []float64, cut, noise float64, errs *Errors) []st
 		}
 		for p, wrong := range []float64{above, 1 - above} {
 			probability := m.Start[p][h.start] * priors[i]
-			if m.countsAsLeaked(h.start) {
-				errs.Leakage += probability
-				continue
-			}
 			*errs.cause(m, p, h) += probability * wrong
 			effort += probability * math.Sqrt(above*(1-above)+0.002)
 			strata = append(strata, stratum{h, p, probability, effort})

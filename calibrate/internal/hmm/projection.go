@@ -14,7 +14,6 @@ type Contest struct {
 	templates [][]float64
 	histories []history
 	weights   [2][]float64 // of the histories, under the lower and the upper preparation
-	leaked    [2]float64   // wrong whatever the score
 }
 
 // NewContest sets preparation upper against lower.
@@ -32,18 +31,11 @@ func NewContest(m *Model, lower, upper int) *Contest {
 			continue
 		}
 		odds := [2]float64{m.Start[lower][h.start] * priors[i], m.Start[upper][h.start] * priors[i]}
-		if m.countsAsLeaked(h.start) {
-			floats.Add(c.leaked[:], odds[:])
-			continue
-		}
 		c.histories = append(c.histories, h)
 		c.weights[0], c.weights[1] = append(c.weights[0], odds[0]), append(c.weights[1], odds[1])
 	}
 	return c
 }
-
-// countsAsLeaked reports whether shots that start in a state are errors for every filter.
-func (m *Model) countsAsLeaked(state int) bool { return m.Preparations() == 2 && state == 2 }
 
 // MeanDifference is the upper preparation's mean features less the lower's.
 func (c *Contest) MeanDifference() []float64 {
@@ -96,7 +88,6 @@ func (p *Projection) density(i int, score float64) float64 {
 // Errors gives the chance of a wrong call for the lower and the upper preparation.
 func (p *Projection) Errors(threshold float64) (lower, upper float64) {
 	c := p.contest
-	lower, upper = c.leaked[0], c.leaked[1]
 	for i := range p.means {
 		above := p.above(i, threshold)
 		lower, upper = lower+c.weights[0][i]*above, upper+c.weights[1][i]*(1-above)

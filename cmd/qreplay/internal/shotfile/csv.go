@@ -16,7 +16,7 @@ import (
 	"qreplay/internal/text"
 )
 
-const csvHeader = "file,dataset,qubit,sweep,shot,state,log_odds,final_state\n"
+const csvHeader = "file,dataset,qubit,sweep,shot,state,log_odds,final_state,outcome\n"
 
 // WriteCSV writes the shots.h5 at from as text, with a row for each shot.
 func WriteCSV(from, to string) error {
@@ -52,17 +52,18 @@ func newRows(buffer *bufio.Writer, s Series) (*rows, error) {
 	return &rows{text: buffer, prefix: bytes.TrimSuffix(line.Bytes(), []byte("\n")), finalState: s.FinalState}, err
 }
 
-func (r *rows) Write(state []uint8, logOdds []float32, finalState []uint8) error {
-	for i := range state {
+func (r *rows) Write(s Shots) error {
+	for i := range s.State {
 		row := append(r.text.AvailableBuffer(), r.prefix...)
 		row = append(strconv.AppendInt(row, r.shot, 10), ',')
-		row = append(strconv.AppendInt(row, int64(state[i]), 10), ',')
-		if odds := float64(logOdds[i]); !math.IsNaN(odds) {
+		row = append(strconv.AppendInt(row, int64(s.State[i]), 10), ',')
+		if odds := float64(s.LogOdds[i]); !math.IsNaN(odds) {
 			row = strconv.AppendFloat(row, odds, 'g', -1, 32)
 		}
 		if row = append(row, ','); r.finalState {
-			row = strconv.AppendInt(row, int64(finalState[i]), 10)
+			row = strconv.AppendInt(row, int64(s.FinalState[i]), 10)
 		}
+		row = strconv.AppendInt(append(row, ','), int64(s.Outcome[i]), 10)
 		if _, err := r.text.Write(append(row, '\n')); err != nil {
 			return err
 		}

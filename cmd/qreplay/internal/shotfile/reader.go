@@ -15,7 +15,7 @@ import (
 
 // consumer takes a series' shots in order.
 type consumer interface {
-	Write(state []uint8, logOdds []float32, finalState []uint8) error
+	Write(Shots) error
 	Close() error
 }
 
@@ -73,15 +73,19 @@ func replaySeries(group *hdf5.Object, open func(Series) (consumer, error)) error
 		return err
 	}
 	size := min(blockShots, s.Shots)
-	state, logOdds, finalState := make([]uint8, size), make([]float32, size), make([]uint8, size)
+	var block Shots
 	for first := 0; first < s.Shots; first += size {
 		n := min(size, s.Shots-first)
-		for i, values := range [][]byte{state[:n], shots.Raw(logOdds[:n]), finalState[:n]}[:len(columns)] {
+		block = Shots{
+			State: shots.Resize(block.State, n), Outcome: shots.Resize(block.Outcome, n),
+			FinalState: shots.Resize(block.FinalState, n), LogOdds: shots.Resize(block.LogOdds, n),
+		}
+		for i, values := range block.columns()[:len(columns)] {
 			if err := columns[i].Read(values, []int{first}, []int{n}); err != nil {
 				return fmt.Errorf("%s: %s: %w", group.File.Path, group.Path, err)
 			}
 		}
-		if err := out.Write(state[:n], logOdds[:n], finalState[:n]); err != nil {
+		if err := out.Write(block); err != nil {
 			return err
 		}
 	}
@@ -99,10 +103,10 @@ func describe(group *hdf5.Object) (s Series, columns []*hdf5.Dataset, err error)
 			s.Sweep[name], _ = attribute.Number()
 		}
 	}
-	for _, name := range []string{stateName, logOddsName, finalStateName} {
+	for _, name := range s.columnNames() {
 		object := group.Find(name)
-		if name == finalStateName && !s.FinalState {
-			break
+		if name == outcomeName && object == nil { // Release 0.1 kept the state alone.
+			object = group.Find(stateName)
 		}
 		if object == nil || !object.Numeric() || len(object.Shape) != 1 {
 			return s, nil, fmt.Errorf("%s is missing; run classify again with --force", name)
@@ -111,7 +115,8 @@ func describe(group *hdf5.Object) (s Series, columns []*hdf5.Dataset, err error)
 		if err != nil {
 			return s, nil, err
 		}
-		s.Shots, columns = object.Shape[0], append(columns, column)
+		s.Shots = object.Shape[0]
+		columns = append(columns, column)
 	}
 	return s, columns, nil
 }

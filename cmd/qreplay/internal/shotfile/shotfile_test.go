@@ -17,10 +17,10 @@ import (
 var writeSample = flag.Bool("write-sample", false, "write the sample of the current format to testdata")
 
 // sampleText is what testdata/format1.h5 holds; h5py reads the same from it.
-const sampleText = csvHeader + `"a,b.h5",/ground,'=q1,amplitude=0.25,0,0,-3.5,0
-"a,b.h5",/ground,'=q1,amplitude=0.25,1,255,,255
-"a,b.h5",/ground,'=q1,amplitude=0.25,2,1,0.1,0
-run.h5,/excited,q0,,0,1,12,
+const sampleText = csvHeader + `"a,b.h5",/ground,'=q1,amplitude=0.25,0,0,-3.5,0,0
+"a,b.h5",/ground,'=q1,amplitude=0.25,1,255,,255,255
+"a,b.h5",/ground,'=q1,amplitude=0.25,2,1,0.1,0,1
+run.h5,/excited,q0,,0,1,12,,1
 `
 
 func must(t testing.TB, err error) {
@@ -54,9 +54,9 @@ func createSample(t *testing.T) string {
 			Sweep: summary.Sweep{"amplitude": 0.25}, Point: 3, Shots: 3, FinalState: true,
 		})
 		second := open(t, w, Series{Group: "/excited", File: "run.h5", Dataset: "/excited", Qubit: "q0", Shots: 1})
-		must(t, first.Write([]uint8{0, 255}, []float32{-3.5, float32(math.NaN())}, []uint8{0, 255}))
-		must(t, second.Write([]uint8{1}, []float32{12}, nil))
-		must(t, first.Write([]uint8{1}, []float32{0.1}, []uint8{0}))
+		must(t, first.Write(Shots{State: []uint8{0, 255}, Outcome: []uint8{0, 255}, LogOdds: []float32{-3.5, float32(math.NaN())}, FinalState: []uint8{0, 255}}))
+		must(t, second.Write(Shots{State: []uint8{1}, Outcome: []uint8{1}, LogOdds: []float32{12}}))
+		must(t, first.Write(Shots{State: []uint8{1}, Outcome: []uint8{1}, LogOdds: []float32{0.1}, FinalState: []uint8{0}}))
 		must(t, first.Close())
 		must(t, second.Close())
 	})
@@ -127,13 +127,13 @@ func TestLongSeriesKeepsItsOrder(t *testing.T) {
 			for i := range odds {
 				odds[i] = float32(first + i)
 			}
-			must(t, series.Write(make([]uint8, step), odds, nil))
+			must(t, series.Write(Shots{State: make([]uint8, step), Outcome: make([]uint8, step), LogOdds: odds}))
 		}
 		must(t, series.Close())
 	})
 	lines := strings.Split(asText(t, path), "\n")
 	for shot := range step * steps {
-		if want := fmt.Sprintf(",,,,%d,0,%[1]d,", shot); lines[1+shot] != want {
+		if want := fmt.Sprintf(",,,,%d,0,%[1]d,,0", shot); lines[1+shot] != want {
 			t.Fatalf("got %q, want %q", lines[1+shot], want)
 		}
 	}
@@ -143,7 +143,7 @@ func TestClashingGroupsAreNumbered(t *testing.T) {
 	path := create(t, func(w *Writer) {
 		for i, group := range []string{"a", "a", "a/state", "/./"} {
 			series := open(t, w, Series{Group: group, Shots: 1})
-			must(t, series.Write([]uint8{uint8(i)}, []float32{0}, nil))
+			must(t, series.Write(Shots{State: []uint8{uint8(i)}, Outcome: []uint8{uint8(i)}, LogOdds: []float32{0}}))
 			must(t, series.Close())
 		}
 	})
@@ -170,7 +170,7 @@ func BenchmarkWrite(b *testing.B) {
 		create(b, func(w *Writer) {
 			series := open(b, w, Series{Group: "g", Shots: block * blocks})
 			for range blocks {
-				must(b, series.Write(state, odds, nil))
+				must(b, series.Write(Shots{State: state, Outcome: state, LogOdds: odds}))
 			}
 			must(b, series.Close())
 		})

@@ -21,6 +21,7 @@ const Format = 1
 // The names in the file.
 const (
 	stateName      = "state"
+	outcomeName    = "outcome"
 	logOddsName    = "log_odds"
 	finalStateName = "final_state"
 	sweepPrefix    = "sweep_"
@@ -37,6 +38,26 @@ type Series struct {
 	Point                int
 	Shots                int
 	FinalState           bool
+}
+
+// Shots is consecutive shots of a series. FinalState is ignored unless the series has it.
+type Shots struct {
+	State, Outcome, FinalState []uint8
+	LogOdds                    []float32
+}
+
+// columns gives the shots' bytes in the order of columnNames.
+func (s Shots) columns() [][]byte {
+	return [][]byte{s.State, s.Outcome, shots.Raw(s.LogOdds), s.FinalState}
+}
+
+// columnNames lists a series' datasets.
+func (s Series) columnNames() []string {
+	names := []string{stateName, outcomeName, logOddsName}
+	if s.FinalState {
+		names = append(names, finalStateName)
+	}
+	return names
 }
 
 // Writer makes a shots.h5.
@@ -76,14 +97,14 @@ func (w *Writer) Open(s Series) (*SeriesWriter, error) {
 		errs = append(errs, group.SetNumber(sweepPrefix+name, s.Sweep[name]))
 	}
 	out := &SeriesWriter{series: s}
-	add := func(name string, t shots.Type) {
+	for _, name := range s.columnNames() {
+		t := shots.Uint8
+		if name == logOddsName {
+			t = shots.Float32
+		}
 		dataset, err := group.CreateDataset(name, hdf5.Spec{Type: t, Shape: []int{s.Shots}})
-		errs, out.columns = append(errs, err), append(out.columns, column{dataset, make([]byte, 0, min(s.Shots, blockShots)*t.Size())})
-	}
-	add(stateName, shots.Uint8)
-	add(logOddsName, shots.Float32)
-	if s.FinalState {
-		add(finalStateName, shots.Uint8)
+		errs = append(errs, err)
+		out.columns = append(out.columns, column{dataset, make([]byte, 0, min(s.Shots, blockShots)*t.Size())})
 	}
 	return out, cmp.Or(append(errs, group.Close())...)
 }
@@ -136,18 +157,18 @@ type column struct {
 	held    []byte
 }
 
-// Write adds consecutive shots. finalState is ignored unless the series has it.
-func (w *SeriesWriter) Write(state []uint8, logOdds []float32, finalState []uint8) error {
-	if w.held > 0 && w.held+len(state) > blockShots {
+// Write adds consecutive shots.
+func (w *SeriesWriter) Write(s Shots) error {
+	if w.held > 0 && w.held+len(s.State) > blockShots {
 		if err := w.flush(); err != nil {
 			return err
 		}
 	}
-	values := [...][]byte{state, shots.Raw(logOdds), finalState}
+	values := s.columns()
 	for i := range w.columns {
 		w.columns[i].held = append(w.columns[i].held, values[i]...)
 	}
-	w.held += len(state)
+	w.held += len(s.State)
 	return nil
 }
 
