@@ -9,7 +9,6 @@ import (
 	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
-	"qreplay/calibrate/internal/mixture"
 	"qreplay/internal/replay"
 )
 
@@ -17,6 +16,7 @@ import (
 type learner struct {
 	detector detector.Detector
 	shots    hmm.Shots
+	counts   bool
 	fitted   *hmm.Fitted
 	trainer  *linear.Trainer
 }
@@ -31,14 +31,17 @@ func (q *Qubit) crossFit(ctx context.Context, s *subsample, o Options) error {
 		q.Fitted, q.Curvature, q.Description = nil, nil, nil
 		err = q.fitAll(ctx, s, o, false)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return q.refuseAverages()
 }
 
 func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bool) error {
 	learners := make([]*learner, len(s.folds))
 	tasks := make([]func() error, len(s.folds))
 	for fold := range learners {
-		l := &learner{detector: *q.Detector, shots: s.without(fold)}
+		l := &learner{detector: *q.Detector, shots: s.without(fold), counts: q.counts}
 		learners[fold] = l
 		tasks[fold] = func() error {
 			return l.fitModel(ctx, nil, hmm.Known{DecayRate: o.DecayRate, Variance: q.BitNoise}, modelled)
@@ -47,7 +50,7 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 	if err := together(o.Workers, tasks...); err != nil {
 		return err
 	}
-	final := &learner{detector: *q.Detector, shots: q.Shots}
+	final := &learner{detector: *q.Detector, shots: q.Shots, counts: q.counts}
 	verdicts := make([][]*replay.Verdicts, len(learners))
 	evidence := make([]Evidence, len(learners))
 	tasks = []func() error{func() error { return q.fitFinal(ctx, final, learners[0].fitted, o, modelled) }}
@@ -92,7 +95,7 @@ func (l *learner) fitModel(ctx context.Context, start *hmm.Fitted, known hmm.Kno
 	switch {
 	case !modelled:
 	case d.Integrated():
-		d.Mixture, err = mixture.Fit(detector.Points(l.shots), d.Front.Outputs())
+		d.Mixture, err = l.fitMixture()
 	case start == nil:
 		l.fitted, err = hmm.Fit(ctx, d.Front, l.shots, known)
 	default:

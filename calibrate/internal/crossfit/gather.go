@@ -108,6 +108,7 @@ func (g gatherer) design(ctx context.Context, o Options) (int, error) {
 		}
 		qubit.SampleVariance, qubit.Records = averages.SampleVariance(q), averages.Records(q, front, carriers)
 		qubit.BitNoise = bitNoise
+		qubit.counts = survey.Counts && o.Corrections == nil
 		features += states[q] * front.Features()
 		if front.Samples == 1 {
 			wanted = integratedShots

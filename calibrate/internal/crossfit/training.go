@@ -58,6 +58,7 @@ type Qubit struct {
 	Evidence  Evidence
 	// For integrated shots, likewise:
 	Description *mixture.Description
+	counts      bool // the shots are whole numbers from 0 up
 }
 
 // Fit trains a detector for each label column of the source.

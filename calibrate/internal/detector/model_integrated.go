@@ -76,13 +76,17 @@ func (*integratedEvaluator) takeSums() replay.Sums { return nil }
 func Points(prepared hmm.Shots) [][]iq.Point {
 	all := make([][]iq.Point, len(prepared))
 	for state, tiles := range prepared {
+		points := make([]iq.Point, tiles.Len())
+		first := 0
 		for _, tile := range tiles {
-			for lane := range tile.Count {
-				var point iq.Point
-				copy(point[:], tile.Shot(lane))
-				all[state] = append(all[state], point)
+			for channel := range tile.Features {
+				for lane, value := range tile.Features[channel][:tile.Count] {
+					points[first+lane][channel] = float64(value)
+				}
 			}
+			first += tile.Count
 		}
+		all[state] = points
 	}
 	return all
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/iq"
 	"qreplay/internal/shots"
 )
 
@@ -15,8 +16,11 @@ import (
 type Survey struct {
 	Format shots.Format
 	Screen Screen
+	// Counts says that the shots are integrated, and single whole numbers from 0 up, as photon counts are.
+	Counts bool
 
 	most, written int
+	room          surveyed // unused space for the next shots
 
 	shots  []surveyed
 	centre [2]float64
@@ -31,6 +35,9 @@ type surveyed struct {
 	labels []shots.Label
 }
 
+// outlierReach is how many times the typical distance from the centre a genuine value may lie.
+const outlierReach = 6
+
 // ErrNoSignal says that no shot holds anything to analyse.
 var ErrNoSignal = errors.New("every shot is constant or not a number: check that the acquisition wrote its data, and that this is the right dataset")
 
@@ -43,14 +50,28 @@ func (s *Survey) Add(shot []byte, labels []shots.Label) {
 	if zero && len(s.shots)-s.written >= s.most/4 || !zero && s.written >= s.most {
 		return
 	}
-	values := make([]float64, s.Format.Values())
+	values := take(&s.room.values, s.Format.Values())
 	shots.Decode(values, shot, s.Format.Type)
 	if sum := floats.Sum(values); !math.IsNaN(sum) && !math.IsInf(sum, 0) {
-		s.shots = append(s.shots, surveyed{slices.Clone(shot), values, slices.Clone(labels)})
+		kept := surveyed{take(&s.room.raw, len(shot)), values, take(&s.room.labels, len(labels))}
+		copy(kept.raw, shot)
+		copy(kept.labels, labels)
+		s.shots = append(s.shots, kept)
 		if !zero {
 			s.written++
 		}
 	}
+}
+
+// take cuts n items off the room, which it renews for several short shots at a time.
+func take[T any](room *[]T, n int) []T {
+	const batch = 256
+	if len(*room) < n {
+		*room = make([]T, max(n, batch))
+	}
+	taken := (*room)[:n:n]
+	*room = (*room)[n:]
+	return taken
 }
 
 // Written counts the shots that are finite and not all zero.
@@ -59,9 +80,7 @@ func (s *Survey) Written() int { return s.written }
 // Finish sets the screen and the scale from the shots that were added.
 func (s *Survey) Finish() error {
 	s.judgeLevels()
-	s.shots = slices.DeleteFunc(s.shots, func(shot surveyed) bool {
-		return s.Screen.blank(floats.Min(shot.values), floats.Max(shot.values))
-	})
+	s.shots = slices.DeleteFunc(s.shots, func(shot surveyed) bool { return s.isBlank(shot.values) })
 	if len(s.shots) == 0 {
 		return ErrNoSignal
 	}
@@ -69,35 +88,16 @@ func (s *Survey) Finish() error {
 	if len(s.live) == 0 {
 		return ErrNoSignal
 	}
+	s.Counts = s.Counts && len(s.live) == 1
 	peaks := make([]float64, len(s.shots))
 	for i, shot := range s.shots {
 		peaks[i] = s.peak(shot.values)
 	}
-	s.reach = 6 * upperBulk(peaks)
+	s.reach = outlierReach * s.typical(peaks)
 	s.Screen.Low = floats.Min(s.centre[:s.Format.Channels]) - s.reach
 	s.Screen.High = floats.Max(s.centre[:s.Format.Channels]) + s.reach
 	s.shots = slices.DeleteFunc(s.shots, func(shot surveyed) bool { return !s.admits(shot.values) })
 	return nil
-}
-
-// judgeLevels decides which coincidences are faults: none where values are discrete, such as thresholded bits.
-func (s *Survey) judgeLevels() {
-	levels := map[float64]int{}
-	for _, shot := range s.shots {
-		for _, v := range shot.values[:min(len(shot.values), 16)] {
-			levels[v]++
-		}
-	}
-	zeros, commonest := levels[0], 0
-	delete(levels, 0)
-	for _, count := range levels {
-		commonest = max(commonest, count)
-	}
-	screen := &s.Screen
-	screen.Analogue = len(levels) >= 8
-	screen.DropFlat = screen.Analogue && s.Format.Samples >= 16
-	screen.DropZero = screen.Analogue && (zeros > 4+4*commonest || commonest <= 2 && !s.Format.Type.Integer())
-	screen.DropRepeats = s.Format.Samples >= 16 && (len(levels) >= 40 || screen.Analogue && s.Format.Type.Size() == 1)
 }
 
 func (s *Survey) findCentre() {
@@ -105,17 +105,17 @@ func (s *Survey) findCentre() {
 	stride := 1 + len(s.shots)*s.Format.Samples/4096
 	var distances []float64
 	for c := range channels {
-		var values []float64
+		values := make([]float64, 0, len(s.shots)*(1+s.Format.Samples/stride))
 		for i, shot := range s.shots {
 			for t := i % min(stride, s.Format.Samples); t < s.Format.Samples; t += stride {
 				values = append(values, shot.values[t*channels+c])
 			}
 		}
-		slices.Sort(values)
-		s.centre[c] = values[len(values)/2]
-		if values[len(values)/100] == values[len(values)-1-len(values)/100] {
+		s.centre[c] = iq.Rank(values, len(values)/2)
+		if isConstant(values, s.centre[c]) {
 			continue
 		}
+		distances = slices.Grow(distances, len(values))
 		s.live = append(s.live, c)
 		for _, v := range values {
 			distances = append(distances, math.Abs(v-s.centre[c]))
@@ -126,13 +126,34 @@ func (s *Survey) findCentre() {
 	}
 }
 
-// upperBulk is the 90th percentile, or the greatest value if that is zero. It sorts its argument.
+// isConstant reports whether at most 1% of the values lie on either side of their median.
+func isConstant(values []float64, median float64) bool {
+	var below, above int
+	for _, v := range values {
+		if v < median {
+			below++
+		}
+		if v > median {
+			above++
+		}
+	}
+	return max(below, above) <= len(values)/100
+}
+
+// upperBulk is the 90th percentile, or the greatest value if that is zero. It reorders its argument.
 func upperBulk(values []float64) float64 {
-	slices.Sort(values)
-	if bulk := values[(len(values)-1)*9/10]; bulk > 0 {
+	if bulk := iq.Rank(values, (len(values)-1)*9/10); bulk > 0 {
 		return bulk
 	}
-	return values[len(values)-1]
+	return slices.Max(values)
+}
+
+// typical is the size that outliers are measured against. Where most counts are 0, a rare bright shot is no outlier.
+func (s *Survey) typical(sizes []float64) float64 {
+	if s.Counts && !s.Screen.Analogue {
+		return slices.Max(sizes)
+	}
+	return upperBulk(sizes)
 }
 
 // peak is NaN for a shot that holds one.
@@ -149,9 +170,12 @@ func (s *Survey) peak(values []float64) float64 {
 }
 
 func (s *Survey) admits(values []float64) bool {
+	return s.peak(values) <= s.reach && !s.isBlank(values)
+}
+
+func (s *Survey) isBlank(values []float64) bool {
 	first := values[0]
-	flat := !slices.ContainsFunc(values, func(v float64) bool { return v != first })
-	return s.peak(values) <= s.reach && (!flat || !s.Screen.blank(first, first))
+	return s.Screen.blank(first, first) && !slices.ContainsFunc(values, func(v float64) bool { return v != first })
 }
 
 // signal is a shot's live channels as I + iQ about the centre.
@@ -171,9 +195,10 @@ func (s *Survey) signal(values []float64) []complex128 {
 func (s *Survey) ScreenFor(front *FrontEnd) Screen {
 	projector := simd.NewProjector(front.Binning(s.Format.Type))
 	features := make([]simd.Row, front.Features())
-	var energies []float64
+	energies := make([]float64, 0, len(s.shots))
+	var raw []byte
 	for group := range slices.Chunk(s.shots, simd.Lanes) {
-		var raw []byte
+		raw = raw[:0]
 		for _, shot := range group {
 			raw = append(raw, shot.raw...)
 		}
@@ -185,6 +210,6 @@ func (s *Survey) ScreenFor(front *FrontEnd) Screen {
 		}
 	}
 	screen := s.Screen
-	screen.Energy = 36 * upperBulk(energies)
+	screen.Energy = outlierReach * outlierReach * s.typical(energies)
 	return screen
 }

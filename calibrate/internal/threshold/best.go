@@ -36,7 +36,7 @@ const (
 // which is F for the prior π = ½. The error rates are smoothed over a fraction of the scores' width, so the merit
 // ranks filters steadily but lies a little below the raw in-sample F. It takes O(n) time and does not allocate.
 func Best(ground, excited []float32, p Policy) (threshold, merit float64) {
-	g, e := outlineOf(ground), outlineOf(excited)
+	g, e := bulkOf(ground), bulkOf(excited)
 	low, high := span(ground, excited, g, e)
 	if low == high || len(ground) == 0 || len(excited) == 0 {
 		if always, never := p.merit(1, 0), p.merit(0, 1); always > never {
@@ -53,7 +53,7 @@ func Best(ground, excited []float32, p Policy) (threshold, merit float64) {
 		edge, merit = h.choose(bandwidth, p)
 	}
 	threshold = h.at(edge)
-	if h.gappy(edge) {
+	if h.hasGap(edge) {
 		if middle, exact, ok := betweenLevels(ground, excited, threshold, p); ok {
 			return middle, exact
 		}
@@ -64,18 +64,26 @@ func Best(ground, excited []float32, p Policy) (threshold, merit float64) {
 // bandwidthFor is the σ of the smoothing kernel. The narrower state sets it, unless there are too few shots to tell
 // the widths apart. With few shots it is wide, and the threshold tends to the midpoint of the means.
 func bandwidthFor(ground, excited float64, shots int) float64 {
+	const (
+		fewShots = 10
+		// The factors of the usual n^(−1/5) rule, and of the widening for small samples.
+		asymptotic, smallSample = 0.8, 1.5
+	)
 	n := float64(shots)
 	narrow := min(ground, excited)
-	sigma := narrow + min(math.Abs(ground-excited)/2, 3*narrow)*10/(10+n)
-	return sigma * (0.8*math.Pow(n, -0.2) + 1.5/math.Sqrt(n))
+	sigma := narrow + min(math.Abs(ground-excited)/2, 3*narrow)*fewShots/(fewShots+n)
+	return sigma * (asymptotic*math.Pow(n, -0.2) + smallSample/math.Sqrt(n))
 }
 
-// outline holds the 1/8 and 7/8 quantiles of a small sample of scores.
-type outline struct{ low, high float64 }
+// bulk holds the 1/8 and 7/8 quantiles of a small sample of scores.
+type bulk struct{ low, high float64 }
 
-func (o outline) sigma() float64 { return (o.high - o.low) / 2.3 }
+func (b bulk) sigma() float64 {
+	const widthInSigma = 2.3 // for a Gaussian
+	return (b.high - b.low) / widthInSigma
+}
 
-func outlineOf(scores []float32) outline {
+func bulkOf(scores []float32) bulk {
 	var buffer [32]float32
 	sample := buffer[:0]
 	for i, step := 0, iq.Stride(len(scores), len(buffer)); i < len(scores); i += step {
@@ -84,16 +92,16 @@ func outlineOf(scores []float32) outline {
 		}
 	}
 	if len(sample) == 0 {
-		return outline{}
+		return bulk{}
 	}
 	slices.Sort(sample)
 	trim := (len(sample) + 3) / 8
-	return outline{float64(sample[trim]), float64(sample[len(sample)-1-trim])}
+	return bulk{float64(sample[trim]), float64(sample[len(sample)-1-trim])}
 }
 
 // span is a range that holds the bulk of both states, or a single value if all finite scores are equal.
-func span(ground, excited []float32, g, e outline) (low, high float64) {
-	const reach = 3 // σ beyond the outline
+func span(ground, excited []float32, g, e bulk) (low, high float64) {
+	const reach = 3 // σ beyond the bulk
 	low = min(g.low-reach*g.sigma(), e.low-reach*e.sigma())
 	high = max(g.high+reach*g.sigma(), e.high+reach*e.sigma())
 	if low == high {
@@ -105,7 +113,8 @@ func span(ground, excited []float32, g, e outline) (low, high float64) {
 			}
 		}
 	}
-	margin := (high - low) / 23 // keeps evenly spaced levels off the bins' edges
+	// Unequal margins of no round size keep evenly spaced levels off the bins' edges.
+	margin := (high - low) / 23
 	return low - margin, high + 1.1*margin
 }
 
@@ -125,11 +134,13 @@ func betweenLevels(ground, excited []float32, threshold float64, p Policy) (midd
 				atAbove++
 			case x > threshold:
 				over[state]++
-				above, atAbove = x, 1
+				above = x
+				atAbove = 1
 			case x == below:
 				atBelow++
 			case x > below:
-				below, atBelow = x, 1
+				below = x
+				atBelow = 1
 			}
 		}
 	}

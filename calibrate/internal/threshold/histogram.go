@@ -18,7 +18,8 @@ type histogram struct {
 func (h *histogram) at(edge float64) float64 { return h.low + edge*h.step }
 
 func (h *histogram) fill(ground, excited []float32, low, high float64) {
-	h.low, h.step = low, (high-low)/bins
+	h.low = low
+	h.step = (high - low) / bins
 	h.ground.fill(ground, low-h.step, 1/h.step)
 	h.excited.fill(excited, low-h.step, 1/h.step)
 }
@@ -26,7 +27,8 @@ func (h *histogram) fill(ground, excited []float32, low, high float64) {
 func (c *cumulative) fill(scores []float32, origin, scale float64) {
 	*c = cumulative{}
 	base := float32(origin)
-	factor, shift := float32(scale), float32((float64(base)-origin)*scale)
+	factor := float32(scale)
+	shift := float32((float64(base) - origin) * scale)
 	for _, s := range scores {
 		switch x := (s-base)*factor + shift; {
 		case !(x > 0): // NaN too, which is above no threshold
@@ -57,8 +59,8 @@ func (c *cumulative) quantile(share float64) float64 {
 	return bins
 }
 
-// sigma is a state's width from its quartiles, or from its outline where the bins are too coarse.
-func (h *histogram) sigma(c *cumulative, o outline) float64 {
+// sigma is a state's width from its quartiles, or from its bulk where the bins are too coarse.
+func (h *histogram) sigma(c *cumulative, o bulk) float64 {
 	const quartilesInSigma = 1.349
 	width := (c.quantile(0.75) - c.quantile(0.25)) / quartilesInSigma
 	if width < 2 {
@@ -75,11 +77,12 @@ func (h *histogram) between(from, to int) int32 {
 
 // crowded reports whether finer bins about an edge could move many shots across it.
 func (h *histogram) crowded(edge float64) bool {
-	return h.between(int(edge)-zoomBins, int(edge)+zoomBins+1) > 8
+	const many = 8
+	return h.between(int(edge)-zoomBins, int(edge)+zoomBins+1) > many
 }
 
-// gappy reports whether a bin near an edge is empty, as it is between discrete levels.
-func (h *histogram) gappy(edge float64) bool {
+// hasGap reports whether a bin near an edge is empty, as it is between discrete levels.
+func (h *histogram) hasGap(edge float64) bool {
 	for bin := int(edge) - 2; bin <= int(edge)+2; bin++ {
 		if h.between(bin, bin+1) == 0 {
 			return true
@@ -100,7 +103,7 @@ func (h *histogram) choose(bandwidth float64, p Policy) (edge, merit float64) {
 	if p.Unbiased {
 		edge = crossing(&ground, &excited)
 	} else {
-		edge = cheapest(&ground, &excited, p)
+		edge = leastError(&ground, &excited, p)
 	}
 	return edge, p.merit(ground.at(edge), excited.at(edge))
 }
@@ -110,7 +113,7 @@ func (c *curve) at(edge float64) float64 {
 	return c[i] + (edge-float64(i))*(c[i+1]-c[i])
 }
 
-// smooth applies a bell-shaped kernel of the given σ as four one-pole passes, each of variance keep/(1−keep)².
+// smooth applies a nearly Gaussian kernel of the given σ as four one-pole passes, each of variance keep/(1−keep)².
 func smooth(a, b *curve, sigma float64) {
 	variance := sigma * sigma / 4
 	take := (math.Sqrt(1+4*variance) - 1) / (2 * variance)
@@ -119,11 +122,13 @@ func smooth(a, b *curve, sigma float64) {
 	for range 2 {
 		x, y := a[0], b[0]
 		for i := range a {
-			x, y = keep*x+(take*a[i]+offset), keep*y+(take*b[i]+offset)
+			x = keep*x + (take*a[i] + offset)
+			y = keep*y + (take*b[i] + offset)
 			a[i], b[i] = x, y
 		}
 		for i := bins; i >= 0; i-- {
-			x, y = keep*x+take*a[i], keep*y+take*b[i]
+			x = keep*x + take*a[i]
+			y = keep*y + take*b[i]
 			a[i], b[i] = x, y
 		}
 	}
@@ -132,8 +137,8 @@ func smooth(a, b *curve, sigma float64) {
 // flat is the difference below which two error rates count as equal.
 const flat = 1e-11
 
-// cheapest is the minimum of the weighted error, or the middle of a flat minimum.
-func cheapest(ground, excited *curve, p Policy) float64 {
+// leastError is the minimum of the weighted error, or the middle of a flat minimum.
+func leastError(ground, excited *curve, p Policy) float64 {
 	var loss curve
 	groundCost, excitedCost := p.costs()
 	best := 0

@@ -13,34 +13,173 @@ type Line struct {
 }
 
 // Score is the distance of x past the threshold: positive means excited.
-func (l Line) Score(x iq.Point) float64 { return iq.Dot(l.Axis, x) - l.Threshold }
+func (l Line) Score(x iq.Point) float64 { return l.Axis[0]*x[0] + l.Axis[1]*x[1] - l.Threshold }
 
 // FitLine returns the best axis and threshold for integrated shots.
 func FitLine(ground, excited []iq.Point, p Policy) Line {
 	shots := [][]iq.Point{ground, excited}
 	f := newFrame(shots)
-	terms := f.discriminants()
-	if terms[1] != terms[4] { // otherwise there is one channel, and no angle to tune
-		groundCost, excitedCost := p.costs()
-		terms = tune(f, shots, []float64{groundCost, excitedCost})
+	placed := f.placeAll(shots)
+	direction := iq.Sub(f.centres[1], f.centres[0])
+	if direction[1] != 0 && len(ground) > 0 && len(excited) > 0 { // otherwise there is one channel, and no angle to tune
+		direction = tuneDirection(&f, placed, p)
 	}
-	direction := iq.Point{terms[3] - terms[0], terms[4] - terms[1]}
 	if direction == (iq.Point{}) {
 		direction[0] = 1
 	}
-	axis := f.whiten.Transposed(direction)
-	length := math.Hypot(axis[0], axis[1])
-	sigma := math.Hypot(direction[0], direction[1]) / length
-	axis = iq.Point{axis[0] / length, axis[1] / length}
+	direction = unit(direction)
+	// Scores in the frame are centred and in σ, so that float32 loses nothing to the units or the offset.
+	threshold, _ := Best(project(placed[0], direction), project(placed[1], direction), p)
 
-	// Scores are centred and in σ, so that float32 loses nothing to the units or the offset.
-	project := func(points []iq.Point) []float32 {
-		scores := make([]float32, len(points))
-		for i, x := range points {
-			scores[i] = float32(iq.Dot(axis, iq.Sub(x, f.origin)) / sigma)
-		}
-		return scores
-	}
-	threshold, _ := Best(project(ground), project(excited), p)
+	axis := f.whiten.Transposed(direction)
+	sigma := 1 / math.Hypot(axis[0], axis[1])
+	axis = unit(axis)
 	return Line{axis, threshold*sigma + iq.Dot(axis, f.origin)}
+}
+
+func unit(v iq.Point) iq.Point {
+	length := math.Hypot(v[0], v[1])
+	return iq.Point{v[0] / length, v[1] / length}
+}
+
+func project(points []iq.Point, direction iq.Point) []float32 {
+	scores := make([]float32, len(points))
+	for n := range points {
+		scores[n] = float32(direction[0]*points[n][0] + direction[1]*points[n][1])
+	}
+	return scores
+}
+
+// tuneDirection starts from linear discriminant analysis, which is best for equal Gaussians, and follows the errors
+// of the shots themselves, which decay and unequal blobs move.
+func tuneDirection(f *frame, placed [][]iq.Point, p Policy) iq.Point {
+	const (
+		alike = 0.99 // the cosine between two starts that would end in the same place
+		lead  = 2.0  // standard errors, by which the second start must win
+	)
+	groundCost, excitedCost := p.costs()
+	t := lineTuner{newTuning(f, placed, []float64{groundCost, excitedCost})}
+	contrast := unit(iq.Sub(f.centres[1], f.centres[0]))
+	best, loss := t.tune(boundary{angle: math.Atan2(contrast[1], contrast[0])})
+
+	// Where a state has several clouds, the line between the fullest may be far from the best. The plain choice,
+	// the line between the means in the shots' own units, is then a second start.
+	restore := f.whiten.Inverse()
+	plain := restore.Transposed(restore.Times(iq.Sub(mean(placed[1]), mean(placed[0]))))
+	if plain = unit(plain); iq.Dot(plain, best.normal()) < alike {
+		offset, _ := Best(project(placed[0], plain), project(placed[1], plain), p)
+		other, otherLoss := t.tune(boundary{math.Atan2(plain[1], plain[0]), offset})
+		if otherLoss < loss-lead*math.Sqrt(loss-otherLoss+1) {
+			best = other
+		}
+	}
+	return best.normal()
+}
+
+func mean(points []iq.Point) iq.Point {
+	var i, q float64
+	for n := range points {
+		i += points[n][0]
+		q += points[n][1]
+	}
+	return iq.Point{i / float64(len(points)), q / float64(len(points))}
+}
+
+// boundary is a line in the frame, by the angle of its normal and its distance from the origin.
+type boundary struct{ angle, offset float64 }
+
+func (b boundary) normal() iq.Point {
+	sin, cos := math.Sincos(b.angle)
+	return iq.Point{cos, sin}
+}
+
+// lineTuner minimises the smoothed count of misassigned shots of two states.
+type lineTuner struct{ tuning }
+
+// tune takes Newton steps with each kernel in turn, and returns the boundary with its loss.
+func (t *lineTuner) tune(start boundary) (boundary, float64) {
+	const (
+		steps, tries = 12, 4
+		longestTurn  = 0.3 // rad
+	)
+	at := start
+	var here expansion
+	for reach := range t.reaches {
+		here = t.expand(at, start, reach)
+		for range steps {
+			// Away from the minimum the loss may curve downwards, where the penalty's own curvature stands in.
+			curvature := here.curvature.Clamped(t.shiftStiffness(), math.Inf(1))
+			step := curvature.Inverse().Times(here.slope)
+			if iq.Dot(step, here.slope)/2 < tolerance {
+				break
+			}
+			scale := min(1, longestTurn/math.Abs(step[0]), reach/math.Abs(step[1]))
+			moved := false
+			for try := 0; try < tries && !moved; try++ {
+				next := boundary{at.angle - scale*step[0], at.offset - scale*step[1]}
+				if there := t.expand(next, start, reach); there.loss < here.loss {
+					at = next
+					here = there
+					moved = true
+				}
+				scale /= 3
+			}
+			if !moved {
+				break
+			}
+		}
+	}
+	return at, here.loss
+}
+
+// expansion is the loss at a boundary, with its derivatives in the angle and the offset.
+type expansion struct {
+	loss      float64
+	slope     iq.Point
+	curvature iq.Cov
+}
+
+// expand gives the smoothed number of misassigned shots, plus the penalty for leaving the start.
+func (t *lineTuner) expand(at, start boundary, reach float64) expansion {
+	turn := at.angle - start.angle
+	shift := at.offset - start.offset
+	e := expansion{
+		loss:      (turnCost*turn*turn + t.shiftStiffness()*shift*shift) / 2,
+		slope:     iq.Point{turnCost * turn, t.shiftStiffness() * shift},
+		curvature: iq.Cov{II: turnCost, QQ: t.shiftStiffness()},
+	}
+	for state, points := range t.points {
+		// d is how far a shot lies on the wrong side, in units of reach, and along is its slope in the angle.
+		scale := float64(1-2*state) / reach
+		normal := iq.Along(iq.Point{}, scale, at.normal())
+		offset := scale * at.offset
+		var wrong, slope, slopeAlong, slopeAcross, bend, bendAlong, bendAlong2 float64
+		for n := range points {
+			i, q := points[n][0], points[n][1]
+			across := normal[0]*i + normal[1]*q
+			d := across - offset
+			if !(d > -1) {
+				continue
+			}
+			if d >= 1 {
+				wrong++
+				continue
+			}
+			along := normal[0]*q - normal[1]*i
+			step, kernel := smoothStep(d)
+			kernelSlope := -15.0 / 4 * d * (1 - d*d)
+			wrong += step
+			slope += kernel
+			slopeAlong += kernel * along
+			slopeAcross += kernel * across
+			bend += kernelSlope
+			bendAlong += kernelSlope * along
+			bendAlong2 += kernelSlope * along * along
+		}
+		cost := t.costs[state]
+		e.loss += cost * wrong
+		e.slope = iq.Along(e.slope, cost, iq.Point{slopeAlong, -scale * slope})
+		e.curvature = e.curvature.Plus(cost, iq.Cov{II: bendAlong2 - slopeAcross, IQ: -scale * bendAlong, QQ: scale * scale * bend})
+	}
+	return e
 }

@@ -14,19 +14,21 @@ type border struct {
 }
 
 // loss is the smoothed number of misassigned shots plus the penalty. It fills in the gradient.
-func (t *tuner) loss(terms, gradient []float64) float64 {
+func (t *planeTuner) loss(terms, gradient []float64) float64 {
 	var loss float64
 	for i, term := range terms {
 		change := term - t.start[i]
-		loss += t.stiff[i] * change * change
-		gradient[i] = 2 * t.stiff[i] * change
+		loss += t.stiffness[i] * change * change
+		gradient[i] = 2 * t.stiffness[i] * change
 	}
-	borders, claims := t.borders(terms), make([]float64, len(t.points))
+	borders := t.borders(terms)
+	claims := make([]float64, len(t.points))
 	rivals := len(t.points) - 1
 	for state, points := range t.points {
 		own := borders[state*rivals : (state+1)*rivals]
 		for n := range points {
-			i, q, inside := points[n][0], points[n][1], 1.0
+			i, q := points[n][0], points[n][1]
+			inside := 1.0 // the distance to the nearest border
 			for k := range own {
 				if d := own[k].i*i + own[k].q*q + own[k].offset; d < inside {
 					inside = d
@@ -51,13 +53,14 @@ func (t *tuner) loss(terms, gradient []float64) float64 {
 }
 
 // borders lists every ordered pair of states.
-func (t *tuner) borders(terms []float64) []border {
+func (t *planeTuner) borders(terms []float64) []border {
 	var borders []border
 	for state := range t.points {
 		for rival := range t.points {
 			if rival != state {
 				own, other := terms[3*state:], terms[3*rival:]
-				i, q, offset := own[0]-other[0], own[1]-other[1], own[2]-other[2]
+				i, q := own[0]-other[0], own[1]-other[1]
+				offset := own[2] - other[2]
 				norm := max(math.Hypot(i, q), 1e-12) * t.reach
 				borders = append(borders, border{state: state, rival: rival, i: i / norm, q: q / norm, offset: offset / norm, norm: norm})
 			}
@@ -68,7 +71,7 @@ func (t *tuner) borders(terms []float64) []border {
 
 // nearBorder shares a shot among the states, in proportion to the product of each one's steps, and returns the cost
 // of the part that its own state misses. The shares add up to 1, or a region of no width would still earn credit.
-func (t *tuner) nearBorder(borders []border, claims []float64, state int, i, q float64) float64 {
+func (t *planeTuner) nearBorder(borders []border, claims []float64, state int, i, q float64) float64 {
 	var sum float64
 	rivals := len(claims) - 1
 	for k := range claims {
@@ -78,7 +81,8 @@ func (t *tuner) nearBorder(borders []border, claims []float64, state int, i, q f
 			b.step, b.slope = smoothStep(b.i*i + b.q*q + b.offset)
 			claim *= b.step
 		}
-		claims[k], sum = claim, sum+claim
+		claims[k] = claim
+		sum += claim
 	}
 	right := claims[state] / sum
 	for j := range borders {
@@ -88,7 +92,9 @@ func (t *tuner) nearBorder(borders []border, claims []float64, state int, i, q f
 				effect--
 			}
 			slope := t.costs[state] * right * effect * b.slope / b.step
-			b.byI, b.byQ, b.byOffset = b.byI+slope*i, b.byQ+slope*q, b.byOffset+slope
+			b.byI += slope * i
+			b.byQ += slope * q
+			b.byOffset += slope
 		}
 	}
 	return t.costs[state] * (1 - right)

@@ -25,7 +25,8 @@ func (p Plane) Assign(x iq.Point) int {
 	best, top := 0, math.Inf(-1)
 	for state := range p.Weights {
 		if score := p.Weights[state][0]*i + p.Weights[state][1]*q + p.Offsets[state]; score > top {
-			best, top = state, score
+			best = state
+			top = score
 		}
 	}
 	return best
@@ -53,11 +54,7 @@ func QuickPlane(shots [][]iq.Point) Plane {
 // FitPlane tunes QuickPlane's boundaries for the assignment fidelity.
 func FitPlane(shots [][]iq.Point) Plane {
 	f := newFrame(shots)
-	costs := make([]float64, len(shots))
-	for state := range costs {
-		costs[state] = 1
-	}
-	return f.plane(tune(f, shots, costs))
+	return f.plane(tunePlane(&f, shots))
 }
 
 // frame has its origin amid the states and makes their pooled noise a unit circle.
@@ -80,6 +77,21 @@ func newFrame(shots [][]iq.Point) frame {
 }
 
 func (f frame) place(x iq.Point) iq.Point { return f.whiten.Times(iq.Sub(x, f.origin)) }
+
+func (f frame) placeAll(shots [][]iq.Point) [][]iq.Point {
+	placed := make([][]iq.Point, len(shots))
+	for state, points := range shots {
+		moved := make([]iq.Point, len(points))
+		for n := range points {
+			// On scalars, because Go copies arrays through memory.
+			i, q := points[n][0]-f.origin[0], points[n][1]-f.origin[1]
+			moved[n][0] = f.whiten.II * i
+			moved[n][1] = f.whiten.QI*i + f.whiten.QQ*q
+		}
+		placed[state] = moved
+	}
+	return placed
+}
 
 // discriminants lists each state's two weights and offset, in the frame: its Gaussian log-likelihood.
 func (f frame) discriminants() []float64 {

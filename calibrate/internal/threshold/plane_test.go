@@ -71,7 +71,7 @@ func TestTuningGainsWithDecayAndCostsLittleWithout(t *testing.T) {
 func TestLossGradientMatchesDifferences(t *testing.T) {
 	shots := qutrit(rand.New(rand.NewPCG(5, 2)), 200, 0.4, 0.1)
 	terms := []float64{-1, 0.1, 0.7, 0.3, -0.4, 0, 0.6, 0.8, -1}
-	tuned := tuner{points: shots, costs: []float64{1, 2, 3}, start: make([]float64, 9), stiff: slices.Repeat([]float64{1}, 9), reach: 1.3}
+	tuned := planeTuner{tuning: tuning{points: shots, costs: []float64{1, 2, 3}}, start: make([]float64, 9), stiffness: slices.Repeat([]float64{1}, 9), reach: 1.3}
 	gradient, scratch := make([]float64, 9), make([]float64, 9)
 	loss := tuned.loss(terms, gradient)
 	for i := range terms {
@@ -142,4 +142,17 @@ func BenchmarkQuickPlane(b *testing.B) {
 	for b.Loop() {
 		QuickPlane(shots)
 	}
+}
+
+func TestLineExpansionMatchesDifferences(t *testing.T) {
+	const step = 1e-6
+	shots := qutrit(rand.New(rand.NewPCG(5, 2)), 200, 0.4, 0.1)[:2]
+	tuner := lineTuner{tuning{points: shots, costs: []float64{1, 2}}}
+	expand := func(angle, offset float64) expansion { return tuner.expand(boundary{angle, offset}, boundary{}, 1.3) }
+	here, turned, shifted := expand(0.2, 0.5), expand(0.2+step, 0.5), expand(0.2, 0.5+step)
+	near(t, "slope in the angle", here.slope[0], (turned.loss-here.loss)/step, 1e-3)
+	near(t, "slope in the offset", here.slope[1], (shifted.loss-here.loss)/step, 1e-3)
+	near(t, "curvature in the angle", here.curvature.II, (turned.slope[0]-here.slope[0])/step, 1e-2)
+	near(t, "mixed curvature", here.curvature.IQ, (turned.slope[1]-here.slope[1])/step, 1e-2)
+	near(t, "curvature in the offset", here.curvature.QQ, (shifted.slope[1]-here.slope[1])/step, 1e-2)
 }

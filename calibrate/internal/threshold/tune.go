@@ -10,78 +10,109 @@ import (
 	"qreplay/internal/iq"
 )
 
-// What it costs, in misassigned shots, to leave the starting boundaries: for each rad² and each σ².
 const (
+	// What it costs, in misassigned shots, to leave the starting boundaries: for each rad² and each σ².
 	turnCost  = 20
 	shiftCost = 1
+	// tolerance is the gain, in misassigned shots, that is no longer worth a step.
+	tolerance = 0.02
 )
 
-// tuner is a smoothed count of misassigned shots as a function of the discriminants' terms.
-type tuner struct {
-	points [][]iq.Point // in the frame
-	costs  []float64    // of one shot of each state
-	start  []float64
-	stiff  []float64 // the penalty on each term's squared change
-	reach  float64   // in σ: a shot this far inside its region is wholly right
+// tuning is the shots whose smoothed count of errors is to be minimised.
+type tuning struct {
+	points     [][]iq.Point // in the frame
+	costs      []float64    // of one shot of each state
+	fewest     int          // shots of any state
+	separation float64      // in σ
 }
 
-// tune starts from linear discriminant analysis, which is best for equal Gaussians, and follows the errors of the
-// shots themselves, which decay and unequal blobs move.
-func tune(f frame, shots [][]iq.Point, costs []float64) []float64 {
-	t := tuner{start: f.discriminants()}
-	fewest, separation := math.MaxInt, 0.0
-	for state, points := range shots {
-		fewest = min(fewest, len(points))
-		separation = max(separation, 2*math.Sqrt(iq.Dot(f.centres[state], f.centres[state])))
+// newTuning takes the cost of each state's error rate.
+func newTuning(f *frame, placed [][]iq.Point, costs []float64) tuning {
+	t := tuning{points: placed, fewest: math.MaxInt}
+	for state, points := range placed {
+		t.fewest = min(t.fewest, len(points))
+		t.separation = max(t.separation, 2*math.Sqrt(iq.Dot(f.centres[state], f.centres[state])))
 	}
-	if fewest == 0 || separation == 0 {
+	for state, points := range placed {
+		t.costs = append(t.costs, costs[state]*float64(t.fewest)/float64(len(points)))
+	}
+	return t
+}
+
+// shiftStiffness is shiftCost, less for far-apart blobs, between which the boundary has further to move.
+func (t *tuning) shiftStiffness() float64 {
+	const usual = 4 // σ of separation
+	stretch := max(1, t.separation/usual)
+	return shiftCost / (stretch * stretch)
+}
+
+// reaches yields the half-widths of the smoothing kernel, in σ: a shot that far inside its region is wholly right.
+// Far-apart blobs have few shots between them, so a wide kernel finds the way and narrower ones follow.
+// Overlapping blobs have no fine structure to follow, and keep a wide one.
+func (t *tuning) reaches(yield func(float64) bool) {
+	const firstShare, narrowing = 1.0 / 6, 3
+	last := 4 * math.Pow(float64(t.fewest), -0.2) * (1 + 2/(1+t.separation*t.separation))
+	for reach := firstShare * t.separation; reach > last; reach /= narrowing {
+		if !yield(reach) {
+			return
+		}
+	}
+	yield(last)
+}
+
+// planeTuner is the smoothed count of misassigned shots as a function of the terms of several states' discriminants.
+type planeTuner struct {
+	tuning
+	start     []float64
+	stiffness []float64 // the penalty on each term's squared change
+	reach     float64
+}
+
+// tunePlane starts from linear discriminant analysis and follows the errors of the shots themselves.
+func tunePlane(f *frame, shots [][]iq.Point) []float64 {
+	t := planeTuner{tuning: newTuning(f, f.placeAll(shots), slices.Repeat([]float64{1}, len(shots))), start: f.discriminants()}
+	if t.fewest == 0 || t.separation == 0 {
 		return t.start
 	}
-	floats.Scale(1/separation, t.start)
-	unit := max(1, separation/4)
-	for state, points := range shots {
-		placed := make([]iq.Point, len(points))
-		for i, x := range points {
-			placed[i] = f.place(x)
-		}
-		t.points = append(t.points, placed)
-		t.costs = append(t.costs, costs[state]*float64(fewest)/float64(len(points)))
-		t.stiff = append(t.stiff, turnCost, turnCost, shiftCost/(unit*unit))
-	}
-	// Far-apart blobs have few shots between them, so a wide kernel finds the way and narrower ones follow.
-	// Overlapping blobs have no fine structure to follow, and keep a wide one.
-	final := 4 * math.Pow(float64(fewest), -0.2) * (1 + 2/(1+separation*separation))
+	floats.Scale(1/t.separation, t.start)
+	t.stiffness = slices.Repeat([]float64{turnCost, turnCost, t.shiftStiffness()}, len(shots))
 	terms := slices.Clone(t.start)
-	for t.reach = max(final, separation/6); ; t.reach = max(final, t.reach/3) {
+	for t.reach = range t.reaches {
 		terms = t.descend(terms)
-		if t.reach == final {
-			break
-		}
 	}
-	floats.Scale(separation, terms)
+	floats.Scale(t.separation, terms)
 	return terms
 }
 
-func (t *tuner) descend(from []float64) []float64 {
-	// The optimiser asks for the loss and its gradient separately, and one pass gives both.
-	var loss float64
-	last, gradient := make([]float64, 0, len(from)), make([]float64, len(from))
-	evaluate := func(terms []float64) float64 {
-		if !slices.Equal(terms, last) {
-			loss, last = t.loss(terms, gradient), append(last[:0], terms...)
+// descend runs BFGS, and returns the best point that it saw. It drives gonum's line search itself, because
+// optimize.Minimize starts goroutines that take longer than a small fit does.
+func (t *planeTuner) descend(from []float64) []float64 {
+	const mostEvaluations, calmSteps = 40, 2
+	at := optimize.Location{X: slices.Clone(from), Gradient: make([]float64, len(from))}
+	at.F = t.loss(at.X, at.Gradient)
+	best, least := from, at.F
+	if floats.Norm(at.Gradient, 2) < 1e-9 {
+		return best
+	}
+	method := optimize.LinesearchMethod{NextDirectioner: &optimize.BFGS{}, Linesearcher: &optimize.MoreThuente{}}
+	before, calm := at.F, 0
+	operation, err := method.Init(&at)
+	// A line search that stalls is an error, but the best point so far is still of use.
+	for evaluations := 0; err == nil && evaluations < mostEvaluations && calm < calmSteps; operation, err = method.Iterate(&at) {
+		if operation == optimize.MajorIteration {
+			calm++
+			if before-at.F > tolerance {
+				calm = 0
+			}
+			before = at.F
+			continue
 		}
-		return loss
+		at.F = t.loss(at.X, at.Gradient)
+		evaluations++
+		if at.F < least {
+			best = slices.Clone(at.X)
+			least = at.F
+		}
 	}
-	problem := optimize.Problem{Func: evaluate, Grad: func(dst, terms []float64) {
-		evaluate(terms)
-		copy(dst, gradient)
-	}}
-	settings := optimize.Settings{FuncEvaluations: 40, Converger: &optimize.FunctionConverge{Absolute: 0.02, Iterations: 2}}
-	before := evaluate(from)
-	method := optimize.BFGS{Linesearcher: &optimize.MoreThuente{}}
-	// A line search that stalls is an error to the optimiser, but its best point so far is still of use.
-	if result, _ := optimize.Minimize(problem, from, &settings, &method); result != nil && evaluate(result.X) < before {
-		return result.X
-	}
-	return from
+	return best
 }
