@@ -105,7 +105,8 @@ def test_classify_keeps_the_shots_order_and_marks_a_masked_one(run: qreplay.Run)
     run.calibration.save("cal.json")
     with pytest.warns(qreplay.QreplayWarning, match="dropped_shots") as raised:
         shots = qreplay.Calibration.load("cal.json").classify(masked, filter="bayes")
-    assert raised[0].filename == __file__
+    assert [(one.filename, str(one.message)) for one in raised] == [(__file__, str(one)) for one in shots.warnings]
+    assert shots.result().dt == DT
     assert shots.outcome[7] == 255 and np.isnan(shots.log_odds[7])
     assert np.mean(shots.outcome == truth) > 0.98
     assert np.mean((shots.log_odds > 0) == truth) > 0.98

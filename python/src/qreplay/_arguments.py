@@ -8,7 +8,7 @@ import sys
 import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -85,7 +85,7 @@ class Call:
         if (labelled := as_xarray(name, value)) is not None:
             _netcdf.write(self._folder / f"{name}.nc", labelled)
             return self._reference(f"{name}.nc")
-        if isinstance(value, tuple) and is_pair(value):
+        if is_pair(value):
             np.savez(self._folder / f"{name}.npz", I=as_array(name, value[0]), Q=as_array(name, value[1]))
             return self._reference(f"{name}.npz") + ":I,Q"
         if isinstance(value, Mapping):
@@ -114,7 +114,7 @@ def names_a_file(value: object) -> bool:
     return False
 
 
-def is_pair(value: object) -> bool:
+def is_pair(value: object) -> TypeGuard[tuple[object, object]]:
     """Whether a value is the tuple (I, Q), as arrays or as the names of datasets."""
     return isinstance(value, tuple) and len(value) == 2
 

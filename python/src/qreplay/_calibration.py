@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import Call, Flag, Source
+from ._arguments import Call, Flag, Source, is_pair
 from ._errors import QreplayError
 from ._files import StrPath, save
 from ._json import Json, Node
@@ -105,10 +106,13 @@ def classify(
     """Give each shot a state and log-odds, and estimate the populations.
 
     The shots and flags are given as for `analyze`. `calibration` is an object, a file or a folder of several;
-    a sweep with `cal_points` needs none. `filter` is by default the calibration's best.
+    a sweep with `cal_points` needs none. `filter` is by default the calibration's best. An array has no sample
+    period of its own, so without `dt` it takes that of a calibration object.
     """
     with workspace() as folder:
         if isinstance(calibration, Calibration):
+            if is_bare_array(source, flags) and flags.get("dt") is None and flags.get("config") is None:
+                flags["dt"] = sample_period(calibration)
             call = Call("classify", folder, source, flags)
             call.add_file("calibration", FILE_NAME, calibration.content)
         else:
@@ -119,3 +123,15 @@ def classify(
         shots = Shots(written, reply.stdout)
     shots._announce(reply)
     return shots
+
+
+def is_bare_array(source: Source | None, flags: Mapping[str, Flag]) -> bool:
+    given = [value for value in (source, flags.get("traces"), flags.get("ground")) if value is not None]
+    return bool(given) and all(isinstance(value[0] if is_pair(value) else value, np.ndarray) for value in given)
+
+
+def sample_period(calibration: Calibration) -> float | None:
+    """The period that all the calibration's entries share, if they have one."""
+    entries = Node.parse(calibration.content, "the calibration")["calibrations"].elements()
+    periods = {entry["dt_s"].optional_number() or None for entry in entries}
+    return periods.pop() if len(periods) == 1 else None
