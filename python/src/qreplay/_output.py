@@ -75,7 +75,8 @@ class Output:
         # A frame keeps the report's styles from the notebook's. The base keeps its links within the frame.
         page = self.html.replace("<title>", '<base href="about:srcdoc"><title>', 1)
         style = "width:100%;height:700px;border:0;resize:vertical"
-        return f'<iframe title="qreplay report" sandbox style="{style}" srcdoc="{html.escape(page)}"></iframe>'
+        frame = f'title="qreplay report" sandbox="allow-same-origin" style="{style}"'
+        return f'<iframe {frame} srcdoc="{html.escape(page)}"></iframe>'
 
     def _announce(self, reply: Reply) -> None:
         """Raise a warning for each failed file, and one for each code, however many results have it."""
