@@ -9,7 +9,6 @@ import (
 
 	"qreplay/calibrate/internal/crossfit"
 	"qreplay/calibrate/internal/diagnose"
-	"qreplay/calibrate/internal/features"
 	"qreplay/internal/crosstalk"
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
@@ -50,29 +49,6 @@ type job struct {
 	Options
 	run      *shots.Run
 	progress *shots.Progress
-}
-
-// analyzeAll also names the readouts that hold no usable shots. It fails if all are such.
-func (j job) analyzeAll(ctx context.Context) (outcomes []outcome, empty []string, err error) {
-	readouts := j.run.Readouts
-	for index, readout := range readouts {
-		ofLine, err := j.analyze(ctx, readout)
-		place := summary.Place(strings.Join(readout.Qubits, ", "), readout.Sweep)
-		unusable := errors.Is(err, features.ErrNoSignal) || errors.As(err, new(crossfit.TooFewShots))
-		switch {
-		case unusable && len(empty)+1 < len(readouts):
-			empty = append(empty, place)
-		case err != nil && len(readouts) > 1:
-			return nil, nil, fmt.Errorf("%s: %w", place, err)
-		case err != nil:
-			return nil, nil, err
-		}
-		for _, outcome := range ofLine {
-			outcome.entry.Line = index
-		}
-		outcomes = append(outcomes, ofLine...)
-	}
-	return outcomes, empty, nil
 }
 
 func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, error) {

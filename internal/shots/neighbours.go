@@ -1,6 +1,7 @@
 package shots
 
 import (
+	"hash/maphash"
 	"maps"
 	"math"
 	"slices"
@@ -15,13 +16,39 @@ func (r *Run) WithNeighbours(readout *Readout, qubits int) Source {
 		return source
 	}
 	sameLength := func(a, b Stream) bool { return a.Shots == b.Shots }
-	for _, other := range r.Readouts {
+	for _, other := range r.near(readout) {
 		if len(other.Qubits) == 1 && other.Qubits[0] != readout.Qubits[0] &&
 			maps.Equal(other.Sweep, readout.Sweep) && slices.EqualFunc(other.Streams, readout.Streams, sameLength) {
 			source.Neighbours = append(source.Neighbours, Neighbour{Name: other.Qubits[0], Units: other.Units, Source: other.Source(1)})
 		}
 	}
 	return source
+}
+
+// near lists the readouts that may be at the same sweep point, without a search through a long sweep.
+func (r *Run) near(readout *Readout) []*Readout {
+	r.indexed.Do(func() {
+		r.bySweep = map[uint64][]*Readout{}
+		for _, other := range r.Readouts {
+			key := other.sweepKey()
+			r.bySweep[key] = append(r.bySweep[key], other)
+		}
+	})
+	return r.bySweep[readout.sweepKey()]
+}
+
+var sweepSeed = maphash.MakeSeed()
+
+// sweepKey is a hash of the sweep point.
+func (r *Readout) sweepKey() (key uint64) {
+	type setting struct {
+		name  string
+		value float64
+	}
+	for name, value := range r.Sweep {
+		key += maphash.Comparable(sweepSeed, setting{name, value})
+	}
+	return key
 }
 
 // Independent leaves out the neighbours whose preparations go with the qubit's own, since they would give its state away.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"qreplay/internal/summary"
@@ -32,6 +33,9 @@ type Run struct {
 	Flags    []string
 	Acquired time.Time
 	Readouts []*Readout
+
+	indexed sync.Once
+	bySweep map[uint64][]*Readout // by sweepKey
 }
 
 // DefaultQubit is the name of a qubit that its input does not name.
