@@ -35,7 +35,7 @@ func Stride(n, limit int) int { return (n+limit-1)/limit | 1 }
 func medians(shots [][]Point) (centres []Point, cov Cov, continuous bool) {
 	centres = make([]Point, len(shots))
 	var spread Point
-	deviations := make([]float64, 0, sampleSize*len(shots))
+	deviations := make([]float64, 0, 3*sampleSize) // a constant size stays on the stack
 	for channel := range spread {
 		deviations = deviations[:0]
 		for state, points := range shots {
@@ -76,8 +76,12 @@ func reweigh(shots [][]Point, centres []Point, precision Cov) Cov {
 				w = coreRadius * coreRadius / r2
 				w *= w
 			}
-			weight, i, q = weight+w, i+w*di, q+w*dq
-			ii, iq, qq = ii+w*di*di, iq+w*di*dq, qq+w*dq*dq
+			weight += w
+			i += w * di
+			q += w * dq
+			ii += w * di * di
+			iq += w * di * dq
+			qq += w * dq * dq
 		}
 		if weight > 0 {
 			shift := Point{i / weight, q / weight}
@@ -113,10 +117,10 @@ func rounded(c Cov, freedom int) Cov {
 	if freedom < 1 {
 		return Cov{II: (c.II + c.QQ) / 2, QQ: (c.II + c.QQ) / 2}
 	}
-	const doubt = 8 // the χ² of Mauchly's test, with two degrees of freedom, that earns even odds
+	const evenOdds = 8 // the χ² of Mauchly's test, with two degrees of freedom, that earns even odds
 	mean := (c.II + c.QQ) / 2
 	chi2 := -float64(freedom-1) * math.Log(c.Scaled(1/mean).Det())
-	circle := 1 / (1 + math.Exp((chi2-doubt)/2))
+	circle := 1 / (1 + math.Exp((chi2-evenOdds)/2))
 	return c.Scaled(1-circle).Plus(circle, Cov{II: mean, QQ: mean})
 }
 

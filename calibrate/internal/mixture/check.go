@@ -3,6 +3,7 @@ package mixture
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"qreplay/internal/iq"
 )
@@ -34,7 +35,7 @@ func (m *Model) check(t *table, shots [][]iq.Point) string {
 		if len(points) < leastToCheck {
 			continue
 		}
-		if seen := m.checkShape(prep, points, t.digitised); seen != "" {
+		if seen := m.checkShape(prep, points, t); seen != "" {
 			return seen
 		}
 	}
@@ -75,7 +76,7 @@ func (m *Model) checkFailures(shots []float64) string {
 }
 
 // checkShape compares a preparation's shots with the model along a few directions, the first towards its target.
-func (m *Model) checkShape(prep int, points []iq.Point, digitised bool) string {
+func (m *Model) checkShape(prep int, points []iq.Point, t *table) string {
 	const directions = 4
 	d := m.compile()
 	whiten := m.Levels[prep].Cov.Root().Inverse()
@@ -84,10 +85,17 @@ func (m *Model) checkShape(prep int, points []iq.Point, digitised bool) string {
 	for turn := range 1 + (directions-1)*(m.Channels-1) {
 		sin, cos := math.Sincos(math.Atan2(toTarget[1], toTarget[0]) + float64(turn)*math.Pi/directions)
 		var p profile
-		p.fill(d, prep, whiten.Transposed(iq.Point{cos, sin}), &m.Frame, points)
+		p.orient(d, prep, whiten.Transposed(iq.Point{cos, sin}))
+		// The table is quicker than the shots, but its grid leaves ripples that the divergence would count.
+		if turn == 0 {
+			p.observeShots(&m.Frame, m.Channels, points)
+		} else {
+			p.observeTable(t, prep)
+		}
+		p.expect(d, prep)
 		misfit := p.distance() > materialDistance+1.5/math.Sqrt(n)
-		// A digitizer's steps leave ripples, which the divergence would count.
-		if turn == 0 && !digitised {
+		// A digitizer's steps leave such ripples too.
+		if turn == 0 && !t.digitised {
 			misfit = misfit || p.diverges(n)
 		}
 		if misfit {
@@ -109,56 +117,70 @@ type profile struct {
 	first, last        int                        // the bins that have shots
 	width              float64                    // of a bin, in σ
 	centre             float64                    // the blob's, in bins
+	// A point x of the frame lies in bin axis·x + offset.
+	axis   iq.Point
+	offset float64
 }
 
-// fill takes a direction in the frame along which the blob's σ is 1.
-func (p *profile) fill(d *density, prep int, direction iq.Point, frame *Frame, points []iq.Point) {
-	const leastWidth = 0.05
-	perSigma := math.Hypot(direction[0], direction[1])
+// orient takes a direction in the frame along which the blob's σ is 1.
+func (p *profile) orient(d *density, prep int, direction iq.Point) {
 	p.width = profileBin
 	if d.Poisson {
-		p.width = max(1, math.Round(profileBin/perSigma)) * perSigma // a whole number of counts
+		perCount := math.Abs(direction[0])
+		p.width = max(1, math.Round(profileBin/perCount)) * perCount // a whole number of counts
 	}
-	axis := iq.Along(iq.Point{}, 1/max(p.width, leastWidth), direction)
-	centre := iq.Dot(axis, d.Levels[prep].Centre)
-	offset := profileHalf - math.Round(centre)
-	p.centre = centre + offset
+	p.axis = iq.Along(iq.Point{}, 1/p.width, direction)
+	centre := iq.Dot(p.axis, d.Levels[prep].Centre)
+	p.offset = profileHalf - math.Round(centre)
+	p.centre = centre + p.offset
+}
 
+func (p *profile) observeShots(frame *Frame, channels int, points []iq.Point) {
 	weight := 1 / float64(len(points))
 	for n := range points {
-		i, q := frame.place(&points[n], d.Channels)
-		p.share(&p.observed, axis[0]*i+axis[1]*q+offset, weight)
+		i, q := frame.place(&points[n], channels)
+		p.share(&p.observed, i, q, weight)
 	}
-	const none = 1e-3 // of a shot: rounding leaves that much in a neighbouring bin
-	p.first = -1
-	for bin, share := range p.observed {
-		if share > none*weight {
-			p.last = bin
-			if p.first < 0 {
-				p.first = bin
-			}
-		}
+}
+
+func (p *profile) observeTable(t *table, prep int) {
+	weight := 1 / t.shots[prep]
+	for n := range t.cells {
+		c := &t.cells[n]
+		p.share(&p.observed, c.at[0], c.at[1], weight*c.count[prep])
+	}
+}
+
+// expect completes the profile once the shots have been observed.
+func (p *profile) expect(d *density, prep int) {
+	occupied := func(share float64) bool { return share > 0 }
+	p.first = slices.IndexFunc(p.observed[:], occupied)
+	p.last = len(p.observed) - 1
+	for !occupied(p.observed[p.last]) {
+		p.last--
 	}
 	accumulate(&p.observed)
 
 	if d.Poisson {
 		for count, at := range d.tabulateCounts() {
-			p.share(&p.expected, axis[0]*float64(count)+offset, at.total[prep])
+			p.share(&p.expected, float64(count), 0, at.total[prep])
 		}
 		accumulate(&p.expected)
 		return
 	}
 	// Sharing between bins blurs the cumulative distribution as a box one bin wide does.
-	cumulative := d.cumulative(prep, axis, 1.0/12)
-	halo := haloWidth * math.Hypot(axis[0], axis[1])
-	for bin := max(0, p.first-1); bin <= p.last; bin++ {
-		edge := float64(bin) + 0.5 - offset
-		p.expected[bin] = (1-d.Stray)*cumulative(edge) + d.Stray*(0.5+math.Atan((edge-centre)/halo)/math.Pi)
+	cumulative := d.cumulative(prep, p.axis, 1.0/12)
+	halo := haloWidth * math.Hypot(p.axis[0], p.axis[1])
+	from, to := p.inner()
+	for bin := from; bin < to; bin++ {
+		edge := float64(bin) + 0.5
+		p.expected[bin] = (1-d.Stray)*cumulative(edge-p.offset) + d.Stray*(0.5+math.Atan((edge-p.centre)/halo)/math.Pi)
 	}
 }
 
-// share adds a weight to the two bins nearest to a place.
-func (p *profile) share(bins *[2*profileHalf + 2]float64, place, weight float64) {
+// share adds a weight to the two bins nearest to a point of the frame.
+func (p *profile) share(bins *[2*profileHalf + 2]float64, i, q, weight float64) {
+	place := p.axis[0]*i + p.axis[1]*q + p.offset
 	if !(place > 0) {
 		place = 0
 	} else if place > 2*profileHalf {

@@ -27,7 +27,9 @@ func FitCounts(shots [][]iq.Point, scale CountScale) (*Model, error) {
 		return nil, err
 	}
 	frame := Frame{iq.Point{scale.Zero, 0}, iq.Root{II: 1 / scale.Step, QQ: 1 / scale.Step}}
-	f := &fitter{table: newCountTable(shots, &frame)}
+	f := newFitter()
+	defer f.release()
+	f.table = newCountTable(shots, &frame)
 	means := f.typicalCounts()
 	dimmest := math.Inf(1)
 	for _, mean := range means {

@@ -75,17 +75,23 @@ func (m *Model) blobs() []summary.Blob {
 }
 
 // errorRates gives the shares of ground and of excited shots that are likelier under the other of those two.
+// Rounding them to the table moves the total only in second order.
 func (m *Model) errorRates(shots [][]iq.Point) (rates [2]float64) {
-	var logLikelihood [2]float64
-	for prep := range rates {
-		wrong := 0
-		for _, x := range shots[prep] {
-			m.Score(logLikelihood[:], x)
-			if (logLikelihood[1] > logLikelihood[0]) != (prep == 1) {
-				wrong++
-			}
+	var t *table
+	if m.Poisson {
+		t = newCountTable(shots[:2], &m.Frame)
+	} else {
+		t = newTable(shots[:2], &m.Frame, m.Channels)
+	}
+	d := m.ready().likelihood
+	var at evaluation
+	for _, c := range t.cells {
+		d.evaluate(&at, c.at[0], c.at[1])
+		wrong := 1
+		if at.total[1] > at.total[0] {
+			wrong = 0
 		}
-		rates[prep] = float64(wrong) / float64(len(shots[prep]))
+		rates[wrong] += c.count[wrong] / t.shots[wrong]
 	}
 	return rates
 }

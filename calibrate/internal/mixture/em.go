@@ -1,6 +1,8 @@
 package mixture
 
 import (
+	"sync"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
@@ -18,6 +20,18 @@ type fitter struct {
 	density     density
 	information information
 	centres     [2 * maxLevels * (2*maxLevels + 1)]float64
+}
+
+// fitters keeps scratch space from one fit to the next, since a sweep makes thousands.
+var fitters = sync.Pool{New: func() any { return new(fitter) }}
+
+func newFitter() *fitter { return fitters.Get().(*fitter) }
+
+func (f *fitter) release() {
+	f.table = nil
+	f.limits = limits{}
+	f.iterations = 0
+	fitters.Put(f)
 }
 
 // limits are the settings that change as the fit tries one model after another.

@@ -8,8 +8,12 @@ import (
 	"qreplay/internal/iq"
 )
 
-// tailEvidence is the gain in log-posterior that keeps a tail that most readouts lack.
-const tailEvidence = 2
+const (
+	// tailEvidence is the gain in log-posterior that keeps a tail that most readouts lack.
+	tailEvidence = 2
+	// tooFewToChoose is the number of shots, in all, up to which the priors outweigh any sign of a further part.
+	tooFewToChoose = 24
+)
 
 // Fit fits the mixture to the shots of two or three preparations, in the order ground, excited, second.
 func Fit(shots [][]iq.Point, channels int) (*Model, error) {
@@ -22,7 +26,8 @@ func Fit(shots [][]iq.Point, channels int) (*Model, error) {
 		channels = 1
 	}
 	frame, centres := startingFrame(shots, channels)
-	f := new(fitter)
+	f := newFitter()
+	defer f.release()
 	plain := f.fitPlain(shots, channels, &frame, centres)
 	if small, _ := plain.Levels[0].Cov.Eigenvalues(); small < leastVariance && !f.discrete {
 		for l, level := range plain.Levels {
@@ -31,7 +36,10 @@ func Fit(shots [][]iq.Point, channels int) (*Model, error) {
 		frame.Whiten = frame.Whiten.Inverse().Map(plain.Levels[0].Cov).Root().Inverse()
 		plain = f.fitPlain(shots, channels, &frame, centres)
 	}
-	m := f.finish(frame, f.settleTails(f.addLeaks(plain)), shots)
+	if f.total > tooFewToChoose {
+		plain = f.settleTails(f.addLeaks(plain))
+	}
+	m := f.finish(frame, plain, shots)
 	if err := m.Validate(); err != nil {
 		return nil, fmt.Errorf("the fit failed: %w", err)
 	}
@@ -119,7 +127,12 @@ func (f *fitter) fitPlain(shots [][]iq.Point, channels int, frame *Frame, centre
 	for l := range centres {
 		placed[l][0], placed[l][1] = frame.place(&centres[l], channels)
 	}
-	best := f.convergeFromGuess(initial(placed, channels), 1)
+	start := initial(placed, channels)
+	if f.total <= tooFewToChoose {
+		start.Levels[0].Rate = 0
+		return f.converge(start, fineTolerance, anyFit)
+	}
+	best := f.convergeFromGuess(start, 1)
 	if !best.mostlyInPlace() {
 		if peaks, differ := f.ownPeaks(placed); differ {
 			if other := f.convergeFromGuess(initial(peaks, channels), 2); other.logPosterior > best.logPosterior {
@@ -167,7 +180,8 @@ func (f *fitter) ownPeaks(centres []iq.Point) (peaks []iq.Point, differ bool) {
 	)
 	peaks = slices.Clone(centres)
 	var leads [maxPrepared]float64
-	for _, site := range f.sites(mostSites, func(iq.Point) bool { return true }) {
+	squares, _ := f.squares()
+	for _, site := range fullest(squares, mostSites, anywhere) {
 		counts := f.around(site, identity.Scaled(1/(radius*radius)))
 		for prep := range centres {
 			var rival float64
@@ -187,6 +201,8 @@ func (f *fitter) ownPeaks(centres []iq.Point) (peaks []iq.Point, differ bool) {
 	}
 	return peaks, differ
 }
+
+func anywhere(iq.Point) bool { return true }
 
 // schwarzPenalty is the log-likelihood that further parameters must gain: Schwarz's criterion, and a margin.
 func (f *fitter) schwarzPenalty(parameters int) float64 {

@@ -108,16 +108,22 @@ func (f *fitter) likeliestBlob(p *Parameters, leastGain float64, open func(iq.Po
 	)
 	d := &f.density
 	d.set(p)
-	perTotal := make([][maxPrepared]float64, len(f.cells))
+	// For each square and preparation, the mean over its shots of 1 over the model's density.
+	squares, ofCell := f.squares()
+	perTotal := make([][maxPrepared]float64, len(squares))
 	var at evaluation
 	for n := range f.cells {
-		d.evaluate(&at, f.cells[n].at[0], f.cells[n].at[1])
+		c := &f.cells[n]
+		d.evaluateLevels(&at, c.at[0], c.at[1])
 		for prep := range f.shots {
-			perTotal[n][prep] = 1 / at.total[prep]
+			if c.count[prep] > 0 {
+				d.mix(&at, prep, c.at[0], c.at[1])
+				perTotal[ofCell[n]][prep] += c.count[prep] / (squares[ofCell[n]].count[prep] * at.total[prep])
+			}
 		}
 	}
 	var near [maxPrepared][]odds
-	for _, site := range f.sites(mostSites, open) {
+	for _, site := range fullest(squares, mostSites, open) {
 		guess := blobGuess{level: Level{Centre: site, Cov: identity}}
 		if p.Poisson {
 			guess.level.Centre[0] = max(site[0], 1)
@@ -125,8 +131,8 @@ func (f *fitter) likeliestBlob(p *Parameters, leastGain float64, open func(iq.Po
 		}
 		precision := 1 / guess.level.Cov.II
 		peak := math.Sqrt(precision) / math.Pow(sqrt2Pi, float64(p.Channels))
-		for n := range f.cells {
-			c := &f.cells[n]
+		for n := range squares {
+			c := &squares[n]
 			i, q := c.at[0]-site[0], c.at[1]-site[1]
 			if distance := (i*i + q*q) * precision; distance < reach {
 				blob := peak * fastExp(-0.5*distance)
@@ -220,7 +226,7 @@ func (f *fitter) fitFlexible(physical candidate) Parameters {
 	best := f.squarem(p, tolerance, anyFit)
 	penalty := f.schwarzPenalty(3*p.Channels - 1 + p.prepared())
 	for len(best.Levels) < maxLevels {
-		guess := f.likeliestBlob(&best.Parameters, 0, func(iq.Point) bool { return true })
+		guess := f.likeliestBlob(&best.Parameters, 0, anywhere)
 		if guess == nil {
 			break
 		}

@@ -125,5 +125,8 @@ func (f *Frame) restore(y iq.Point) iq.Point {
 // States is the number of preparations.
 func (m *Model) States() int { return m.prepared() }
 
+// Fits reports whether the model passed its check on the shots that it has just been fitted to.
+func (m *Model) Fits() bool { return m.misfit == "" }
+
 // Leaks reports whether the model has a leakage blob.
 func (m *Model) Leaks() bool { return len(m.Levels) > m.prepared() }

@@ -2,6 +2,7 @@ package mixture
 
 import (
 	"math"
+	"slices"
 
 	"qreplay/internal/iq"
 )
@@ -61,10 +62,16 @@ func (d *density) tailLength(l int) float64 {
 // expectedCells are the nodes of a quadrature rule, each with the shots that the model expects there.
 func (d *density) expectedCells(shots []float64) []cell {
 	const (
-		spacing, step = 1.0, 0.6 // in σ, between lines and along them
-		mostNodes     = 64       // on a line, for a tail
-		finest        = 1e-6     // a weight below which a node is left out
+		spacing   = 1.0  // σ between lines
+		mostNodes = 64   // on a line, for a tail
+		finest    = 1e-6 // a weight below which a node is left out
 	)
+	// A rare share leaves a sharp feature where its blob takes over. With few shots no share counts as rare.
+	const fewShots = 100
+	step := 0.6 // σ along a line
+	if slices.Min(shots) < fewShots {
+		step = 1
+	}
 	cells := make([]cell, 0, 256)
 	add := func(l int, i, q, weight float64) {
 		c := cell{at: iq.Point{i, q}}

@@ -13,7 +13,7 @@ const (
 	exactCells = 400 // up to this many distinct values are kept as they are
 	fewValues  = 12  // up to this many are too few for blobs to describe
 	// The grid's step, in σ, for one channel and for two.
-	lineStep, planeStep = 0.05, 0.4
+	lineStep, planeStep = 0.05, 0.5
 )
 
 // cell counts each preparation's shots at one point of the frame.
@@ -135,38 +135,50 @@ func (t *table) around(at iq.Point, precision iq.Cov) (counts [maxPrepared]float
 	return counts
 }
 
-// sites picks at most limit well-spread cells among those that pass the test: the fullest of each unit square.
-func (t *table) sites(limit int, wanted func(iq.Point) bool) []iq.Point {
-	type site struct {
-		at             iq.Point
-		fullest, shots float64
-	}
+// square is the shots in a unit square of the frame. It lies at their mean.
+type square struct {
+	cell
+	shots float64
+}
+
+// squares is a coarser table, to search for blobs in. It also gives each cell's square.
+func (t *table) squares() (squares []square, ofCell []int32) {
 	const offset = 0.51 // keeps the squares' edges off the grid
-	sites := make([]site, 0, min(len(t.cells), limit))
-	squares := newCellIndex(make([]cell, 0, cap(sites)), len(t.cells))
+	ofCell = make([]int32, len(t.cells))
+	corners := newCellIndex(make([]cell, 0, len(t.cells)/2), len(t.cells))
 	for n := range t.cells {
-		c := &t.cells[n]
-		if !wanted(c.at) {
-			continue
+		at := &t.cells[n].at
+		ofCell[n] = int32(corners.find(math.Floor(at[0]+offset), math.Floor(at[1]+offset)))
+	}
+	squares = make([]square, len(corners.cells))
+	for n := range t.cells {
+		c, s := &t.cells[n], &squares[ofCell[n]]
+		var shots float64
+		for prep, count := range &c.count {
+			s.count[prep] += count
+			shots += count
 		}
-		index := squares.find(math.Floor(c.at[0]+offset), math.Floor(c.at[1]+offset))
-		if index == len(sites) {
-			sites = append(sites, site{})
-		}
-		s := &sites[index]
-		shots := c.count[0] + c.count[1] + c.count[2]
 		s.shots += shots
-		if shots > s.fullest {
-			s.at = c.at
-			s.fullest = shots
+		s.at[0] += (c.at[0] - s.at[0]) * shots / s.shots
+		s.at[1] += (c.at[1] - s.at[1]) * shots / s.shots
+	}
+	return squares, ofCell
+}
+
+// fullest lists the places of at most limit squares that pass a test.
+func fullest(squares []square, limit int, wanted func(iq.Point) bool) []iq.Point {
+	passed := make([]*square, 0, len(squares))
+	for n := range squares {
+		if wanted(squares[n].at) {
+			passed = append(passed, &squares[n])
 		}
 	}
-	if len(sites) > limit {
-		slices.SortStableFunc(sites, func(a, b site) int { return cmp.Compare(b.shots, a.shots) })
+	if len(passed) > limit {
+		slices.SortStableFunc(passed, func(a, b *square) int { return cmp.Compare(b.shots, a.shots) })
 	}
-	points := make([]iq.Point, min(limit, len(sites)))
-	for i := range points {
-		points[i] = sites[i].at
+	places := make([]iq.Point, min(limit, len(passed)))
+	for i := range places {
+		places[i] = passed[i].at
 	}
-	return points
+	return places
 }

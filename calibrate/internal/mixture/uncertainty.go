@@ -2,6 +2,7 @@ package mixture
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -36,11 +37,13 @@ func newUncertainty(p *Parameters, shots []float64) *uncertainty {
 	u.widen = distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975) / summary.Z95 * math.Sqrt(total/freedom)
 
 	d := u.base.compile()
-	info := new(information)
+	scratch := newFitter()
+	defer scratch.release()
+	info := &scratch.information
 	info.gather(d, d.expectedCells(shots))
 	info.addVaguePriors(&u.base)
 	var ok bool
-	if u.information, ok = factorise(info.matrix, info.size); !ok {
+	if u.information, ok = factorise(slices.Clone(info.matrix), info.size); !ok {
 		return nil
 	}
 	u.nudged = make([]Parameters, info.size)
