@@ -6,7 +6,6 @@
 package calibrate
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -53,11 +52,11 @@ func (c *Calibration) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	data, err := json.Marshal(stored)
+	data, err := stored.Encode()
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	return atomicfile.Write(path, append(data, '\n'))
+	return atomicfile.Write(path, data)
 }
 
 // Entries lists the entries, by qubit and then by sweep point.

@@ -25,6 +25,9 @@ func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
 			default:
 				outcome.result.Figures = nil
 			}
+			if drift := outcome.result.Drift; point != best && drift != nil && !drift.Significant {
+				drift.Segments = nil // they would be half of a sweep's summary
+			}
 			results = append(results, outcome.result)
 			stored.Entries = append(stored.Entries, outcome.entry)
 		}

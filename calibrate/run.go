@@ -74,6 +74,7 @@ func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, er
 	if l.source, err = crosstalk.Remove(source, readout.Units, terms); err != nil {
 		return nil, err
 	}
+	l.source = l.source.Buffered()
 	for _, name := range names {
 		result := j.run.NewResult(readout, name)
 		replay.NoteCrosstalk(&result, terms)

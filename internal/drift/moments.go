@@ -20,8 +20,8 @@ type Moments struct {
 // Class adds to Sums what the error of a width needs. With d the shot less the origin, Third is Σ|d|²·d and Fourth Σ|d|⁴.
 type Class struct {
 	Sums
-	Third  iq.Point `json:"third"`
-	Fourth float64  `json:"fourth"`
+	Third  iq.Point `json:"third,omitzero"`
+	Fourth float64  `json:"fourth,omitzero"`
 }
 
 // NewMoments takes the number of prepared states, two or more.

@@ -56,7 +56,7 @@ func (t *Tracker) newSmoother() *smoother {
 		// The second term stands in for the noise of noiseless shots.
 		s.precision[state], _ = precision(track.noise(stretch.all).Plus(1e-4, whole.cov()), whole.rounding())
 		for slot := range slots {
-			shots, at, r := track[slot].all(), float64(slot), s.running[state][slot]
+			shots, at, r := track.between(slot, slot+1).all(), float64(slot), s.running[state][slot]
 			z := iq.Along(shots.First, -shots.Shots, s.overall[state])
 			s.running[state][slot+1] = regression{
 				r.n + shots.Shots, r.t + shots.Shots*at, r.tt + shots.Shots*at*at, iq.Along(r.z, 1, z), iq.Along(r.tz, at, z),

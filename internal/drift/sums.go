@@ -8,9 +8,9 @@ import (
 
 // Sums are the low moments of some shots, about an origin that their owner keeps.
 type Sums struct {
-	Shots  float64  `json:"shots"`
-	First  iq.Point `json:"first"`
-	Second iq.Cov   `json:"second"`
+	Shots  float64  `json:"shots,omitzero"`
+	First  iq.Point `json:"first,omitzero"`
+	Second iq.Cov   `json:"second,omitzero"`
 }
 
 func (s *Sums) add(i, q float64) {
@@ -20,6 +20,15 @@ func (s *Sums) add(i, q float64) {
 	s.Second.II += i * i
 	s.Second.IQ += i * q
 	s.Second.QQ += q * q
+}
+
+func (s *Sums) merge(o *Sums) {
+	s.Shots += o.Shots
+	s.First[0] += o.First[0]
+	s.First[1] += o.First[1]
+	s.Second.II += o.Second.II
+	s.Second.IQ += o.Second.IQ
+	s.Second.QQ += o.Second.QQ
 }
 
 func (s Sums) plus(weight float64, o Sums) Sums {

@@ -19,12 +19,28 @@ type stretch struct{ right, wrong Sums }
 
 func (s stretch) all() Sums { return s.right.plus(1, s.wrong) }
 
-// track is one preparation's stretches, in order.
-type track [slots]stretch
+// track is one preparation's stretches. It holds only those that have shots, since a sweep has thousands of short runs.
+type track struct {
+	held  []stretch
+	index [slots]uint16 // 1 more than the slot's place in held, or 0
+}
+
+// at is the stretch of a slot, which it adds if need be.
+func (t *track) at(slot int) *stretch {
+	if t.index[slot] == 0 {
+		t.held = append(t.held, stretch{})
+		t.index[slot] = uint16(len(t.held))
+	}
+	return &t.held[t.index[slot]-1]
+}
 
 func (t *track) between(from, to int) (sum stretch) {
-	for _, s := range t[from:to] {
-		sum = stretch{sum.right.plus(1, s.right), sum.wrong.plus(1, s.wrong)}
+	for _, index := range t.index[from:to] {
+		if index > 0 {
+			s := &t.held[index-1]
+			sum.right.merge(&s.right)
+			sum.wrong.merge(&s.wrong)
+		}
 	}
 	return sum
 }
@@ -33,10 +49,10 @@ func (t *track) between(from, to int) (sum stretch) {
 // preparations follow each other in one dataset.
 func (t *track) part(i, n int) stretch {
 	from, to := 0, slots
-	for from < to && t[from].all().Shots == 0 {
+	for from < to && t.index[from] == 0 {
 		from++
 	}
-	for from < to && t[to-1].all().Shots == 0 {
+	for from < to && t.index[to-1] == 0 {
 		to--
 	}
 	return t.between(from+(to-from)*i/n, from+(to-from)*(i+1)/n)
@@ -83,7 +99,7 @@ func (t *Tracker) add(position float64, prepared int, i, q float64, wrong bool) 
 	if !t.started {
 		t.origin, t.started = iq.Point{i, q}, true
 	}
-	s := &t.tracks[prepared][slotAt(position)]
+	s := t.tracks[prepared].at(slotAt(position))
 	sums := &s.right
 	if wrong {
 		sums = &s.wrong

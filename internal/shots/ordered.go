@@ -12,6 +12,9 @@ import (
 // and consume then sees the Rs one at a time, in the order of the ranges. Rs are reused.
 func Ordered[R any](ctx context.Context, source Source, ranges iter.Seq[Range], workers int,
 	newWorker func() func(Range, Block, *R), consume func(Range, *R) error) error {
+	if workers == 1 {
+		return inTurn(ctx, source, ranges, newWorker(), consume)
+	}
 	next, stop := iter.Pull(ranges)
 	defer stop()
 	group, ctx := errgroup.WithContext(ctx)
@@ -41,6 +44,31 @@ func Ordered[R any](ctx context.Context, source Source, ranges iter.Seq[Range], 
 		})
 	}
 	return group.Wait()
+}
+
+// inTurn is Ordered for one worker, without the goroutines, which take longer to start than a small source to read.
+func inTurn[R any](ctx context.Context, source Source, ranges iter.Seq[Range], work func(Range, Block, *R), consume func(Range, *R) error) error {
+	var result R
+	var read Reader
+	stream := -1
+	for r := range ranges {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if r.Stream != stream {
+			stream = r.Stream
+			read = source.Streams[stream].NewReader()
+		}
+		block, err := read(r.First, r.Count)
+		if err != nil {
+			return err
+		}
+		work(r, block, &result)
+		if err := consume(r, &result); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
 }
 
 // lead is how many blocks the other workers may run ahead of one that the system has paused.

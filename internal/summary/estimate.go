@@ -3,6 +3,7 @@ package summary
 import (
 	"encoding/json"
 	"math"
+	"strconv"
 )
 
 // Z95 is the half-width of a two-sided 95% interval, in standard errors.
@@ -52,13 +53,22 @@ type storedEstimate struct {
 
 // MarshalJSON writes null for each part that is not finite.
 func (e Estimate) MarshalJSON() ([]byte, error) {
-	finite := func(x float64) *float64 {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
-			return nil
-		}
-		return &x
+	data := make([]byte, 0, 96)
+	data = appendNumber(append(data, `{"value":`...), e.Value)
+	data = appendNumber(append(data, `,"low":`...), e.Low)
+	data = appendNumber(append(data, `,"high":`...), e.High)
+	return append(data, '}'), nil
+}
+
+// appendNumber uses an exponent where package json does.
+func appendNumber(data []byte, x float64) []byte {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return append(data, "null"...)
+	case size != 0 && (size < 1e-6 || size >= 1e21):
+		return strconv.AppendFloat(data, x, 'e', -1, 64)
 	}
-	return json.Marshal(storedEstimate{finite(e.Value), finite(e.Low), finite(e.High)})
+	return strconv.AppendFloat(data, x, 'f', -1, 64)
 }
 
 // UnmarshalJSON reads null as NaN.

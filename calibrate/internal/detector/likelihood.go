@@ -15,6 +15,10 @@ type likelihoodFilter struct{}
 // usualLogOdds bounds the scores that the histogram of such a filter resolves.
 const usualLogOdds = 12.8
 
+// enoughToOverrule is the number of shots of a state below which a mixture that passed its check cannot be shown to
+// have the wrong threshold.
+const enoughToOverrule = 4000
+
 // likelihoodMethod sets the threshold of the model's filter, if that has the given name.
 func likelihoodMethod(name summary.Filter) Method {
 	return Method{Name: name, Fit: func(t *Training) error {
@@ -22,10 +26,15 @@ func likelihoodMethod(name summary.Filter) Method {
 		if model := d.model(); model == nil || model.filterName() != name {
 			return nil
 		}
+		even := math.Log((1 - d.Prior) / d.Prior)
+		if d.Mixture != nil && d.Mixture.Fits() && !d.Unbiased && t.Shots[shots.Ground].Len() < enoughToOverrule {
+			d.LogOddsThreshold = even
+			return nil
+		}
 		d.LogOddsThreshold = 0
 		verdicts := d.JudgeFeatures(replay.Task{Filters: []summary.Filter{name}}, t.Shots[:2])
 		scores := [2][]float32{verdicts[0].Calls[0].Score, verdicts[1].Calls[0].Score}
-		d.LogOddsThreshold = linear.Settle(scores, math.Log((1-d.Prior)/d.Prior), d.Policy())
+		d.LogOddsThreshold = linear.Settle(scores, even, d.Policy())
 		return nil
 	}}
 }

@@ -73,10 +73,14 @@ func (f *Filter) tabulate(logOdds func(score float64) float64, low, high, prior 
 }
 
 // tabulateGaussian takes the two states as Gaussians of unit width, a given distance apart.
+// The log-odds are then a straight line, and its two ends are the whole table.
 func (f *Filter) tabulateGaussian(separation, prior float64) {
+	const beyond = 6 // σ past the other state
 	even := math.Log((1 - prior) / prior)
-	logOdds := func(score float64) float64 { return even + max(separation, 1e-6)*(score-f.Threshold) }
-	f.tabulate(logOdds, f.Threshold-separation-6, f.Threshold+separation+6, prior)
+	reach := max(1, separation+beyond)
+	rise := max(separation, 1e-6) * reach
+	f.Scores = []float64{-reach, reach}
+	f.LogOdds = []float64{even - rise, even + rise}
 }
 
 // ForIntegrated is the threshold filter for shots with no time axis.

@@ -7,60 +7,83 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 
 	"qreplay/internal/summary"
 )
 
 func decode(data []byte) (*summary.Summary, error) {
-	// A newer format may differ in any other key, so its number is read alone.
-	var head struct {
-		Format int `json:"format"`
+	// A newer format may differ in any other key, so a mismatch of types counts only once its number is known.
+	var stored struct {
+		summary.Summary
+		Results []json.RawMessage `json:"results"`
 	}
-	if err := json.Unmarshal(data, &head); err != nil {
-		return nil, fmt.Errorf("damaged, so run the analysis again: %w", err)
-	}
+	err := json.Unmarshal(data, &stored)
+	_, wrongType := errors.AsType[*json.UnmarshalTypeError](err)
 	switch {
-	case head.Format > summary.Format:
-		return nil, fmt.Errorf("format %d is newer than this release reads (%d): upgrade qreplay", head.Format, summary.Format)
-	case head.Format < 1:
+	case stored.Format > summary.Format:
+		return nil, fmt.Errorf("format %d is newer than this release reads (%d): upgrade qreplay", stored.Format, summary.Format)
+	case stored.Format < 1 && (err == nil || wrongType):
 		return nil, errors.New(`not written by qreplay: it has no "format" number`)
+	case err == nil:
+		stored.Summary.Results, err = summary.MapInParallel(stored.Results, func(text *json.RawMessage) (r summary.Result, err error) {
+			err = json.Unmarshal(*text, &r)
+			return r, err
+		})
 	}
-	s := &summary.Summary{}
-	if err := json.Unmarshal(data, s); err != nil {
+	if err != nil {
 		return nil, fmt.Errorf("damaged, so run the analysis again: %w", err)
 	}
-	return s, nil
+	return &stored.Summary, nil
 }
 
 func encode(s *summary.Summary) ([]byte, error) {
-	whole := withEmptyLists(*s)
-	data, err := json.Marshal(whole)
-	if notFinite := (*json.UnsupportedValueError)(nil); errors.As(err, &notFinite) {
-		kept, _ := finitePart(reflect.ValueOf(whole))
-		data, err = json.Marshal(withEmptyLists(kept.Interface().(summary.Summary)))
+	results, err := summary.MapInParallel(s.Results, encodeResult)
+	if err != nil {
+		return nil, err
 	}
-	return indent(data), err
+	frame := *s
+	frame.Format = summary.Format
+	frame.Results = []summary.Result{}
+	frame.Failed = append([]summary.Failure{}, s.Failed...)
+	data, err := json.Marshal(frame)
+	data = append(indent(data, 0), '\n')
+	if err != nil || len(results) == 0 {
+		return data, err
+	}
+	// No text can hold the key with its newline, since JSON escapes newlines.
+	const key, margin = "\n  \"results\": [", "\n    "
+	before, after, _ := bytes.Cut(data, []byte(key))
+	last := len(results) - 1
+	results[0] = slices.Concat(before, []byte(key+margin), results[0])
+	results[last] = slices.Concat(results[last], []byte("\n  "), after)
+	return bytes.Join(results, []byte(","+margin)), nil
+}
+
+// encodeResult leaves out the numbers that JSON cannot hold.
+func encodeResult(r *summary.Result) ([]byte, error) {
+	const depth = 2
+	data, err := json.Marshal(withEmptyLists(*r))
+	if _, notFinite := errors.AsType[*json.UnsupportedValueError](err); notFinite {
+		kept, _ := finitePart(reflect.ValueOf(*r))
+		data, err = json.Marshal(withEmptyLists(kept.Interface().(summary.Result)))
+	}
+	return indent(data, depth), err
 }
 
 // withEmptyLists returns a copy in which the lists and maps that scripts loop over are empty, not null.
-func withEmptyLists(s summary.Summary) summary.Summary {
-	s.Format = summary.Format
-	s.Failed = append([]summary.Failure{}, s.Failed...)
-	s.Results = append([]summary.Result{}, s.Results...)
-	for i := range s.Results {
-		r := &s.Results[i]
-		r.Warnings = append([]summary.Warning{}, r.Warnings...)
-		if r.Sweep == nil {
-			r.Sweep = summary.Sweep{}
-		}
-		filters := make(map[summary.Filter]summary.FilterResult, len(r.Filters))
-		for name, f := range r.Filters {
-			f.Confusion = append([][]int{}, f.Confusion...)
-			filters[name] = f
-		}
-		r.Filters = filters
+func withEmptyLists(r summary.Result) summary.Result {
+	r.Warnings = append([]summary.Warning{}, r.Warnings...)
+	if r.Sweep == nil {
+		r.Sweep = summary.Sweep{}
 	}
-	return s
+	filters := make(map[summary.Filter]summary.FilterResult, len(r.Filters))
+	for name, f := range r.Filters {
+		f.Confusion = append([][]int{}, f.Confusion...)
+		filters[name] = f
+	}
+	r.Filters = filters
+	return r
 }
 
 // finitePart copies v without the numbers that JSON cannot hold. Each takes with it the smallest optional part that
@@ -116,10 +139,14 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // indent lays out compact JSON. Unlike json.Indent it keeps an estimate or a list of numbers on one line,
 // which makes the file easier to read and a third of the size.
-func indent(compact []byte) []byte {
-	out := make([]byte, 0, len(compact)*5/4)
-	depth := 0
-	newline := func() { out = append(append(out, '\n'), bytes.Repeat([]byte("  "), depth)...) }
+func indent(compact []byte, depth int) []byte {
+	out := make([]byte, 0, len(compact)*3/2)
+	newline := func() {
+		out = append(out, '\n')
+		for range depth {
+			out = append(out, "  "...)
+		}
+	}
 	for i := 0; i < len(compact); i++ {
 		switch c := compact[i]; c {
 		case '"':
@@ -148,7 +175,7 @@ func indent(compact []byte) []byte {
 			out = append(out, c)
 		}
 	}
-	return append(out, '\n')
+	return out
 }
 
 // stringEnd finds the quote that closes the one at start.
