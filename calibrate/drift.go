@@ -48,6 +48,10 @@ func (l line) plainOrTracked(plain, tracked outcome) outcome {
 		warning.Message += " Tracking its phase, gain and offset would not raise F."
 	}
 	kept.result.Warnings = append(slices.DeleteFunc(kept.result.Warnings, isDrift), warning)
+	if kept.result.Alignment = plain.result.Alignment; l.trackDrift && plain.result.Alignment != nil {
+		isSlip := func(w summary.Warning) bool { return w.Code == summary.SequenceSlip }
+		kept.result.Warnings = append(kept.result.Warnings, plain.result.Warnings[slices.IndexFunc(plain.result.Warnings, isSlip)])
+	}
 	kept.result.Drift = plain.result.Drift
 	kept.result.Drift.Tracked = l.trackDrift
 	kept.result.Drift.Recoverable = &gain

@@ -17,8 +17,8 @@ type line struct {
 	setting  diagnose.Setting
 	training crossfit.Options
 	// blank holds each qubit's result, as yet with only its origin filled in.
-	blank      []summary.Result
-	trackDrift bool
+	blank               []summary.Result
+	trackDrift, realign bool
 	// advance is told of each block, and repeat of each further pass over the shots.
 	advance func(shots.Range)
 	repeat  func()
@@ -36,6 +36,9 @@ type outcome struct {
 func (l line) analyze(ctx context.Context) ([]outcome, error) {
 	outcomes, err := l.fitAndScore(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if l, outcomes, err = l.withSlipsRealigned(ctx, outcomes); err != nil {
 		return nil, err
 	}
 	return l.withDriftTracked(ctx, outcomes)

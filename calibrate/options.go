@@ -26,6 +26,8 @@ type Options struct {
 	Unbiased bool
 	// TrackDrift scores a drifting run with the drift in phase, gain and offset taken out.
 	TrackDrift bool
+	// Realign moves the labels where the shots have slipped against them, as after a lost trigger.
+	Realign bool
 	// KeepCrosstalk leaves the neighbours' signals in integrated shots, as a controller would see them.
 	KeepCrosstalk bool
 	// Workers is the number of cores to use; 0 uses them all. It changes no result.

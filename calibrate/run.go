@@ -65,9 +65,10 @@ func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, er
 		}
 	}
 	l := line{
-		setting:    diagnose.Setting{Setting: replay.NewSetting(readout, names, source.Neighbours), QubitFrequency: j.QubitFrequency, GivenT1: j.T1 > 0},
+		setting:    diagnose.Setting{Setting: replay.NewSetting(readout, names, source.Neighbours), QubitFrequency: j.QubitFrequency, GivenT1: j.T1 > 0, GivenTones: j.Tones != nil},
 		training:   options,
 		trackDrift: j.TrackDrift,
+		realign:    j.Realign,
 		advance:    func(r shots.Range) { j.progress.Advance(readout.Format, r.Count) },
 		repeat:     func() { j.progress.Expect(source) },
 	}

@@ -106,7 +106,9 @@ func TestLogOddsAreThoseOfTheInitialState(t *testing.T) {
 			}
 			for group := range claimed {
 				// Besides the counting noise, the calibration's T1 is known to about a tenth.
-				if math.Abs(claimed[group]-observed[group]) > 4*math.Sqrt(variance[group]+1)+0.15*variance[group] {
+				// Upward jumps in a few shots of ten thousand are too rare for integrated shots to show, and are not in their odds.
+				unseen := 10 * math.Ceil(fresh.blind)
+				if math.Abs(claimed[group]-observed[group]) > 4*math.Sqrt(variance[group]+1)+0.15*variance[group]+unseen {
 					t.Errorf("%s, group %d: %.1f shots should have started excited, and %.0f did", filter, group, claimed[group], observed[group])
 				}
 			}

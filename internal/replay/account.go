@@ -34,10 +34,15 @@ type Account struct {
 	Dropped  summary.Dropped
 	Assigned []int // shots by the main filter's outcome
 
-	heralds    *heralds
-	histograms []*histogram
-	cross      []crossCounts // against each qubit of the line, then each neighbour
-	rails      rails
+	// Misread is set by Report where the labels or the values are not what they seem, so that no model of them can be trusted.
+	Misread bool
+
+	heralds     *heralds
+	slipFinders []*drift.SlipFinder // for each stream; nil where none can slip
+	errors      []errorPlaces       // for each preparation
+	histograms  []*histogram
+	cross       []crossCounts // against each qubit of the line, then each neighbour
+	rails       rails
 
 	source       shots.Source
 	qubit        int
@@ -53,6 +58,7 @@ func newAccount(source shots.Source, index int, qubit Qubit) *Account {
 		Drift:    drift.NewTracker(info.States, info.Outputs, source.Streams[0].Shots),
 		Assigned: make([]int, info.States),
 		heralds:  newHeralds(info.States, len(filters)),
+		errors:   make([]errorPlaces, info.States),
 		source:   source, qubit: index,
 		momentStride: 1 + int(source.Bytes()/int64(source.Format.Bytes())/referenceShots),
 	}
@@ -63,6 +69,9 @@ func newAccount(source shots.Source, index int, qubit Qubit) *Account {
 		}
 		a.histograms = append(a.histograms, newHistogram(info.States, filter.Low, filter.High))
 		a.Moments = append(a.Moments, drift.NewMoments(info.States))
+	}
+	for _, stream := range source.Streams {
+		a.slipFinders = append(a.slipFinders, drift.NewSlipFinder(stream, index))
 	}
 	if qubits := source.Qubits + len(source.Neighbours); qubits > 1 {
 		a.cross = make([]crossCounts, qubits)
@@ -79,7 +88,17 @@ func (a *Account) add(r shots.Range, b *Block) {
 		a.Sums = a.Sums.Plus(j.Sums)
 	}
 	outcomes := j.Calls[a.Main].Outcome
+	if finder := a.slipFinders[r.Stream]; finder != nil {
+		for i, status := range j.Status {
+			if status == Good {
+				finder.Add(r.First+i, j.Points[i])
+			}
+		}
+	}
 	for i, label := range j.Labels {
+		if int(label) < len(a.errors) {
+			a.errors[label].add(j.Status[i] == Good && outcomes[i] != uint8(label))
+		}
 		if label == shots.Skip || !a.admit(j.Status[i]) {
 			continue
 		}

@@ -34,8 +34,9 @@ type Info struct {
 	// Analogue says that values take many levels, and Span is the range of the stored values that pass the screen.
 	Analogue bool
 	Span     float64
-	// DropsRepeats says that two equal shots cannot be chance.
-	DropsRepeats bool
+	// DropsRepeats says that more copies of a shot than ChanceRepeats cannot be chance.
+	DropsRepeats  bool
+	ChanceRepeats uint8
 }
 
 // Integrated reports whether shots have no time axis.

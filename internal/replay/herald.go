@@ -1,11 +1,15 @@
 package replay
 
-import "qreplay/internal/summary"
+import (
+	"qreplay/internal/summary"
+	"qreplay/internal/text"
+)
 
 // heralds scores the shots whose herald read ground, and compares heralds with the ground shots that follow them.
 type heralds struct {
 	kept          *Counts
 	heralded      int
+	excited       int // heralds that did not read ground
 	repeatability [][]int
 
 	// The latest herald: the shot that it is for, its outcome, and whether it passed.
@@ -35,6 +39,7 @@ func (h *heralds) precedes(shot position) bool { return h.next == shot }
 // addShot counts the prepared shot that follows the latest herald.
 func (h *heralds) addShot(prepared int, v *Verdicts, i, filter int) {
 	h.heralded++
+	h.excited += int(min(1, h.outcome))
 	if h.passed {
 		h.kept.add(prepared, v, i)
 	}
@@ -54,4 +59,20 @@ func (h *heralds) result(names []summary.Filter, prior float64) *summary.Herald 
 	}
 	filters, _ := h.kept.results(names, prior)
 	return &summary.Herald{Kept: summary.Share(kept, h.heralded), Filters: filters, Repeatability: h.repeatability, QND: Assignment(h.repeatability)}
+}
+
+// checkHeralds warns where the qubit at rest reads as excited.
+func checkHeralds(c counted) {
+	// Even with no reset after each excited preparation, only half of the heralds would read excited.
+	const mostExcited = 0.6
+	h := c.account.heralds
+	if h.heralded == 0 || c.account.Misread || !c.account.Counts.Complete() || c.account.LacksContrast() {
+		return
+	}
+	if share := summary.Share(h.excited, h.heralded); share.Low > mostExcited {
+		c.account.Misread = true
+		c.Herald = nil
+		c.Warn(summary.LabelsSwapped, "%s of the heralds, which read the qubit at rest, look like the excited shots, so the labels look swapped. "+
+			"F holds either way, but heralding and the device's figures are left out: exchange the labels and run again.", text.Percent(share.Value))
+	}
 }

@@ -12,7 +12,7 @@ import (
 func checkLeakage(c counted) {
 	account := c.account
 	states := account.Info.States
-	if !account.Info.Leaks {
+	if !account.Info.Leaks || account.Misread {
 		return
 	}
 	leakage := &summary.Leakage{}

@@ -37,10 +37,7 @@ func Run(ctx context.Context, source shots.Source, qubits []Qubit, workers int, 
 		}
 		return w.judge
 	}
-	var repeats *Repeats
-	if accounts[0].Info.DropsRepeats {
-		repeats = &Repeats{}
-	}
+	repeats := NewRepeats(accounts[0].Info, source)
 	err := shots.Ordered(ctx, source, source.Blocks, workers, newWorker, func(r shots.Range, b *Block) error {
 		b.markRepeats(repeats)
 		for _, account := range accounts {

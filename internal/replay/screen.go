@@ -1,6 +1,11 @@
 package replay
 
-import "math"
+import (
+	"math"
+	"math/bits"
+
+	"qreplay/internal/shots"
+)
 
 // Status says whether a shot is used, and if not, why.
 type Status uint8
@@ -14,22 +19,50 @@ const (
 	Outlier
 )
 
+// goldenRatio is 2⁶⁴/φ. Multiplying by it spreads a number over all bits.
+const goldenRatio = 0x9e3779b97f4a7c15
+
 // Fingerprint mixes numbers that each depend on the whole of a shot. It is never 0.
 func Fingerprint(a, b, c, d float32) uint64 {
 	pair := func(high, low float32) uint64 {
 		return uint64(math.Float32bits(high))<<32 | uint64(math.Float32bits(low))
 	}
-	return (pair(a, b)*0x9e3779b97f4a7c15+pair(c, d))<<1 | 1
+	return (pair(a, b)*goldenRatio+pair(c, d))<<1 | 1
 }
 
-// Repeats remembers the fingerprints of recent shots: a digitizer that hands over a stale buffer
+// RememberedShots is how many recent shots a new one is compared with: a digitizer that hands over a stale buffer
 // repeats a shot of the previous transfer, which may be thousands of shots back.
-type Repeats struct{ seen [1 << 15]uint64 }
+const RememberedShots = 1 << 15
 
-// Seen records a fingerprint and reports whether it was there already.
+// Repeats remembers the fingerprints of recent shots.
+type Repeats struct {
+	seen   []uint64
+	copies []uint8
+	shift  int // from a hash to a place in seen
+	chance uint8
+}
+
+// NewRepeats is nil unless the detector drops repeated shots.
+func NewRepeats(info Info, source shots.Source) *Repeats {
+	const slotsPerShot = 8 // so that few shots of a short run push each other out
+	if !info.DropsRepeats {
+		return nil
+	}
+	width := bits.Len64(uint64(min(RememberedShots-1, slotsPerShot*source.Bytes()/int64(source.Format.Bytes()))))
+	return &Repeats{seen: make([]uint64, 1<<width), copies: make([]uint8, 1<<width), shift: 64 - width, chance: info.ChanceRepeats}
+}
+
+// Seen records a fingerprint, and reports whether it has come more often than chance explains.
 func (r *Repeats) Seen(fingerprint uint64) bool {
-	slot := &r.seen[fingerprint*0x9e3779b97f4a7c15>>49]
-	seen := *slot == fingerprint
-	*slot = fingerprint
-	return seen
+	slot := fingerprint * goldenRatio >> r.shift
+	if r.seen[slot] != fingerprint {
+		r.seen[slot] = fingerprint
+		r.copies[slot] = 0
+		return false
+	}
+	if r.copies[slot] == r.chance {
+		return true
+	}
+	r.copies[slot]++
+	return false
 }

@@ -15,6 +15,10 @@ var checks = []func(counted){
 	checkChannels,
 	checkTimeBase,
 	checkShotCount,
+	checkWrapping,
+	checkSlips,
+	checkPeriodic,
+	checkHeralds,
 	checkLeakage,
 	checkDrift,
 }
@@ -72,7 +76,7 @@ func checkShotCount(c counted) {
 
 func checkDrift(c counted) {
 	const segments = 20
-	if !c.account.Counts.Complete() || c.account.LacksContrast() {
+	if c.account.Misread || !c.account.Counts.Complete() || c.account.LacksContrast() {
 		return
 	}
 	c.Drift = c.account.Drift.Report(segments)

@@ -40,6 +40,9 @@ const (
 	NotConverged     Code = "not_converged"
 	SharedLabels     Code = "shared_labels"
 	DeadChannel      Code = "dead_channel"
+	SequenceSlip     Code = "sequence_slip"
+	PeriodicShots    Code = "periodic_shots"
+	IgnoredOption    Code = "ignored_option"
 )
 
 // Warning is something that the reader should know before trusting a result.

@@ -63,8 +63,9 @@ type Result struct {
 	Leakage *Leakage `json:"leakage,omitempty"`
 	Herald  *Herald  `json:"herald,omitempty"`
 	// CrossFidelity is this qubit's row of the matrix: P(read e | other prepared e) − P(read e | other prepared g).
-	CrossFidelity []Cross `json:"cross_fidelity,omitempty"`
-	Drift         *Drift  `json:"drift,omitempty"`
+	CrossFidelity []Cross    `json:"cross_fidelity,omitempty"`
+	Drift         *Drift     `json:"drift,omitempty"`
+	Alignment     *Alignment `json:"alignment,omitempty"`
 	// Assigned counts the shots that classify gave to each state.
 	Assigned []int `json:"assigned,omitempty"`
 

@@ -110,9 +110,7 @@ func (g gatherer) subsample(ctx context.Context, wanted int, corrections []repla
 		for _, qubit := range g.qubits {
 			d.subsamples = append(d.subsamples, newSubsample(qubit, g.source))
 		}
-		if g.qubits[0].Detector.Screen.DropRepeats {
-			d.repeats = &replay.Repeats{}
-		}
+		d.repeats = replay.NewRepeats(g.qubits[0].Detector.Info(), g.source)
 		return collector{d.add, func(qubit, state int) int {
 			d.deal()
 			return d.subsamples[qubit].counts[state]

@@ -48,7 +48,7 @@ func (d *Detector) Info() replay.Info {
 	return replay.Info{
 		Samples: front.Samples, Channels: front.Channels, Live: front.Live, Outputs: front.Outputs(), Bins: front.Bins(), Carrier: front.Carrier,
 		States: d.States, Prior: d.Prior, Unbiased: d.Unbiased, Leaks: d.Leaks(),
-		Analogue: d.Screen.Analogue, Span: d.Screen.High - d.Screen.Low, DropsRepeats: d.Screen.DropRepeats,
+		Analogue: d.Screen.Analogue, Span: d.Screen.High - d.Screen.Low, DropsRepeats: d.Screen.DropRepeats, ChanceRepeats: d.Screen.ChanceRepeats,
 	}
 }
 

@@ -33,7 +33,7 @@ func NewIntake(front *features.FrontEnd, screen features.Screen, stored shots.Ty
 	}
 }
 
-// Take processes up to vec.Lanes consecutive shots. The features of a shot that fails the screen are zero.
+// Take processes up to simd.Lanes consecutive shots. The features of a shot that fails the screen are zero.
 func (in *Intake) Take(shots []byte) {
 	in.projector.Project(in.Features, &in.Extremes, shots)
 	var energy simd.Row
@@ -56,6 +56,13 @@ func (in *Intake) Take(shots []byte) {
 }
 
 func (in *Intake) fingerprint(energy *simd.Row) {
+	if len(in.Features) <= 2 { // An integrated shot is its own fingerprint.
+		first, last := &in.Features[0], &in.Features[len(in.Features)-1]
+		for l := range in.Fingerprints {
+			in.Fingerprints[l] = replay.Fingerprint(0, first[l], 0, last[l])
+		}
+		return
+	}
 	var lagged [2]simd.Row
 	for lag := range min(len(lagged), len(in.Features)-1) {
 		simd.Dot(&lagged[lag], in.Features[lag+1:], in.Features)

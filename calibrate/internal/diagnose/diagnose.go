@@ -12,8 +12,8 @@ import (
 // Setting is what is known of a readout apart from its shots.
 type Setting struct {
 	replay.Setting
-	QubitFrequency float64 // 0 if not given
-	GivenT1        bool
+	QubitFrequency      float64 // 0 if not given
+	GivenT1, GivenTones bool
 }
 
 // assessment builds one result.
@@ -47,8 +47,11 @@ func Describe(result *summary.Result, s Setting, account *replay.Account, traine
 	}
 	a.drawShots()
 	a.checkTone()
+	a.checkIgnored()
 	sharpened := a.detector.Model
 	switch {
+	case account.Misread:
+		return sharpened
 	case account.LacksContrast():
 		a.Warn(summary.NoContrast, "The preparations cannot be told apart: F is consistent with 0. Check the π pulse, the readout tone, and that the labels (--sequence, --labels) are the right ones.")
 		return sharpened

@@ -19,6 +19,8 @@ type Screen struct {
 	DropFlat    bool `json:"drop_flat"`
 	DropZero    bool `json:"drop_zero"`
 	DropRepeats bool `json:"drop_repeats"`
+	// ChanceRepeats is how many copies of a shot are kept all the same, since chance can explain them.
+	ChanceRepeats uint8 `json:"chance_repeats,omitempty"`
 }
 
 // Check screens a shot by its extreme values and the energy of its features.

@@ -97,6 +97,9 @@ func (s *Survey) Finish() error {
 	s.Screen.Low = floats.Min(s.centre[:s.Format.Channels]) - s.reach
 	s.Screen.High = floats.Max(s.centre[:s.Format.Channels]) + s.reach
 	s.shots = slices.DeleteFunc(s.shots, func(shot surveyed) bool { return !s.admits(shot.values) })
+	if s.Format.Samples == 1 {
+		s.screenIntegratedRepeats()
+	}
 	return nil
 }
 
