@@ -31,6 +31,7 @@ func fitFlags() []cli.Flag {
 		&cli.StringFlag{Name: "prior", DefaultText: "0.5", Usage: "set thresholds for this `PROBABILITY` of the excited state"},
 		&cli.BoolFlag{Name: "unbiased", Usage: "set thresholds so that P(0|1) = P(1|0)"},
 		&cli.BoolFlag{Name: "track-drift", Usage: "take the drift in phase, gain and offset out before scoring"},
+		&cli.BoolFlag{Name: "realign", Usage: "move the labels where the shots have slipped against them, as after a lost trigger"},
 		&cli.BoolFlag{Name: "keep-crosstalk", Usage: "leave the neighbours' signals in integrated shots, as a controller sees them"},
 	)
 }
@@ -78,6 +79,7 @@ func optionsFrom(c *cli.Context) (o options, err error) {
 	o.Unbiased = c.Bool("unbiased")
 	o.TrackDrift = c.Bool("track-drift")
 	o.Workers = runtime.GOMAXPROCS(0)
+	o.Realign = c.Bool("realign")
 	o.KeepCrosstalk = c.Bool("keep-crosstalk")
 	if c.IsSet("workers") {
 		o.Workers = c.Int("workers")
