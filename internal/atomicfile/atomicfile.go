@@ -12,7 +12,14 @@ import (
 )
 
 // Write replaces path with data.
+// Below a Stage nobody sees the file until it is moved, so it needs no temporary of its own.
 func Write(path string, data []byte) error {
+	if isStaged(path) {
+		if err := os.WriteFile(path, data, 0o666); err != nil {
+			return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+		}
+		return nil
+	}
 	return Create(path, func(temporary string) error { return os.WriteFile(temporary, data, 0o666) })
 }
 

@@ -6,13 +6,22 @@ import (
 	"hash/crc32"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"qreplay/internal/system"
 )
 
-const suffix = ".partial"
+// A temporary's name begins and ends with these.
+const mark, suffix = ".qreplay-", ".partial"
+
+// isStaged reports whether a path lies in a folder that Stage made.
+func isStaged(path string) bool {
+	return slices.ContainsFunc(strings.Split(filepath.Dir(path), string(filepath.Separator)), func(folder string) bool {
+		return strings.HasPrefix(folder, mark) && strings.HasSuffix(folder, suffix)
+	})
+}
 
 // Stage makes an empty hidden folder from which files can be renamed into dir, which need not exist and is not made.
 // The caller removes it. One left by a killed process is removed by the next Stage for the same dir.
@@ -46,7 +55,7 @@ func Stage(dir string) (string, error) {
 // temporaryFor names this process's temporary for target in folder, and removes those that dead processes left for it.
 // The name holds a hash of target, so its length is fixed and no other target's temporary is touched.
 func temporaryFor(folder, target string) string {
-	prefix := fmt.Sprintf(".qreplay-%08x-", crc32.ChecksumIEEE([]byte(target)))
+	prefix := fmt.Sprintf("%s%08x-", mark, crc32.ChecksumIEEE([]byte(target)))
 	own := system.MarkOf(os.Getpid())
 	entries, _ := os.ReadDir(folder) // A folder that cannot be listed may still be written to.
 	for _, entry := range entries {

@@ -4,19 +4,12 @@ package child
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"io"
-	"os"
-	"os/exec"
-	"runtime"
-	"strconv"
 	"syscall"
 )
 
 // childVariable marks a child, and holds the descriptor of the pipe on which it sends its messages.
-// The child's standard input closes when the parent dies.
+// The child's standard input brings the arguments of any further calls, and closes when the parent dies.
 const childVariable = "QREPLAY_CHILD"
 
 // debugVariable, when set, passes on what a crashed child printed.
@@ -52,72 +45,12 @@ type Call struct {
 // Run waits for the child, and returns the files that it said it read.
 // The error is an *Exit, a *Crash, that of ctx, or a failure to start.
 func (c Call) Run(ctx context.Context) (read []string, err error) {
-	runtime.LockOSThread() // Linux kills the child when the thread that started it ends.
-	defer runtime.UnlockOSThread()
-
-	var printed limitedBuffer
-	cmd, messages, err := c.start(ctx, &printed)
+	p, err := start(c)
 	if err != nil {
-		return nil, fmt.Errorf("cannot start a worker process: %w", err)
+		return nil, err
 	}
-	defer messages.Close()
-	var exit *Exit
-	for decoder := json.NewDecoder(messages); exit == nil; {
-		var m message
-		if decoder.Decode(&m) != nil {
-			break
-		}
-		if m.Progress > 0 && c.Progress != nil {
-			c.Progress(m.Progress)
-		}
-		read = append(read, m.Read...)
-		exit = m.Exit
-	}
-	_ = cmd.Wait() // The last message and ProcessState say more.
-	if exit != nil && c.Stderr != nil {
-		_, _ = c.Stderr.Write(printed)
-	} else if os.Getenv(debugVariable) != "" {
-		_, _ = os.Stderr.Write(printed)
-	}
-	switch {
-	case exit != nil && exit.Status == 0:
-		return read, nil
-	case ctx.Err() != nil:
-		return nil, ctx.Err()
-	case exit != nil:
-		return nil, exit
-	}
-	return nil, &Crash{diagnose(cmd.ProcessState, string(printed))}
-}
-
-func (c Call) start(ctx context.Context, stderr io.Writer) (cmd *exec.Cmd, messages *os.File, err error) {
-	program, err := os.Executable()
-	if err != nil {
-		return nil, nil, err
-	}
-	cmd = exec.CommandContext(ctx, program)
-	cmd.Args = c.Args
-	cmd.Stdout = c.Stdout
-	cmd.Stderr = stderr
-	cmd.SysProcAttr = dieWithParent()
-	cmd.Env = os.Environ()
-	if c.Threads > 0 {
-		cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(c.Threads))
-	}
-	messages, childEnd, err := os.Pipe()
-	if err != nil {
-		return nil, nil, err
-	}
-	defer childEnd.Close()
-	descriptor := passOn(cmd, childEnd)
-	cmd.Env = append(cmd.Env, fmt.Sprintf("%s=%d", childVariable, descriptor))
-	if _, err = cmd.StdinPipe(); err == nil { // Wait closes it.
-		err = cmd.Start()
-	}
-	if err != nil {
-		return nil, nil, errors.Join(err, messages.Close())
-	}
-	return cmd, messages, nil
+	read, exit := p.await(ctx, c.Progress)
+	return p.conclude(ctx, read, exit, c.Stderr)
 }
 
 // limitedBuffer keeps the start of what is written to it.

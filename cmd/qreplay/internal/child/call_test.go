@@ -20,8 +20,7 @@ import (
 // TestMain lets the test binary play a child, or the parent of one that hangs.
 func TestMain(m *testing.M) {
 	if parent := Attach(); parent != nil {
-		playChild(parent, os.Args[1])
-		return
+		parent.Serve(func(args []string) (int, error) { return playChild(parent, args[0]) })
 	}
 	if len(os.Args) == 2 && os.Args[1] == "parent" {
 		_, _ = Call{Args: []string{"child", "hang"}, Stdout: os.Stdout}.Run(context.Background())
@@ -30,15 +29,24 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func playChild(parent *Parent, part string) {
+// calls counts those that this process has served as a child.
+var calls int
+
+func playChild(parent *Parent, part string) (status int, err error) {
+	calls++
 	switch part {
 	case "succeed":
 		fmt.Print("result")
 		parent.Progress(1, 4)
 		parent.Read([]string{"a.h5", "b.h5"})
-		parent.Finish(0, nil)
 	case "fill the disk":
-		parent.Finish(1, fmt.Errorf("cannot write x: %w", syscall.EDQUOT))
+		return 1, fmt.Errorf("cannot write x: %w", syscall.EDQUOT)
+	case "count \xff":
+		parent.Read([]string{fmt.Sprint(calls)})
+	case "crash if used":
+		if calls > 1 {
+			panic("an earlier call left damage")
+		}
 	case "panic":
 		panic("index out of range")
 	case "abort":
@@ -47,11 +55,13 @@ func playChild(parent *Parent, part string) {
 	case "be killed":
 		self, _ := os.FindProcess(os.Getpid())
 		_ = self.Kill()
+		time.Sleep(time.Minute)
 	case "hang":
 		fmt.Println("hanging")
 		parent.Progress(1, 2)
 		time.Sleep(time.Hour)
 	}
+	return 0, nil
 }
 
 func TestSuccess(t *testing.T) {

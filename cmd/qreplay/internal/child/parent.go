@@ -2,7 +2,6 @@ package child
 
 import (
 	"encoding/json"
-	"io"
 	"os"
 	"os/signal"
 	"strconv"
@@ -18,6 +17,7 @@ type Parent struct {
 	mu       sync.Mutex
 	messages *json.Encoder
 	reported time.Time
+	calls    chan []string
 }
 
 // Attach returns nil unless Call.Run started this process. From then on the process ends when its parent does.
@@ -30,11 +30,33 @@ func Attach() *Parent {
 	// The signals are caught and dropped, because on Windows an ignored Ctrl-C still ends the process.
 	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM)
 	preferToBeKilled()
-	go func() {
-		_, _ = io.Copy(io.Discard, os.Stdin)
-		os.Exit(1)
-	}()
-	return &Parent{messages: json.NewEncoder(os.NewFile(uintptr(descriptor), "messages"))}
+	p := &Parent{messages: json.NewEncoder(os.NewFile(uintptr(descriptor), "messages")), calls: make(chan []string, 1)}
+	p.calls <- os.Args
+	go p.listen()
+	return p
+}
+
+// listen passes on the parent's further calls, and ends the process once there can be no more.
+func (p *Parent) listen() {
+	requests := json.NewDecoder(os.Stdin)
+	for {
+		var raw [][]byte
+		if requests.Decode(&raw) != nil {
+			os.Exit(1)
+		}
+		args := make([]string, len(raw))
+		for i, arg := range raw {
+			args[i] = string(arg)
+		}
+		p.calls <- args
+	}
+}
+
+// Serve runs each of the parent's calls, with its arguments after the program's name. It never returns.
+func (p *Parent) Serve(run func(args []string) (status int, err error)) {
+	for args := range p.calls {
+		p.Finish(run(args[1:]))
+	}
 }
 
 // Progress reports how far the work is, at most ten times a second: waking the parent takes a core from the work.
