@@ -3,10 +3,10 @@ package ingest
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
+	"qreplay/ingest/internal/probe"
 )
 
 const saveSingleShots = "a fidelity needs single shots, so record again with averaging off"
@@ -22,15 +22,15 @@ func (s *signal) checkSingleShots() error {
 	}
 	switch few := perState < 2 && !s.in.Unlabelled; {
 	case few && s.samples() > 1:
-		return catalog.Mismatchf("%s holds one trace for each state, so it looks averaged: %s; if shots are joined end to end, pass --record-length", s.Variable, saveSingleShots)
+		return catalog.Mismatchf("%s holds one trace for each state, so it looks averaged: %s; if shots are joined end to end, pass Selection.RecordLength", s.whole, saveSingleShots)
 	case few:
-		return catalog.Mismatchf("%s holds one value for each setting, so it looks averaged: %s", s.Variable, saveSingleShots)
-	case s.stated:
+		return catalog.Mismatchf("%s holds one value for each setting, so it looks averaged: %s", s.whole, saveSingleShots)
+	case s.isStated:
 		return nil
 	}
-	overrule := "if they are single shots, pass --axes " + s.axesFlag
-	if s.axesFlag == "" {
-		overrule = "if they are single shots, give the roles with --axes"
+	overrule := "if they are single shots, pass Selection.Axes " + s.axesOf(s.roles).String()
+	if s.roles == nil {
+		overrule = "if they are single shots, give the roles with Selection.Axes"
 	}
 	// Some programs call the number of shots "averages".
 	counts := []int{shots, perState, shots * s.count(names.State), shots / 2}
@@ -56,18 +56,18 @@ func (s *signal) checkIndependent(overrule string) error {
 		inner := long[len(long)-1]
 		for p := range s.patches(long[0], inner) {
 			if p.Trend(s.cycleLength()).Strong() {
-				return fmt.Errorf("the mean of %s changes smoothly along %s, which may be time and not shots: give the roles with --axes", s.Variable, s.Axes[inner].Name)
+				return fmt.Errorf("the mean of %s changes smoothly along %s, which may be time and not shots: give the roles with Selection.Axes", s.whole, s.Axes[inner].Name)
 			}
 		}
 	}
 	switch {
 	case !s.guessed || !s.labelled() || s.table.from != nil && s.find(names.State) < 0: // a label for each value makes them shots
 	case s.smoothness() > s.smoothnessOfTrace():
-		return catalog.Mismatchf("the values of %s change smoothly, like an averaged trace and not like single shots: %s; if shots are joined end to end, pass --record-length; %s",
-			s.Variable, saveSingleShots, overrule)
+		return catalog.Mismatchf("the values of %s change smoothly, like an averaged trace and not like single shots: %s; if shots are joined end to end, pass Selection.RecordLength; %s",
+			s.whole, saveSingleShots, overrule)
 	case s.looksJoined():
-		return offering(fmt.Errorf("neighbouring values of %s resemble each other, as samples do: if shots are joined end to end, pass --record-length; %s", s.Variable, overrule),
-			[]string{"--record-length", "SAMPLES"}, []string{"--axes", s.axesFlag})
+		return guessing(fmt.Errorf("neighbouring values of %s resemble each other, as samples do: if shots are joined end to end, pass Selection.RecordLength", s.whole),
+			s.jointGuesses()...)
 	}
 	return nil
 }
@@ -98,7 +98,7 @@ func (s *signal) smoothnessOfTrace() float64 {
 func (s *signal) findJoinedRecords() error {
 	const fewestRecords, correlated = 40, 0.1
 	long := slices.DeleteFunc(s.Shape(), func(length int) bool { return length <= 2 })
-	if s.stated || !s.guessed || s.folded || s.samples() > 1 || len(long) != 1 || s.table.from != nil {
+	if s.isStated || !s.guessed || s.folded || s.samples() > 1 || len(long) != 1 || s.table.from != nil {
 		return nil
 	}
 	length := s.CountNamed(sampleCountNames)
@@ -109,11 +109,26 @@ func (s *signal) findJoinedRecords() error {
 		return nil
 	}
 	if s.smoothness() < correlated && !s.looksJoined() {
-		return offering(fmt.Errorf("%s could be integrated shots, or records of %d samples joined end to end: pass --axes %s or --record-length %d", s.Variable, length, s.axesFlag, length),
-			[]string{"--axes", s.axesFlag}, []string{"--record-length", strconv.Itoa(length)})
+		return offering(fmt.Errorf("%s could be integrated shots, or records of %d samples joined end to end", s.whole, length),
+			Selection{Axes: s.axesOf(s.roles)}, Selection{RecordLength: length})
 	}
 	s.Notes = s.Notes[:len(s.Notes)-1] // the roles that were guessed
-	s.Assume("%s holds records of %d samples, joined end to end.", s.Variable, length)
-	s.axesFlag = ""
+	s.Assume("%s holds records of %d samples, joined end to end.", s.whole, length)
+	s.roles = nil
 	return s.cutRecords(length)
+}
+
+// jointGuesses reads the values as records of the length with which their pattern repeats, if it does, or as integrated shots.
+func (s *signal) jointGuesses() []Selection {
+	const count = 1 << 17
+	var guesses []Selection
+	for _, series := range s.firstShots(count) {
+		if length := probe.RepeatLength(series, s.longestShotAxis().Length); length > 0 && guesses == nil {
+			guesses = append(guesses, Selection{RecordLength: length})
+			if period := s.in.Sequence.period(); period > 1 && length%period == 0 { // the pattern spans a round of states
+				guesses = slices.Insert(guesses, 0, Selection{RecordLength: length / period})
+			}
+		}
+	}
+	return append(guesses, Selection{Axes: s.axesOf(s.roles)})
 }

@@ -9,7 +9,7 @@ import (
 	"qreplay/ingest/internal/names"
 )
 
-// applyFlags applies --axes and --record-length. The roles may describe the axes before or after the records are cut.
+// applyFlags applies Selection.Axes and Selection.RecordLength. The roles may describe the axes before or after the records are cut.
 func (s *signal) applyFlags() error {
 	roles := slices.Clone(s.in.Axes.roles)
 	if s.Reversed {
@@ -19,8 +19,8 @@ func (s *signal) applyFlags() error {
 		roles = slices.DeleteFunc(roles, func(r names.Role) bool { return r == names.IQ && len(s.in.Axes.roles) != len(s.Axes) })
 	}
 	length := cmp.Or(s.in.RecordLength, s.RecordLength)
-	s.stated = len(roles) > 0 && s.assign(roles)
-	if length > 0 && !s.stated && s.cutInterleaved(roles, length) {
+	s.isStated = len(roles) > 0 && s.assign(roles)
+	if length > 0 && !s.isStated && s.cutInterleaved(roles, length) {
 		return nil
 	}
 	if length > 0 {
@@ -28,9 +28,9 @@ func (s *signal) applyFlags() error {
 			return err
 		}
 	}
-	if len(roles) > 0 && !s.stated {
-		if s.stated = s.assign(roles); !s.stated {
-			return catalog.Mismatchf("--axes gives %d roles, and %s has %d axes: give one for each", len(s.in.Axes.roles), s.Variable, len(s.Axes))
+	if len(roles) > 0 && !s.isStated {
+		if s.isStated = s.assign(roles); !s.isStated {
+			return catalog.Mismatchf("Selection.Axes gives %d roles, and %s has %d axes: give one for each", len(s.in.Axes.roles), s.Variable, len(s.Axes))
 		}
 	}
 	return nil
@@ -68,7 +68,7 @@ func (s *signal) cutRecords(length int) error {
 	}
 	a := s.Axes[i]
 	if a.Length%length != 0 {
-		return catalog.Mismatchf("%s has %d samples, which are not whole records of %d: check --record-length", s.Variable, a.Length, length)
+		return catalog.Mismatchf("%s has %d samples, which are not whole records of %d: check Selection.RecordLength", s.Variable, a.Length, length)
 	}
 	if s.Axes[i].Role = names.Time; a.Length == length {
 		return nil
@@ -114,7 +114,7 @@ func (s *signal) cutInterleaved(roles []names.Role, length int) bool {
 	if inRows {
 		s.Axes[0].Axis = rows.Axis
 	}
-	s.stated = true
+	s.isStated = true
 	s.cutIntoRecords = true
 	return true
 }

@@ -24,7 +24,7 @@ func checkComplete(f *catalog.File, member *catalog.Variable) error {
 	for _, o := range f.Broken {
 		lost := catalog.Variable{Title: o.Path}
 		if lost.Identify(member.Numbered); lost.Stem == member.Stem && (lost.HasState && member.HasState || lost.Qubit != "" && member.Qubit != "") {
-			return fmt.Errorf("cannot read %s: %w; to go on without it, name the other shots with --ground and --excited, or --traces", o.Path, o.Problem)
+			return fmt.Errorf("cannot read %s: %w; to go on without it, name the other shots with Selection.Ground and Selection.Excited, or Selection.Traces", o.Path, o.Problem)
 		}
 	}
 	return nil

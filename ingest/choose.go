@@ -1,12 +1,14 @@
 package ingest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 )
 
 // choose finds the one experiment among a file's variables.
@@ -16,7 +18,9 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 	if len(families) == 0 {
 		return nil, unreadable(f, errNoShots)
 	}
+	all := slices.Concat(families...)
 	families = preferred(families, func(members family) bool { return !members.derived() })
+	families = in.gathered(families, !in.Unlabelled)
 	var readings []*reading
 	var refusal error
 	for _, members := range families[:min(len(families), mostTried)] {
@@ -38,7 +42,7 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 		return refusal != nil && !r.members.namedLikeShots() && r.members.size() < families[0].size()
 	})
 	if len(readings) == 0 {
-		return nil, unreadable(f, withRivals(refusal, families))
+		return nil, unreadable(f, in.withRivals(refusal, families))
 	}
 	r, err := in.best(readings)
 	if err != nil {
@@ -47,10 +51,16 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 	if err := checkComplete(f, r.members[0]); err != nil {
 		return nil, err
 	}
+	heralds := r.findHeralds(all)
 	var unused []*catalog.Variable
 	for _, members := range families {
 		if !slices.Contains(r.members, members[0]) && !r.members.sameData(members) {
 			unused = append(unused, members...)
+		}
+	}
+	for _, v := range all { // heralds that could not be used are worth a word, unlike other derived data
+		if names.HeraldWords.In(strings.Fields(v.Stem)) && !slices.Contains(heralds, v) && !slices.Contains(r.members, v) && !slices.Contains(unused, v) {
+			unused = append(unused, v)
 		}
 	}
 	if len(unused) > 0 {
@@ -60,7 +70,7 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 }
 
 // withRivals adds, to the refusal of unlabelled shots, the datasets that may be one state each.
-func withRivals(refusal error, families []family) error {
+func (in *input) withRivals(refusal error, families []family) error {
 	first := families[0][0]
 	var alike []*catalog.Variable
 	for _, members := range families {
@@ -71,10 +81,16 @@ func withRivals(refusal error, families []family) error {
 	if !errors.Is(refusal, errUnlabelled) || len(alike) < 2 {
 		return refusal
 	}
-	one := []string{"--ground", alike[0].Path, "--excited", alike[1].Path}
-	other := []string{"--ground", alike[1].Path, "--excited", alike[0].Path}
-	return offering(fmt.Errorf("%w; or, if %s are one state each, say which is which, as in %s", refusal, catalog.Listed(alike, "and"), flagText(one...)), one, other)
+	pair := slices.SortedStableFunc(slices.Values(alike[:2]), func(a, b *catalog.Variable) int {
+		return cmp.Compare(names.Excitedness(a.Title), names.Excitedness(b.Title))
+	})
+	one, other := in.selectorOf(pair[0]), in.selectorOf(pair[1])
+	return guessing(fmt.Errorf("%w; or, if %s are one state each, say which is which", refusal, catalog.Listed(alike, "and")),
+		Selection{Ground: one, Excited: other}, Selection{Ground: other, Excited: one})
 }
+
+// mostJoinedByName is the most sets that a suggestion lists one by one.
+const mostJoinedByName = 8
 
 // best prefers traces to integrated shots, and shots that are named as such.
 func (in *input) best(readings []*reading) (*reading, error) {
@@ -92,6 +108,7 @@ func (in *input) best(readings []*reading) (*reading, error) {
 			if r != chosen && !r.signals[0].labelled() && r.resembles(chosen) {
 				chosen.members = append(chosen.members, r.members...)
 				chosen.signals = append(chosen.signals, r.signals...)
+				chosen.severalFiles = chosen.severalFiles || r.signals[0].File != chosen.signals[0].File
 				readings = slices.DeleteFunc(slices.Clone(readings), func(other *reading) bool { return other == r })
 			}
 		}
@@ -99,13 +116,18 @@ func (in *input) best(readings []*reading) (*reading, error) {
 	if len(readings) == 1 {
 		return chosen, nil
 	}
-	var choices [][]string
-	var texts []string
-	for i, r := range readings {
+	var choices []Selection
+	var sets []family
+	for _, r := range readings {
 		choices = append(choices, in.choosing(r.members))
-		texts = append(texts, flagText(choices[i]...))
+		sets = append(sets, r.members)
 	}
-	return nil, offering(fmt.Errorf("it holds %d sets of shots: choose one with %s", len(readings), catalog.Listed(texts, "or")), choices...)
+	if groups := numberedAlike(sets); len(groups) == 1 && len(sets) <= mostJoinedByName {
+		if all, ok := in.selectors(joined(groups[0])); ok {
+			choices = slices.Insert(choices, min(len(choices), mostInMessage-1), all)
+		}
+	}
+	return nil, offering(fmt.Errorf("it holds %d sets of shots: choose one, or name several to join them", len(readings)), choices...)
 }
 
 func (r *reading) resembles(other *reading) bool {
@@ -114,21 +136,21 @@ func (r *reading) resembles(other *reading) bool {
 		a.Channels[0].Number == b.Channels[0].Number && (a.samples() > 1 || r.members.namedLikeShots())
 }
 
-// choosing gives flags that pick a family from its rivals: its own selectors, its group, or failing those its first qubit's.
-func (in *input) choosing(members family) []string {
-	if flags := in.selectors(members); flags != nil {
-		return flags
+// choosing picks a family from its rivals: by its own selectors, its group, or failing those its first qubit's.
+func (in *input) choosing(members family) Selection {
+	if s, ok := in.selectors(members); ok {
+		return s
 	}
-	group := members[0].Path
+	group := members[0].Clone()
+	group.Halves = nil
 	for _, v := range members {
-		for group != "" && !strings.HasPrefix(v.Path, group+"/") {
-			group = group[:max(0, strings.LastIndex(group, "/"))]
+		for group.Path != "" && (v.File != group.File || !strings.HasPrefix(v.Path, group.Path+"/")) {
+			group.Path = group.Path[:max(0, strings.LastIndex(group.Path, "/"))]
 		}
 	}
-	if group != "" {
-		return []string{"--traces", group}
+	if group.Path != "" {
+		return Selection{Traces: in.selectorOf(group)}
 	}
-	return in.selectors(slices.DeleteFunc(slices.Clone(members), func(v *catalog.Variable) bool {
-		return v.Qubit != members[0].Qubit || !slices.Equal(v.Sweep, members[0].Sweep)
-	}))
+	s, _ := in.selectors(slices.DeleteFunc(slices.Clone(members), func(v *catalog.Variable) bool { return compareReadouts(v, members[0]) != 0 }))
+	return s
 }

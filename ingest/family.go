@@ -9,6 +9,7 @@ import (
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
+	"qreplay/internal/text"
 )
 
 // A family is the variables of one experiment: they differ only in state, qubit and sweep point.
@@ -39,7 +40,25 @@ func (in *input) familiesOf(variables []*catalog.Variable) []family {
 		!slices.ContainsFunc(families, func(members family) bool { return members[0].Numbered && members.states() > 1 }) {
 		return grouped(candidates, false)
 	}
+	// Nor do digits that count on beyond the states, as in iq_0 to iq_4.
+	for _, members := range families {
+		if members[0].Numbered && slices.ContainsFunc(families, members.isContinuedBy) {
+			return grouped(candidates, false)
+		}
+	}
 	return families
+}
+
+// isContinuedBy reports a family whose name has a number where this one's had the digit of a state.
+func (members family) isContinuedBy(other family) bool {
+	v := other[0]
+	words := strings.Fields(v.Stem)
+	for i, word := range words {
+		if !v.HasState && names.IsNumber(word) && strings.Join(slices.Delete(slices.Clone(words), i, i+1), " ") == members[0].Stem {
+			return true
+		}
+	}
+	return false
 }
 
 func grouped(variables []*catalog.Variable, numbered bool) []family {
@@ -61,8 +80,7 @@ func grouped(variables []*catalog.Variable, numbered bool) []family {
 	}
 	for _, members := range families {
 		slices.SortStableFunc(members, func(a, b *catalog.Variable) int {
-			bySweep := slices.CompareFunc(a.Sweep, b.Sweep, func(a, b catalog.Setting) int { return cmp.Compare(a.Value, b.Value) })
-			return cmp.Or(store.CompareNames(a.Qubit, b.Qubit), bySweep, cmp.Compare(a.State, b.State))
+			return cmp.Or(compareReadouts(a, b), cmp.Compare(a.State, b.State))
 		})
 	}
 	slices.SortStableFunc(families, func(a, b family) int { return cmp.Compare(b.size(), a.size()) })
@@ -110,18 +128,17 @@ func (members family) unite() {
 	}
 }
 
-// onePreparation finds the shots that the selector of one state means.
-func (in *input) onePreparation(f *catalog.File, datasets string, state Label) (family, error) {
-	variables, exact, err := f.Selected(datasets)
+// onePreparation finds the shots that a part of one state's selector means.
+func (in *input) onePreparation(t target, state Label) (family, error) {
+	members, err := in.onlyFamily(t, stateField(state))
 	if err != nil {
 		return nil, err
 	}
-	var members family
-	if exact {
-		members = family{variables[0].Clone()}
-		members[0].Identify(false)
-	} else if members, err = in.onlyFamily(f, variables, state); err != nil {
-		return nil, err
+	if members.states() > 1 {
+		if err := members.require(state); err != nil {
+			return nil, err
+		}
+		members = slices.DeleteFunc(members, func(v *catalog.Variable) bool { return v.State != state })
 	}
 	for _, v := range members {
 		v.State = state
@@ -131,27 +148,36 @@ func (in *input) onePreparation(f *catalog.File, datasets string, state Label) (
 	return members, nil
 }
 
-// onlyFamily picks from a file or a group that holds one state's shots.
-func (in *input) onlyFamily(f *catalog.File, variables []*catalog.Variable, state Label) (family, error) {
-	families := in.familiesOf(variables)
+// onlyFamily picks by their names the shots of a target, which the given field of the selection led to.
+func (in *input) onlyFamily(t target, field string) (family, error) {
+	if t.exact {
+		v := t.variables[0].Clone()
+		v.Identify(false)
+		v.HasState = v.HasState && in.Labels == "" && in.Sequence.states() < 2
+		return family{v}, nil
+	}
+	families := in.familiesOf(t.variables)
 	if len(families) == 0 {
-		return nil, unreadable(f, errNoShots)
+		return nil, unreadable(t.file, errNoShots)
 	}
 	families = preferred(families, func(members family) bool { return !members.derived() })
+	families = in.gathered(families, false)
 	rank := families[0][0].Rank()
 	families = preferred(families, func(members family) bool { return members[0].Rank() >= rank })
 	families = preferred(families, family.namedLikeShots)
-	if len(families) > 1 {
-		var firsts []*catalog.Variable
-		for _, members := range families {
-			firsts = append(firsts, members[0])
-		}
-		return nil, fmt.Errorf("the shots could be %s: name the dataset, as in %s", catalog.Listed(firsts, "or"), flagText("--"+names.States[state], f.Path+":"+firsts[0].Path))
+	if len(families) == 1 {
+		return families[0], nil
 	}
-	if families[0].states() > 1 {
-		return preferred(families[0], func(v *catalog.Variable) bool { return v.State == state }), families[0].require(state)
+	// The user has said that all these are the shots, so numbers in their names count parts.
+	if sets := numberedAlike(families); len(sets) == 1 && names.NumberingOf(sets[0][0][0].Stem, sets[0][1][0].Stem) != names.OfChannels {
+		return joined(sets[0]), nil
 	}
-	return families[0], nil
+	var firsts []*catalog.Variable
+	for _, members := range families {
+		firsts = append(firsts, members[0])
+	}
+	example := text.ShellCommand([]string{firsts[0].File.Path + ":" + firsts[0].Path})
+	return nil, fmt.Errorf("the shots could be %s: name the dataset, as in %s %s", catalog.Listed(firsts, "or"), field, example)
 }
 
 func (members family) states() int {

@@ -11,7 +11,7 @@ import (
 
 // fold cuts each axis that is a flat list of rows into the axes that its setpoints run over.
 func (s *signal) fold() error {
-	if s.stated {
+	if s.isStated {
 		return nil
 	}
 	for i := len(s.Axes) - 1; i >= 0; i-- {
@@ -69,8 +69,8 @@ func (s *signal) piecesOf(row catalog.Axis) ([]catalog.Axis, error) {
 			pieces = cut
 			s.folded = true
 		case c.role != names.State && c.Few():
-			return nil, fmt.Errorf("%s takes %d values in no regular order, so the shots cannot be split by it: if it is the prepared state, pass %s; to pool the shots, give the roles with --axes",
-				c.column.Path, c.Distinct, flagText("--labels", c.column.Path))
+			return nil, fmt.Errorf("%s takes %d values in no regular order, so the shots cannot be split by it: if it is the prepared state, pass %s; to pool the shots, give the roles with Selection.Axes",
+				c.column.Path, c.Distinct, Selection{Labels: c.column.Path}.text())
 		}
 	}
 	kept := 1

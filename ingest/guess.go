@@ -25,6 +25,9 @@ func (s *signal) guessRoles() error {
 			s.Axes[i].Role = names.Qubit
 		}
 	}
+	if guess, ok := s.namelessColumns(); ok && !s.in.Unlabelled {
+		return guessing(fmt.Errorf("nothing names the columns of %s: say which hold the shots, and which the prepared state", s.whole), guess)
+	}
 	if err := s.checkMiddlePair(); err != nil {
 		return err
 	}
@@ -47,8 +50,10 @@ func (s *signal) guessRoles() error {
 		s.Axes[open[0]].Role = names.Shot
 	case len(open) == 1 && !hasTime && s.couldBeTime(open[0], s.find(names.Shot)):
 		s.Axes[open[0]].Role = names.Time
+		s.timeGuessed = true
 	case len(open) == 2 && !hasTime && !s.hasShots() && s.couldBeTime(open[1], open[0]) && (s.Axes[open[0]].Length > shortAxis || s.HasState):
 		s.undecided = open
+		s.timeGuessed = true
 	default:
 		return s.doubt()
 	}
@@ -96,14 +101,14 @@ func (s *signal) guessPair() {
 	}
 }
 
-// checkMiddlePair doubts that the 2 of (shot, 2, time) is I and Q, if --sequence names two states and the rows do not take turns.
+// checkMiddlePair doubts that the 2 of (shot, 2, time) is I and Q, if Selection.Sequence names two states and the rows do not take turns.
 func (s *signal) checkMiddlePair() error {
 	if len(s.Axes) != 3 || len(s.Channels) != 1 || s.HasState || s.in.Sequence.period() != 2 || s.in.Sequence.states() != 2 ||
 		s.Axes[1].Role != names.NoRole || s.Axes[1].Length != 2 || s.Axes[2].Length <= shortAxis || s.Axes[0].Length < s.Axes[2].Length || s.rowsAlternate() {
 		return nil
 	}
-	return offering(fmt.Errorf("the axis of length 2 in %s could be the two states, or I and Q of shots that show no contrast: pass --axes shot,state,time or --axes shot,iq,time", s.Variable),
-		[]string{"--axes", "shot,state,time"}, []string{"--axes", "shot,iq,time"})
+	return offering(fmt.Errorf("the axis of length 2 in %s could be the two states, or I and Q of shots that show no contrast: give each axis its role", s.Variable),
+		Selection{Axes: AxesOf(ShotAxis, StateAxis, TimeAxis)}, Selection{Axes: AxesOf(ShotAxis, IQAxis, TimeAxis)})
 }
 
 func (s *signal) statesKnown() bool {
@@ -117,50 +122,4 @@ func (s *signal) couldBeTime(i, shots int) bool {
 		return length > shortAxis || length > 2 && s.hasTimeBase() && s.statesKnown() && len(s.Channels) == 1
 	}
 	return length >= fewestSamplesOfSpectrum || length > shortAxis && s.hasTimeBase()
-}
-
-// doubt refuses axes that could be read in several ways, and offers the likeliest.
-func (s *signal) doubt() error {
-	if flags := s.columnFlags(); flags != nil {
-		return offering(fmt.Errorf("nothing names the columns of %s: if they are I, Q and the prepared state, pass %s", s.Variable, flagText(flags...)), flags)
-	}
-	likeliest := s.likelyRoles(names.Sweep)
-	choices := [][]string{{"--axes", likeliest}}
-	if pooled := s.likelyRoles(names.Shot); pooled != likeliest {
-		choices = append(choices, []string{"--axes", pooled})
-	}
-	if s.HasState && slices.ContainsFunc(s.open(), func(i int) bool { return i > 0 && s.Axes[i].Length == 2 }) {
-		choices = append(choices, []string{"--sequence", "h,g"})
-	}
-	return offering(fmt.Errorf("nothing says what the axes of %s are: give each a role (shot, time, iq, state, qubit or sweep), as in --axes %s", s.Variable, likeliest), choices...)
-}
-
-// likelyRoles is a value for --axes, with the given role for the axes that suggest none.
-func (s *signal) likelyRoles(others names.Role) string {
-	axes, open := slices.Clone(s.Axes), s.open()
-	has := func(r names.Role) bool {
-		return slices.ContainsFunc(axes, func(a catalog.Axis) bool { return a.Role == r })
-	}
-	long := slices.DeleteFunc(slices.Clone(open), func(i int) bool { return axes[i].Length <= shortAxis })
-	if n := len(long); !has(names.Time) && (n > 1 || n == 1 && s.hasShots()) && (s.hasTimeBase() || axes[long[0]].Length > axes[long[n-1]].Length) {
-		axes[long[n-1]].Role = names.Time
-		long = long[:n-1]
-	}
-	if !s.hasShots() && len(long) > 0 {
-		axes[slices.MaxFunc(long, func(a, b int) int { return cmp.Compare(axes[a].Length, axes[b].Length) })].Role = names.Shot
-	}
-	for i := range axes {
-		switch a := &axes[i]; {
-		case a.Role != names.NoRole:
-		case a.Length == 1:
-			a.Role = names.Shot
-		case !has(names.State) && !s.HasState && (a.Length <= len(names.States) && !s.statesKnown() || a.Length == s.in.Sequence.period()):
-			a.Role = names.State
-		case a.Length <= shortAxis && !has(names.Qubit):
-			a.Role = names.Qubit
-		default:
-			a.Role = others
-		}
-	}
-	return rolesText(s.Variable, axes)
 }

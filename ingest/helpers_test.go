@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"qreplay/ingest/internal/names"
@@ -38,9 +39,7 @@ func readAll(t testing.TB, r *Readout, qubit int) (byLabel map[Label][]shot, ord
 					values[k] = r.Units.Gain[c]*values[k] + r.Units.Offset[c]
 				}
 				byLabel[label] = append(byLabel[label], values)
-				if order += letters[label]; label == shots.Unlabelled {
-					order += "?"
-				}
+				order += strings.Replace(letters[label], "u", "?", 1)
 			}
 		}
 	}
@@ -73,4 +72,13 @@ func must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
+}
+
+// asFlags spells an error as the command does.
+func asFlags(err error) string {
+	message := strings.ReplaceAll(err.Error(), "Selection.FollowExternal", "--follow-external")
+	for _, f := range slices.Backward(fields) {
+		message = strings.ReplaceAll(message, "Selection."+f.name, f.flag)
+	}
+	return message
 }

@@ -9,17 +9,16 @@ import (
 
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
-	"qreplay/internal/shots"
 )
 
 // notStates is the refusal of values that cannot be prepared states.
 type notStates struct{ error }
 
 // readLabels reads a variable of prepared states, in the order of its axes. The note says how unusual values were taken.
-func readLabels(v *catalog.Variable) (labels []shots.Label, note string, err error) {
+func readLabels(v *catalog.Variable) (labels []Label, note string, err error) {
 	const mostValues = 16
 	if v.Size() > catalog.MaxLabels {
-		return nil, "", fmt.Errorf("%s has %d labels, over the limit of %d: pass --sequence", v.Path, v.Size(), catalog.MaxLabels)
+		return nil, "", fmt.Errorf("%s has %d labels, over the limit of %d: pass Selection.Sequence", v.Path, v.Size(), catalog.MaxLabels)
 	}
 	values := []float64{math.NaN()} // each label first holds an index into these
 	err = v.Scan(func(block []float64) bool {
@@ -31,7 +30,7 @@ func readLabels(v *catalog.Variable) (labels []shots.Label, note string, err err
 					return false
 				}
 			}
-			labels = append(labels, shots.Label(max(i, 0)))
+			labels = append(labels, Label(max(i, 0)))
 		}
 		return true
 	})
@@ -47,7 +46,7 @@ func readLabels(v *catalog.Variable) (labels []shots.Label, note string, err err
 		return nil, "", notStates{fmt.Errorf("%s holds %s, which are not prepared states: they must be 0, 1 and 2, or g, e and f, with a column for each qubit",
 			v.Path, catalog.Listed(valueTexts(v, values[1:]), "and"))}
 	}
-	meanings = append([]shots.Label{shots.Skip}, meanings...)
+	meanings = append([]Label{Skip}, meanings...)
 	for i, index := range labels {
 		labels[i] = meanings[index]
 	}
@@ -64,8 +63,8 @@ func valueTexts(v *catalog.Variable, values []float64) []string {
 	return texts
 }
 
-func textMeanings(v *catalog.Variable, values []float64) ([]shots.Label, bool) {
-	meanings, gate := make([]shots.Label, len(values)), -1
+func textMeanings(v *catalog.Variable, values []float64) ([]Label, bool) {
+	meanings, gate := make([]Label, len(values)), -1
 	for i, value := range values {
 		text, named := v.Texts[value]
 		label, known := names.LabelOfText(text)
@@ -76,13 +75,13 @@ func textMeanings(v *catalog.Variable, values []float64) ([]shots.Label, bool) {
 			gate = i
 		}
 	}
-	if gate >= 0 && !slices.Contains(meanings, shots.Excited) {
-		meanings[gate] = shots.Excited // the X gate, not a shot to skip
+	if gate >= 0 && !slices.Contains(meanings, Excited) {
+		meanings[gate] = Excited // the X gate, not a shot to skip
 	}
 	return meanings, true
 }
 
-func numberMeanings(v *catalog.Variable, values []float64) (meanings []shots.Label, note string, ok bool) {
+func numberMeanings(v *catalog.Variable, values []float64) (meanings []Label, note string, ok bool) {
 	states := slices.Sorted(slices.Values(values))
 	if slices.Contains(states, 0) && slices.Contains(states, 1) {
 		states = slices.DeleteFunc(states, func(value float64) bool { return value == -1 || value == 255 })
@@ -107,9 +106,9 @@ func numberMeanings(v *catalog.Variable, values []float64) (meanings []shots.Lab
 		return nil, "", false
 	}
 	for _, value := range values {
-		label := shots.Skip
+		label := Skip
 		if i := slices.Index(states, value); i >= 0 {
-			label = shots.Label(i)
+			label = Label(i)
 		}
 		meanings = append(meanings, label)
 	}

@@ -17,12 +17,13 @@ import (
 	"qreplay/internal/units"
 )
 
-// A sample is a file that h5py wrote (testdata/write.py), with flags and what must follow.
+// A fixture is a file that h5py wrote (testdata/write.py), with flags and what must follow.
 // Unless it says otherwise, it holds the plain file's ground and excited traces.
-type sample struct {
+type fixture struct {
 	File string
 
 	Ground, Excited, Traces, Labels, Sequence, Axes string
+	Herald, HeraldGround, HeraldExcited             string
 	RecordLength                                    int
 	DtFlag                                          float64
 	FollowExternal, Unlabelled                      bool
@@ -41,8 +42,8 @@ type sample struct {
 	Acquired         time.Time
 }
 
-func samples(t testing.TB) map[string]sample {
-	var all map[string]sample
+func fixtureCases(t testing.TB) map[string]fixture {
+	var all map[string]fixture
 	decoder := json.NewDecoder(bytes.NewReader(must(os.ReadFile("testdata/cases.json"))))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&all); err != nil {
@@ -51,9 +52,10 @@ func samples(t testing.TB) map[string]sample {
 	return all
 }
 
-func (c sample) selection() Selection {
+func (c fixture) selection() Selection {
 	s := Selection{
 		Ground: c.Ground, Excited: c.Excited, Traces: c.Traces, Labels: c.Labels,
+		Herald: c.Herald, HeraldGround: c.HeraldGround, HeraldExcited: c.HeraldExcited,
 		RecordLength: c.RecordLength, Dt: c.DtFlag, FollowExternal: c.FollowExternal, Unlabelled: c.Unlabelled,
 	}
 	if c.Sequence != "" {
@@ -70,16 +72,10 @@ func withFlags(s Selection, words []string) Selection {
 	for i, word := range words {
 		value := words[min(i+1, len(words)-1)]
 		switch word {
-		case "--ground":
-			s.Ground = value
-		case "--excited":
-			s.Excited = value
-		case "--second":
-			s.Second = value
-		case "--traces":
-			s.Traces = value
-		case "--labels":
-			s.Labels = value
+		case "--ground", "--excited", "--second", "--traces", "--labels", "--herald", "--herald-ground", "--herald-excited":
+			f := selectorFields[slices.IndexFunc(selectorFields, func(f field) bool { return f.flag == word })]
+			joined := Join(append(partsOf(f.value(s)), value)...)
+			f.copy(&s, Selection{Ground: joined, Excited: joined, Second: joined, Traces: joined, Labels: joined, Herald: joined, HeraldGround: joined, HeraldExcited: joined})
 		case "--sequence":
 			s.Sequence = must(ParseSequence(value))
 		case "--axes":
@@ -96,13 +92,13 @@ func withFlags(s Selection, words []string) Selection {
 }
 
 func TestLayouts(t *testing.T) {
-	plain, all := plainShots(t), samples(t)
+	plain, all := plainShots(t), fixtureCases(t)
 	t.Chdir("testdata")
 	for name, c := range all {
 		t.Run(name, func(t *testing.T) {
 			run, err := Open(c.File, c.selection())
 			if c.Refuses != "" {
-				if err == nil || !regexp.MustCompile(c.Refuses).MatchString(err.Error()) || !strings.HasPrefix(err.Error(), c.File+": ") {
+				if err == nil || !regexp.MustCompile(c.Refuses).MatchString(asFlags(err)) || !strings.HasPrefix(err.Error(), c.File+": ") {
 					t.Fatalf("got %v, want a refusal that names the file and matches %q", err, c.Refuses)
 				}
 				return
@@ -124,7 +120,7 @@ func TestLayouts(t *testing.T) {
 	}
 }
 
-func (c sample) check(t *testing.T, run *Run, plain [3][]shot) {
+func (c fixture) check(t *testing.T, run *Run, plain [3][]shot) {
 	t.Helper()
 	defer run.Close()
 	qubits, sweepName, points := c.Qubits, "", []float64{0}
@@ -162,7 +158,7 @@ func (c sample) check(t *testing.T, run *Run, plain [3][]shot) {
 	}
 }
 
-func (c sample) checkShots(t *testing.T, r *Readout, plain [3][]shot, shift float64) {
+func (c fixture) checkShots(t *testing.T, r *Readout, plain [3][]shot, shift float64) {
 	t.Helper()
 	got, order := readAll(t, r, 0)
 	if !strings.HasPrefix(order, c.Order) {
@@ -178,7 +174,7 @@ func (c sample) checkShots(t *testing.T, r *Readout, plain [3][]shot, shift floa
 	case c.Unlabelled:
 		want = map[Label][]shot{shots.Unlabelled: slices.Concat(plain[0], plain[1])}
 	case strings.HasPrefix(c.Order, "h"): // heralds are the second state's shots
-		if heralds := got[shots.Herald]; len(heralds) != 2*len(plain[2]) || !slices.Equal(heralds[0], plain[2][0]) {
+		if heralds := got[shots.Herald]; len(heralds) != 2*len(plain[2]) || !slices.Equal(heralds[0], c.expected(plain[2][0])) {
 			t.Errorf("%d heralds, or not the right ones", len(heralds))
 		}
 		delete(got, shots.Herald)
@@ -202,7 +198,7 @@ func (c sample) checkShots(t *testing.T, r *Readout, plain [3][]shot, shift floa
 }
 
 // expected cuts a plain shot to what the sample keeps of it.
-func (c sample) expected(values shot) shot {
+func (c fixture) expected(values shot) shot {
 	if c.Integrated {
 		values = values[len(values)-2:]
 	}

@@ -27,7 +27,7 @@ func (s *signal) applyNames() error {
 		}
 	}
 	// Without shots, "sample" counts them.
-	if i := s.find(names.Time); i >= 0 && !s.stated && s.find(names.Shot) < 0 && len(s.open()) == 0 && names.SignalWords.In(names.Words(s.Axes[i].Name)) && s.Axes[i].Unit() == "" {
+	if i := s.find(names.Time); i >= 0 && !s.isStated && s.find(names.Shot) < 0 && len(s.open()) == 0 && names.SignalWords.In(names.Words(s.Axes[i].Name)) && s.Axes[i].Unit() == "" {
 		s.Axes[i].Role = names.Shot
 		s.guessed = true
 	}

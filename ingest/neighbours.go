@@ -16,7 +16,7 @@ func (s *signal) askNeighbours() error {
 			s.adopt(i, cmp.Or(s.vectorFor(a.Length, a.Role), s.onlyVector(*a)), a.Role)
 		}
 	}
-	if s.stated {
+	if s.isStated {
 		return nil
 	}
 	longest := slices.Max(s.Shape())

@@ -8,13 +8,12 @@ import (
 
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/layout"
-	"qreplay/ingest/internal/names"
 )
 
-// Open finds the shots in the file at path, which may be empty if the selectors name files.
+// Open finds the shots in the file or folder at path, which may be empty if the selectors name files.
 // It reads descriptions, labels and a small sample of the shots. Errors name the file.
 func Open(path string, s Selection) (*Run, error) {
-	in := &input{Selection: s, path: path}
+	in := &input{Selection: s, path: path, opened: &opened{byPath: map[string]*catalog.File{}}}
 	run, err := in.open()
 	if err != nil {
 		return nil, errors.Join(in.blame(err), in.close())
@@ -25,8 +24,15 @@ func Open(path string, s Selection) (*Run, error) {
 // input is a selection being applied to its files.
 type input struct {
 	Selection
-	path    string
+	path string
+	home *catalog.File // the file at path, unless that is a folder
+	*opened
+}
+
+// opened holds the files that have been opened, in order.
+type opened struct {
 	sources []*catalog.File
+	byPath  map[string]*catalog.File
 }
 
 // A fileError is about one file of several.
@@ -37,13 +43,27 @@ type fileError struct {
 
 func (e fileError) Unwrap() error { return e.error }
 
+// name is the path, or else the files and folders of the shots as the selectors give them.
 func (in *input) name() string {
+	const most = 4
 	if in.path != "" {
 		return in.path
 	}
-	shots := in.Selection
-	shots.Labels = ""
-	return strings.Join(shots.Files(), " + ")
+	var files []string
+	for _, f := range shotFields {
+		for _, part := range partsOf(f.value(in.Selection)) {
+			if first, _, isPair := pairOfFiles(part); isPair {
+				part = first
+			}
+			if file := parseSelector(part, namesFilesOrFolder).file; file != "" && !slices.Contains(files, file) {
+				files = append(files, file)
+			}
+		}
+	}
+	if len(files) > most {
+		files = append(files[:most-1], fmt.Sprintf("%d more", len(files)-most+1))
+	}
+	return strings.Join(files, " + ")
 }
 
 func (in *input) blame(err error) error {
@@ -67,93 +87,104 @@ func (in *input) close() error {
 
 // source opens a file once.
 func (in *input) source(path string) (*catalog.File, error) {
-	if i := slices.IndexFunc(in.sources, func(f *catalog.File) bool { return f.Path == path }); i >= 0 {
-		return in.sources[i], nil
+	if f := in.byPath[path]; f != nil {
+		return f, nil
 	}
 	f, err := catalog.Open(path, in.FollowExternal, layout.Of)
 	if err != nil {
 		return nil, fileError{path, err}
 	}
 	in.sources = append(in.sources, f)
+	in.byPath[path] = f
 	return f, nil
-}
-
-// locate opens the file that a selector means. A dataset of the input comes before a file of the same name.
-func (in *input) locate(text string, home *catalog.File) (*catalog.File, string, error) {
-	s := parseSelector(text, isFile)
-	if home != nil && (s.file == "" || home.Root.Find(text) != nil) {
-		return home, text, nil
-	}
-	if s.file == "" {
-		file, _, _ := strings.Cut(text, ":")
-		return nil, "", fileError{file, errors.New("no such file: check the path, or if this is a dataset, name its file too")}
-	}
-	f, err := in.source(s.file)
-	return f, s.datasets, err
 }
 
 func (in *input) open() (*Run, error) {
 	if err := in.Validate(); err != nil {
 		return nil, err
 	}
-	var home *catalog.File
-	if in.path != "" {
+	if in.path == "" && !in.byState() && in.Traces == "" {
+		return nil, errors.New("name a file, or a file for each state with Selection.Ground and Selection.Excited")
+	}
+	if in.path != "" && !isFolder(in.path) {
 		var err error
-		if home, err = in.source(in.path); err != nil {
+		if in.home, err = in.source(in.path); err != nil {
 			return nil, err
 		}
-	} else if !in.byState() && in.Traces == "" {
-		return nil, errors.New("name a file, or a file for each state with --ground and --excited")
 	}
-	find := in.findAll
-	if in.byState() {
-		find = in.findByState
-	}
-	r, err := find(home)
+	r, err := in.find()
 	if err != nil {
-		return nil, err
+		return nil, in.answered(err)
 	}
 	return in.run(r)
 }
 
-func (in *input) findAll(home *catalog.File) (*reading, error) {
-	f, datasets, err := in.locate(in.Traces, home)
+// find settles how the selected shots are read.
+func (in *input) find() (*reading, error) {
+	find := in.findAll
+	if in.byState() {
+		find = in.findByState
+	}
+	r, err := find()
 	if err != nil {
 		return nil, err
 	}
-	variables, exact, err := f.Selected(datasets)
-	if err != nil {
-		return nil, err
-	}
-	if !exact {
-		return in.choose(f, variables)
-	}
-	v := variables[0].Clone()
-	v.Identify(false)
-	v.HasState = v.HasState && in.Labels == "" && in.Sequence.states() < 2
-	return in.read(family{v})
+	return r, in.attachHeralds(r)
 }
 
-func (in *input) findByState(home *catalog.File) (*reading, error) {
+func (in *input) findAll() (*reading, error) {
+	targets, err := in.resolve(in.Traces)
+	if err != nil {
+		return nil, err
+	}
+	if len(targets) == 1 && !targets[0].exact {
+		return in.choose(targets[0].file, targets[0].variables)
+	}
+	members, err := membersOf(targets, func(t target) (family, error) { return in.onlyFamily(t, "Selection.Traces") })
+	if err != nil {
+		return nil, err
+	}
+	return in.read(members)
+}
+
+func (in *input) findByState() (*reading, error) {
 	var members family
-	for state, text := range []string{in.Ground, in.Excited, in.Second} {
-		if text == "" {
+	single := true // each state is of one qubit at one sweep point
+	for state := range Second + 1 {
+		if *in.ofState(state) == "" {
 			continue
 		}
-		f, datasets, err := in.locate(text, home)
-		if err != nil {
+		targets, err := in.resolve(*in.ofState(state))
+		if errors.Is(err, errNoSuchFile) {
 			return nil, err
 		}
-		ofState, err := in.onePreparation(f, datasets, Label(state))
-		if err != nil {
-			return nil, fileError{f.Path, fmt.Errorf("--%s: %w", names.States[state], err)}
+		var own family
+		if err == nil {
+			own, err = membersOf(targets, func(t target) (family, error) { return in.onePreparation(t, state) })
 		}
-		members = append(members, ofState...)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", stateField(state), err)
+		}
+		single = single && !slices.ContainsFunc(own, func(v *catalog.Variable) bool { return compareReadouts(v, own[0]) != 0 })
+		members = append(members, own...)
 	}
-	if len(members) <= len(names.States) && !slices.ContainsFunc(members[1:], func(v *catalog.Variable) bool { return v.State == members[0].State }) {
+	if single {
 		members.unite()
 	}
 	return in.read(members)
+}
+
+// membersOf picks the shots of each target, and joins them.
+func membersOf(targets []target, pick func(target) (family, error)) (family, error) {
+	var parts []family
+	for _, t := range targets {
+		members, err := pick(t)
+		if err != nil {
+			return nil, fileError{t.file.Path, err}
+		}
+		parts = append(parts, members)
+	}
+	return markParts(parts)
 }
 
 func (in *input) run(r *reading) (*Run, error) {
@@ -161,8 +192,11 @@ func (in *input) run(r *reading) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, readout := range readouts {
+		readout.plan()
+	}
 	first := r.signals[0]
-	run := &Run{Name: in.name(), Layout: r.layoutName(), Flags: in.flags(r), Acquired: first.Acquired(), Readouts: readouts}
+	run := &Run{Name: in.name(), Layout: r.layoutName(), Flags: in.stated(r).Flags(), Acquired: first.Acquired(), Readouts: readouts}
 	notes := r.allNotes()
 	for _, f := range in.sources {
 		run.Files = append(run.Files, f.Paths()...)

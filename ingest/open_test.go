@@ -20,7 +20,7 @@ func TestContradictionsAreRefused(t *testing.T) {
 		"name a file":                 {},
 		"gone.h5: no such file":       {Ground: "gone.h5", Excited: "gone.h5:/e"},
 	} {
-		if _, err := Open("", s); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Open("", s); err == nil || !strings.Contains(asFlags(err), want) {
 			t.Errorf("%+v gives %v, want %q", s, err, want)
 		}
 	}
@@ -31,23 +31,29 @@ func TestContradictionsAreRefused(t *testing.T) {
 	}
 }
 
-// The first choice of a doubt must get past that doubt.
-func TestDoubtsOfferFlagsThatSettleThem(t *testing.T) {
-	all := samples(t)
+func TestEverySuggestionOpensTheFile(t *testing.T) {
+	all := fixtureCases(t)
 	t.Chdir("testdata")
 	doubts := 0
 	for name, c := range all {
 		_, err := Open(c.File, c.selection())
+		if err != nil && strings.Contains(err.Error(), "--") {
+			t.Errorf("%s: the error names a flag: %v", name, err)
+		}
 		doubt, ok := errors.AsType[*Doubt](err)
 		if !ok {
 			continue
 		}
 		doubts++
-		run, err := Open(c.File, withFlags(c.selection(), doubt.Choices[0]))
-		if err == nil {
+		if len(doubt.Suggestions) == 0 && name != "averaged-rows" {
+			t.Errorf("%s has no suggestion: %v", name, err)
+		}
+		for _, suggestion := range doubt.Suggestions {
+			run, err := Open(c.File, withFlags(Selection{Unlabelled: c.Unlabelled}, suggestion.Flags()))
+			if err != nil {
+				t.Fatalf("%s with %q: %v", name, suggestion.Flags(), err)
+			}
 			must(0, run.Close())
-		} else if name != "averaged-rows" {
-			t.Errorf("%s with %q: %v", name, doubt.Choices[0], err)
 		}
 	}
 	if doubts < 8 {
@@ -118,7 +124,7 @@ func TestAFileStillOpenForWritingIsRead(t *testing.T) {
 
 // Flags that are wrong for a file give an error or a reading that holds together, never a panic.
 func TestAnyFlagsOnAnyFile(t *testing.T) {
-	all := samples(t)
+	all := fixtureCases(t)
 	t.Chdir("testdata")
 	random := rand.New(rand.NewPCG(1, 1))
 	pick := func(options ...string) string { return options[random.IntN(len(options))] }

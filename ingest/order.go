@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -23,9 +22,8 @@ func (r *reading) decideOrder() error {
 	timeFirst, known := s.orderFromCounts(rows, columns)
 	if !known {
 		if timeFirst, known = orderFromValues(undecided[:min(len(undecided), mostProbed)], rows, columns); !known {
-			usual, other := s.orderText(false), s.orderText(true)
-			return r.blame(s, offering(fmt.Errorf("nothing says which axis of %s runs over shots: pass --axes %s or --axes %s, or give an axis the role sweep or qubit",
-				s.Variable, usual, other), []string{"--axes", usual}, []string{"--axes", other}))
+			return r.blame(s, guessing(fmt.Errorf("nothing says which axis of %s runs over shots: give each a role (shot, time, qubit or sweep)", s.Variable),
+				s.likelyAxes()...))
 		}
 	}
 	for _, s := range undecided {
@@ -75,15 +73,6 @@ func (s *signal) order(axes []catalog.Axis, timeFirst bool) {
 	}
 	axes[s.undecided[0]].Role = first
 	axes[s.undecided[1]].Role = second
-}
-
-func (s *signal) orderText(timeFirst bool) string {
-	axes := slices.Clone(s.Axes)
-	for i := range axes {
-		axes[i].Role = cmp.Or(axes[i].Role, names.Shot)
-	}
-	s.order(axes, timeFirst)
-	return rolesText(s.Variable, axes)
 }
 
 var (

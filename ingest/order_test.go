@@ -69,8 +69,8 @@ func TestShotsAreNeverTakenForTime(t *testing.T) {
 func TestJoinedRecordsAreNotTakenForIntegratedShots(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "run.h5")
 	for s, want := range map[scene]string{
-		{shots: 200, samples: 200, level: 0.4}:               "--record-length",
-		{shots: 200, samples: 200, level: 0.6, carrier: 0.3}: "--record-length",
+		{shots: 200, samples: 200, level: 0.4}:               "opens with Selection.RecordLength 200",
+		{shots: 200, samples: 200, level: 0.6, carrier: 0.3}: "opens with Selection.RecordLength 200",
 		{shots: 40000, samples: 1}:                           "<nil>",
 		{shots: 40000, samples: 1, drift: 8}:                 "<nil>",
 	} {

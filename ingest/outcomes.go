@@ -7,43 +7,56 @@ import (
 
 	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/probe"
-	"qreplay/internal/shots"
 )
 
 // fewestBesideCut is more shots on each side of a clean cut than true preparations leave by chance.
 const fewestBesideCut = 8
 
-// checkPrepared catches a controller's own verdicts, saved under a name such as "state" beside integrated shots.
-// Taken for preparations they give a fidelity of 1. They show as a straight cut through a crowd of shots,
-// where true preparations would mingle.
+// checkPrepared catches a controller's own verdicts, saved under a name such as "state". Taken for preparations they
+// give a fidelity near 1.
 func (s *signal) checkPrepared() error {
-	const probed = 4096
 	from := s.table.from
-	if from == nil || s.in.Labels != "" || s.samples() > 1 || s.find(names.State) >= 0 || names.LabelStrength(names.Words(from.Name())) > 1 {
+	if from == nil || s.in.Labels != "" || s.find(names.State) >= 0 || names.SaysPrepared(names.Words(from.Name())) {
 		return nil
 	}
-	ground, excited := s.firstByState(probed)
-	if len(ground) == 0 || len(excited) == 0 {
-		return nil
-	}
-	beside, parted := probe.CrowdAtCut(ground, excited)
+	sign := s.signOfVerdicts()
 	switch {
-	case !parted:
-	case beside < fewestBesideCut:
-		s.Assume("A straight line parts the states of %s without error. If they are a controller's verdicts and not preparations, the fidelity means nothing.", from.Path)
-	case s.in.Unlabelled:
-		s.table = labelTable{}
-		s.labelsFlag = ""
-		s.Notes = slices.DeleteFunc(s.Notes, func(note string) bool { return note == fmt.Sprintf(labelsNote, from.Path) })
-		for i := range s.Axes {
-			s.Axes[i].LabelStep = 0
-		}
-		s.Assume("%s is a threshold on the shots, so it is not taken for their preparations.", from.Path)
-	default:
-		return offering(fmt.Errorf("%s is a threshold on %s, as a controller's verdicts are, so it cannot say what was prepared: give the order of the preparations, such as --sequence g,e, or name them with --labels",
-			from.Path, s.Path), []string{"--sequence", "g,e"}, []string{"--sequence", "g...,e..."})
+	case sign == "":
+		return nil
+	case !s.in.Unlabelled:
+		return guessing(fmt.Errorf("%s %s, as a controller's verdicts do, so it cannot say what was prepared: give the order of the preparations "+
+			"with Selection.Sequence, or name them with Selection.Labels", from.Path, sign), usualOrders()...)
 	}
+	s.table = labelTable{}
+	s.labelsSelector = ""
+	s.Notes = slices.DeleteFunc(s.Notes, func(note string) bool { return note == fmt.Sprintf(labelsNote, from.Path) })
+	for i := range s.Axes {
+		s.Axes[i].LabelStep = 0
+	}
+	s.Assume("%s %s, so it is not taken for the preparations.", from.Path, sign)
 	return nil
+}
+
+// signOfVerdicts says how the labels are unlike preparations, or is empty. Verdicts cut straight through a crowd of
+// integrated shots, where preparations would mingle. They also follow the order of the preparations, but for their errors.
+func (s *signal) signOfVerdicts() string {
+	const probed, mostLabels = 4096, 1 << 20
+	from := s.table.from
+	if s.samples() == 1 {
+		if ground, excited := s.firstByState(probed); len(ground) > 0 && len(excited) > 0 {
+			beside, parted := probe.CrowdAtCut(ground, excited)
+			if parted && beside >= fewestBesideCut {
+				return "draws a threshold through " + s.Path
+			}
+			if parted && names.LabelStrength(names.Words(from.Name())) < 2 {
+				s.Assume("A straight line parts the states of %s without error. If they are a controller's verdicts and not preparations, the fidelity means nothing.", from.Path)
+			}
+		}
+	}
+	if labels := s.table.labels; len(from.Extents()) == 1 && probe.FlawedOrder(labels[:min(len(labels), mostLabels)]) {
+		return "follows a regular order but for scattered errors"
+	}
+	return ""
 }
 
 // firstByState sorts the finite ones among the first integrated shots by their labels, as I + iQ.
@@ -60,9 +73,9 @@ func (s *signal) firstByState(count int) (ground, excited []complex128) {
 		}
 		switch label := s.table.labels[i*step]; {
 		case math.IsNaN(x+y) || math.IsInf(x+y, 0):
-		case label == shots.Ground:
+		case label == Ground:
 			ground = append(ground, complex(x, y))
-		case label == shots.Excited:
+		case label == Excited:
 			excited = append(excited, complex(x, y))
 		}
 	}

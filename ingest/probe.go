@@ -42,9 +42,11 @@ func (s *signal) corner(outer, inner catalog.Axis) (values []float64, channels i
 	return shots.View[float64](data), len(view.Channels)
 }
 
+// everyShortPeriod is a multiple of the periods with which states commonly take turns.
+const everyShortPeriod = 12
+
 // cycleLength is a multiple of the period with which the states may take turns along the shots.
 func (s *signal) cycleLength() int {
-	const everyShortPeriod = 12
 	if period := s.in.Sequence.period(); s.in.Sequence.given() && period <= everyShortPeriod {
 		return max(period, 1)
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 type (
-	// Label says what preceded a shot: a prepared state (0 is the ground state), or a herald (253), no label (254) or a skip (255).
+	// Label says what preceded a shot: a prepared state, or one of the roles of shots that have none.
 	Label = shots.Label
 	// Format describes one shot: the type of its values, its samples and its channels.
 	Format = shots.Format
@@ -25,7 +25,27 @@ type (
 	Setting = catalog.Setting
 )
 
-// Run is an open input: one file, or a file for each prepared state.
+// The labels.
+const (
+	Ground     = shots.Ground
+	Excited    = shots.Excited
+	Second     = shots.Second
+	Herald     = shots.Herald // read just before the next shot's preparation
+	Unlabelled = shots.Unlabelled
+	Skip       = shots.Skip
+)
+
+// The types of the values in a Block, as Format.Type gives them.
+const (
+	Int8    = shots.Int8
+	Uint8   = shots.Uint8
+	Int16   = shots.Int16
+	Uint16  = shots.Uint16
+	Float32 = shots.Float32
+	Float64 = shots.Float64
+)
+
+// Run is an open input: one file, or several that make one experiment.
 type Run struct {
 	Name     string
 	Files    []string  // every file that the shots lie in
@@ -55,9 +75,10 @@ type Stream struct {
 	// BlockShots is the grain of the storage: reads that start at its multiples decode nothing twice.
 	BlockShots int
 
-	file   string
-	view   *array.View
-	labels labeller
+	file    string
+	view    *array.View
+	labels  labeller
+	heralds *Stream // if they lie apart; this stream then gives a herald and a shot in turn
 }
 
 // A labeller fills dst with the labels of one qubit's shots from first on. It is safe for concurrent use.
@@ -68,18 +89,29 @@ func (s *Stream) Labels(dst []Label, first, qubit int) { s.labels(dst, first, qu
 
 // Reader reads the shots of a stream. It is for one goroutine.
 type Reader struct {
-	stream *Stream
-	reader *array.Reader
+	stream  *Stream
+	reader  *array.Reader
+	heralds *Reader
+	joined  []byte
 }
 
 // NewReader returns a reader with buffers of its own.
-func (s *Stream) NewReader() *Reader { return &Reader{s, s.view.NewReader(s.BlockShots)} }
+func (s *Stream) NewReader() *Reader {
+	if s.heralds != nil {
+		return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots / 2), heralds: s.heralds.NewReader()}
+	}
+	return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots)}
+}
 
 // Read returns count shots from first on, as they are stored. The block is valid until the next call.
 func (r *Reader) Read(first, count int) (Block, error) {
 	s := r.stream
 	if first < 0 || count < 0 || count > s.Shots-first {
 		return Block{}, fmt.Errorf("%s: %s has %d shots, so %d cannot be read from shot %d", s.file, s.Name, s.Shots, count, first)
+	}
+	if r.heralds != nil {
+		data, err := r.readWithHeralds(first, count)
+		return Block{Format: s.view.Format(), First: first, Data: data}, err
 	}
 	data, err := r.reader.Read(first, count)
 	if err != nil {

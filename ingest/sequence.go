@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"qreplay/internal/shots"
 )
 
 // Sequence is the repeating order of shots. The zero value gives no order.
@@ -25,23 +23,24 @@ const (
 	equalShare   = "..."
 )
 
-var letters = map[Label]string{shots.Ground: "g", shots.Excited: "e", shots.Second: "f", shots.Herald: "h", shots.Skip: "x"}
+var letters = map[Label]string{Ground: "g", Excited: "e", Second: "f", Herald: "h", Skip: "x", Unlabelled: "u"}
 
 var stepWords = map[string]Label{
-	"g": shots.Ground, "0": shots.Ground, "ground": shots.Ground,
-	"e": shots.Excited, "1": shots.Excited, "excited": shots.Excited,
-	"f": shots.Second, "2": shots.Second, "second": shots.Second,
-	"h": shots.Herald, "herald": shots.Herald, "x": shots.Skip, "skip": shots.Skip,
+	"g": Ground, "0": Ground, "ground": Ground,
+	"e": Excited, "1": Excited, "excited": Excited,
+	"f": Second, "2": Second, "second": Second,
+	"h": Herald, "herald": Herald, "x": Skip, "skip": Skip,
+	"u": Unlabelled, "unlabelled": Unlabelled,
 }
 
 // ParseSequence reads a list such as "g,e" or "h,g,h,e": g, e and f for the prepared states, h for a herald
-// before the next shot, and x for a shot to skip. "500g,500e" repeats each, and "g...,e..." splits the shots into equal parts.
+// before the next shot, x for a shot to skip, and u for one with no label. "500g,500e" repeats each, and "g...,e..." splits the shots into equal parts.
 func ParseSequence(text string) (Sequence, error) {
 	var s Sequence
 	for word := range strings.SplitSeq(text, ",") {
 		next, ok := parseStep(strings.ToLower(strings.TrimSpace(word)))
 		if !ok {
-			return Sequence{}, fmt.Errorf("%q is not a step of a sequence: list g, e, f, h (herald) or x (skip), as in g,e or 500g,500e or g...,e... for halves", word)
+			return Sequence{}, fmt.Errorf("%q is not a step of a sequence: list g, e, f, h (herald), x (skip) or u (unlabelled), as in g,e or 500g,500e or g...,e... for halves", word)
 		}
 		s.steps = append(s.steps, next)
 	}
@@ -74,13 +73,16 @@ func parseStep(word string) (step, bool) {
 
 func (s Sequence) check() error {
 	if len(s.steps) > maxSteps {
-		return fmt.Errorf("a sequence of %d steps is over the limit of %d: store the states in a dataset, and pass --labels", len(s.steps), maxSteps)
+		return fmt.Errorf("a sequence of %d steps is over the limit of %d: store the states in a dataset, and pass Selection.Labels", len(s.steps), maxSteps)
 	}
 	for i, this := range s.steps {
+		if letters[this.label] == "" {
+			return fmt.Errorf("the label %d cannot be a step of a sequence", this.label)
+		}
 		if (this.count == 0) != (s.steps[0].count == 0) {
 			return errors.New("either every step of a sequence ends in ... or none does")
 		}
-		if this.label == shots.Herald && (this.count != 1 || !s.steps[(i+1)%len(s.steps)].label.Prepared()) {
+		if next := s.steps[(i+1)%len(s.steps)].label; this.label == Herald && (this.count != 1 || next == Herald || next == Skip) {
 			return errors.New("a herald must come just before a prepared shot, as in h,g,h,e: skip any other reading with x")
 		}
 	}
@@ -100,7 +102,8 @@ func (s Sequence) String() string {
 	return strings.Join(words, ",")
 }
 
-func sequenceOf(labels ...Label) Sequence {
+// Repeating is the order in which these labels take turns, one shot each.
+func Repeating(labels ...Label) Sequence {
 	var s Sequence
 	for _, label := range labels {
 		s.steps = append(s.steps, step{label, 1})
@@ -108,17 +111,30 @@ func sequenceOf(labels ...Label) Sequence {
 	return s
 }
 
+// InEqualParts is the order that splits the shots into one block for each label, such as first and second half.
+func InEqualParts(labels ...Label) Sequence {
+	s := Repeating(labels...)
+	for i := range s.steps {
+		s.steps[i].count = 0
+	}
+	return s
+}
+
+func (s Sequence) hasHeralds() bool {
+	return slices.ContainsFunc(s.steps, func(step step) bool { return step.label == Herald })
+}
+
 func (s Sequence) given() bool { return len(s.steps) > 0 }
 
 // states counts the different prepared states. With only one, as in "h,g", the sequence is a pattern that fits any state.
 func (s Sequence) states() int {
-	var seen [shots.Second + 1]int
+	var seen [Second + 1]int
 	for _, step := range s.steps {
 		if step.label.Prepared() {
 			seen[step.label] = 1
 		}
 	}
-	return seen[shots.Ground] + seen[shots.Excited] + seen[shots.Second]
+	return seen[Ground] + seen[Excited] + seen[Second]
 }
 
 // period is the number of shots in one round, or 0 for equal shares.
@@ -135,7 +151,7 @@ func (s Sequence) over(shots int) (labeller, error) {
 	steps := slices.Clone(s.steps)
 	if steps[0].count == 0 {
 		if shots%len(steps) != 0 {
-			return nil, fmt.Errorf("%d shots do not split into %d equal parts: give the counts, as in --sequence 500g,500e", shots, len(steps))
+			return nil, fmt.Errorf("%d shots do not split into %d equal parts: give the counts, as in Selection.Sequence 500g,500e", shots, len(steps))
 		}
 		for i := range steps {
 			steps[i].count = shots / len(steps)

@@ -19,7 +19,7 @@ func (s *signal) settleLabels() error {
 		}
 	}
 	if s.HasState && s.sequence.states() > 1 {
-		return catalog.Mismatchf("%s holds only the %s state, so --sequence %s cannot describe it: drop the flag, or name all shots with --traces; for heralds, pass --sequence h,g",
+		return catalog.Mismatchf("%s holds only the %s state, so Selection.Sequence %s cannot describe it: drop the flag, or name all shots with Selection.Traces; for heralds, pass Selection.Sequence h,g",
 			s.Path, names.States[s.State], s.sequence)
 	}
 	if s.HasState {
@@ -34,9 +34,9 @@ func (s *signal) settleLabels() error {
 	switch i := s.find(names.State); {
 	case i < 0 || s.Axes[i].Length == 1:
 	case s.HasState:
-		return fmt.Errorf("%s has a state axis, so it cannot be one state's shots: name it with --traces", s.Variable)
+		return fmt.Errorf("%s has a state axis, so it cannot be one state's shots: name it with Selection.Traces", s.Variable)
 	case s.sequence.given() && !shotsAmong(s.Axes[i:]):
-		return fmt.Errorf("the states of %s take turns faster than its readings, so the pattern %s cannot be laid over them: give every reading, as in --sequence h,g,h,e", s.Variable, s.sequence)
+		return fmt.Errorf("the states of %s take turns faster than its readings, so the pattern %s cannot be laid over them: give every reading, as in Selection.Sequence h,g,h,e", s.Variable, s.sequence)
 	}
 	return nil
 }
@@ -51,7 +51,7 @@ func (s *signal) sequenceAlongAxis() error {
 	i := s.find(names.State)
 	for k, a := range s.Axes {
 		inner := shotsAmong(s.Axes[:k]) && !shotsAmong(s.Axes[k:])
-		if i < 0 && !s.stated && s.folded && a.Role == names.Sweep && a.Length == period && inner {
+		if i < 0 && !s.isStated && s.folded && a.Role == names.Sweep && a.Length == period && inner {
 			i = k
 		}
 	}
@@ -59,7 +59,7 @@ func (s *signal) sequenceAlongAxis() error {
 		return nil
 	}
 	if length := s.Axes[i].Length; length != period && length > 1 && length <= 2*shortAxis && !shotsAmong(s.Axes[:i]) {
-		return fmt.Errorf("the state axis of %s has length %d, and --sequence has %d steps: give one for each, or for heralds along another axis pass --sequence h,g", s.Variable, length, period)
+		return fmt.Errorf("the state axis of %s has length %d, and Selection.Sequence has %d steps: give one for each, or for heralds along another axis pass Selection.Sequence h,g", s.Variable, length, period)
 	}
 	if s.Axes[i].Role = names.Shot; s.Axes[i].Length == period {
 		labels, _ := s.sequence.over(period) // the steps share their own number evenly
@@ -79,13 +79,13 @@ func (s *signal) checkLabelled() error {
 	}
 	if len(s.Convention) > 0 {
 		if s.samples() > 1 || !s.breaksCycle(len(s.Convention)) {
-			s.sequence = sequenceOf(s.Convention...)
+			s.sequence = Repeating(s.Convention...)
 			s.Assume("The shots repeat the order %s, as is usual in %s files.", s.sequence, s.File.Layout.Name)
 			return nil
 		}
 		if !s.in.Unlabelled {
-			return offering(fmt.Errorf("the shots of %s repeat with a longer period than the usual %s: give their order, such as --sequence h,g,h,e for heralds or --sequence g,e,f",
-				s.Path, sequenceOf(s.Convention...)), []string{"--sequence", "h,g,h,e"}, []string{"--sequence", "g,e,f"})
+			return guessing(fmt.Errorf("the shots of %s repeat with a longer period than the usual %s: give their order with Selection.Sequence",
+				s.Path, Repeating(s.Convention...)), usualOrders()...)
 		}
 	}
 	if s.in.Unlabelled {
@@ -94,20 +94,43 @@ func (s *signal) checkLabelled() error {
 	return s.unlabelled()
 }
 
-// unlabelled refuses shots whose states are unknown, and offers any dataset that could hold them.
+// unlabelled refuses shots whose states are unknown. It guesses at the datasets that could hold them, and at their order.
 func (s *signal) unlabelled() error {
-	labels := "--labels DATASET"
-	choices := [][]string{{"--sequence", "g,e"}, {"--sequence", "g...,e..."}}
+	const mostLabels = 4
+	var guesses []Selection
 	for _, v := range slices.Concat(s.Setpoints, slices.Concat(s.around...)) {
-		if v.Object == nil || !slices.Contains(s.Setpoints, v) && !v.IsVector(s.count(names.Shot)) {
+		if v.Object == nil || !slices.Contains(s.Setpoints, v) && !v.IsVector(s.count(names.Shot)) || len(guesses) == mostLabels {
 			continue
 		}
-		if _, _, err := readLabels(v); err == nil && v.Varies() {
-			labels, choices = flagText("--labels", v.Path), slices.Insert(choices, 0, []string{"--labels", v.Path})
-			break
+		if _, _, err := readLabels(v); err == nil && v.Varies() && !names.OutcomeWords.In(names.Words(v.Name())) {
+			guesses = append(guesses, Selection{Labels: s.labelsSelectorOf(v)})
 		}
 	}
-	return offering(catalog.Mismatchf("in %s, %w: give their order, such as --sequence g,e, or pass %s, or mark a state axis with --axes", s.described(), errUnlabelled, labels), choices...)
+	guesses = append(guesses, usualOrders()...)
+	if i := s.find(names.IQ); i >= 0 && s.guessed && s.roles != nil && s.Axes[i].Name == "" && len(s.whole.Channels) == 1 {
+		roles := slices.Clone(s.roles)
+		roles[i] = names.State
+		guesses = append(guesses, Selection{Axes: s.axesOf(roles)})
+	}
+	return guessing(catalog.Mismatchf("in %s, %w: give their order with Selection.Sequence, or their dataset with Selection.Labels, or mark a state axis with Selection.Axes", s.described(), errUnlabelled), guesses...)
+}
+
+// closeLabelGap takes labels of 0 and 2 alone for the two states of a calibration.
+func (r *reading) closeLabelGap() {
+	has := func(label Label) bool {
+		return slices.ContainsFunc(r.signals, func(s *signal) bool { return slices.Contains(s.table.labels, label) })
+	}
+	if r.in().Unlabelled || slices.ContainsFunc(r.signals, func(s *signal) bool { return s.table.from == nil }) || has(Excited) || !has(Second) {
+		return
+	}
+	for _, s := range r.signals {
+		for i, label := range s.table.labels {
+			if label == Second {
+				s.table.labels[i] = Excited
+			}
+		}
+		s.Assume("%s has the second excited state and not the first, so the second stands for the excited state here.", s.table.from.Path)
+	}
 }
 
 // described is the variable with the shape that it has in the file.

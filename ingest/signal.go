@@ -9,12 +9,12 @@ import (
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
-	"qreplay/internal/shots"
 )
 
 // A signal is a variable being read as shots.
 type signal struct {
 	*catalog.Variable
+	whole  *catalog.Variable // as the file has it
 	in     *input
 	around [][]*catalog.Variable // its neighbours
 
@@ -22,14 +22,20 @@ type signal struct {
 	sequence Sequence
 	onAxis   bool // the sequence has been laid along the state axis
 
-	stated         bool // the flags give the role of every axis
+	timeGuessed    bool // nothing but its length and place says that an axis is time
+	isStated       bool // the flags give the role of every axis
 	guessed        bool // some role rests on lengths alone
 	folded         bool // setpoints have cut an axis into several
 	cutIntoRecords bool
 	undecided      []int // two axes, of which one is shots and one is time
 
-	knownClocks          [][]catalog.Clock
-	labelsFlag, axesFlag string
+	knownClocks    [][]catalog.Clock
+	labelsSelector string
+	roles          []names.Role      // as they could be stated; nil if they cannot
+	firstColumn    int               // of a matrix whose earlier columns count its rows
+	heralds        *catalog.Variable // if they lie apart
+
+	parts family // all that are joined, with this one
 }
 
 // A reading is a family whose axes, labels and time base are settled.
@@ -37,6 +43,10 @@ type reading struct {
 	members family
 	signals []*signal
 	notes   []string
+
+	severalFiles bool
+	orderRunsOn  bool // from each part to the next
+	heraldsFound bool // by their names
 }
 
 // read settles how a family is read.
@@ -44,10 +54,11 @@ func (in *input) read(members family) (*reading, error) {
 	r := &reading{members: members}
 	for _, v := range members {
 		for _, part := range append([]*catalog.Variable{v}, v.Continued...) {
-			s := &signal{Variable: part.Clone(), in: in}
+			s := &signal{Variable: part.Clone(), whole: part, in: in, parts: members}
 			s.Identity = v.Identity
 			s.Polar = v.Polar
 			r.signals = append(r.signals, s)
+			r.severalFiles = r.severalFiles || s.File != r.signals[0].File
 		}
 	}
 	each := func(stages ...func(*signal) error) func() error {
@@ -63,9 +74,11 @@ func (in *input) read(members family) (*reading, error) {
 		}
 	}
 	for _, stage := range []func() error{
-		each((*signal).begin, (*signal).applyFlags, (*signal).applyNames, (*signal).findLabels, (*signal).askNeighbours, (*signal).fold, (*signal).guessRoles),
+		each((*signal).begin, (*signal).dropCounters, (*signal).applyFlags, (*signal).applyNames, (*signal).findLabels, (*signal).askNeighbours, (*signal).fold, (*signal).guessRoles),
 		r.decideOrder,
-		each((*signal).settleLabels, (*signal).takeChannels, (*signal).findJoinedRecords, (*signal).checkLimits, (*signal).checkSingleShots, (*signal).findTimeBase),
+		each((*signal).settleLabels, (*signal).takeChannels, (*signal).findJoinedRecords, (*signal).checkLimits),
+		r.verifyDigits,
+		each((*signal).checkSingleShots, (*signal).findTimeBase),
 		r.shareLabelColumns, r.checkAlike,
 		each((*signal).checkPrepared, (*signal).checkLabelled),
 		r.checkStates,
@@ -74,18 +87,19 @@ func (in *input) read(members family) (*reading, error) {
 			return nil, err
 		}
 	}
+	r.closeLabelGap()
+	r.settleRunningOrder()
+	if err := r.verifyTime(); err != nil {
+		return nil, err
+	}
 	return r, nil
 }
 
 func (r *reading) blame(s *signal, err error) error {
-	if r.severalFiles() {
+	if r.severalFiles {
 		return fileError{s.File.Path, err}
 	}
 	return err
-}
-
-func (r *reading) severalFiles() bool {
-	return slices.ContainsFunc(r.signals, func(s *signal) bool { return s.File != r.signals[0].File })
 }
 
 func (s *signal) begin() error {
@@ -129,10 +143,10 @@ func (s *signal) takeChannels() error {
 		s.Axes[i].Role = cmp.Or(s.Axes[i].Role, names.Shot)
 	}
 	if !s.folded {
-		s.axesFlag = rolesText(s.Variable, s.Axes)
+		s.roles = s.currentRoles()
 	}
 	if s.guessed {
-		s.Assume("The axes of %s are %s.", s.Variable, strings.ReplaceAll(rolesText(s.Variable, s.Axes), ",", ", "))
+		s.Assume("The axes of %s are %s.", s.Variable, strings.ReplaceAll(s.axesOf(s.currentRoles()).String(), ",", ", "))
 	}
 	i := s.find(names.IQ)
 	if i < 0 || s.Axes[i].Length == 1 {
@@ -140,7 +154,7 @@ func (s *signal) takeChannels() error {
 	}
 	a := s.Axes[i]
 	if a.Length != 2 || len(s.Channels) != 1 {
-		return fmt.Errorf("%s cannot have I and Q along an axis of length %d with %d values in each element: give the roles with --axes", s.Variable, a.Length, len(s.Channels))
+		return fmt.Errorf("%s cannot have I and Q along an axis of length %d with %d values in each element: give the roles with Selection.Axes", s.Variable, a.Length, len(s.Channels))
 	}
 	s.Channels = append(s.Channels, s.Channels[0].Moved(a.Axis, 1))
 	s.Axes[i].Length = 1
@@ -159,11 +173,11 @@ func (s *signal) takeChannels() error {
 func (s *signal) checkLimits() error {
 	switch streams := store.Elements([]int{s.count(names.Qubit), s.count(names.Sweep), s.count(names.State)}); {
 	case s.samples() > catalog.MaxSamples:
-		return fmt.Errorf("%s has %d samples in a shot, over the limit of %d: if shots are joined end to end, pass --record-length", s.Path, s.samples(), catalog.MaxSamples)
+		return fmt.Errorf("%s has %d samples in a shot, over the limit of %d: if shots are joined end to end, pass Selection.RecordLength", s.Path, s.samples(), catalog.MaxSamples)
 	case s.count(names.Shot) > catalog.MaxShots:
 		return fmt.Errorf("%s has %d shots, over the limit of %d", s.Path, s.count(names.Shot), catalog.MaxShots)
 	case streams > catalog.MaxStreams:
-		return fmt.Errorf("%s has %d combinations of qubit, sweep point and state, over the limit of %d: check the roles with --axes", s.Variable, streams, catalog.MaxStreams)
+		return fmt.Errorf("%s has %d combinations of qubit, sweep point and state, over the limit of %d: check the roles with Selection.Axes", s.Variable, streams, catalog.MaxStreams)
 	}
 	for _, c := range s.Channels {
 		a, err := c.Open()
@@ -194,7 +208,7 @@ func (r *reading) checkAlike() error {
 		case s.count(names.Qubit) != first.count(names.Qubit) || s.count(names.Sweep) != first.count(names.Sweep) && s.State != first.State:
 			return fmt.Errorf("%s and %s differ in their qubits or sweep points: every state needs the same ones", first.Variable, s.Variable)
 		case s.Dt > 0 && first.Dt > 0 && !agree(s.Dt, first.Dt):
-			return fmt.Errorf("%s has a sample period of %g s and %s has %g s: if one is wrong, pass --dt", a, first.Dt, b, s.Dt)
+			return fmt.Errorf("%s has a sample period of %g s and %s has %g s: if one is wrong, pass Selection.Dt", a, first.Dt, b, s.Dt)
 		}
 		first.Dt = cmp.Or(first.Dt, s.Dt)
 	}
@@ -216,9 +230,9 @@ func (r *reading) checkStates() error {
 		has[fmt.Sprint(s.Qubit, s.Sweep, s.State)] = true
 	}
 	for _, s := range r.signals {
-		for state := range shots.Second {
+		for state := range Second {
 			if s.HasState && !has[fmt.Sprint(s.Qubit, s.Sweep, state)] {
-				return catalog.Mismatchf("%s holds the %s state, and nothing like it holds the %s state: name both with --ground and --excited, or if it holds all shots, pass --sequence or --labels",
+				return catalog.Mismatchf("%s holds the %s state, and nothing like it holds the %s state: name both with Selection.Ground and Selection.Excited, or if it holds all shots, pass Selection.Sequence or Selection.Labels",
 					s.Variable, names.States[s.State], names.States[state])
 			}
 		}

@@ -9,7 +9,6 @@ import (
 
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
-	"qreplay/internal/shots"
 )
 
 // findLabels looks for the prepared states in a flag, on an axis, among the setpoints, in the name, and beside the dataset.
@@ -35,6 +34,7 @@ func (s *signal) findLabels() error {
 				_, name := names.QubitIn(v.Name())
 				return names.LabelStrength(names.Words(name)) != strength || strength == 1 && s.looksLikeOutcome(v)
 			})
+			candidates = preferred(candidates, func(v *catalog.Variable) bool { return names.LastNumber(v.Name()) == names.LastNumber(s.Name()) })
 			if bound, err := s.bindOneOf(candidates); bound || err != nil {
 				return err
 			}
@@ -52,12 +52,12 @@ func (s *signal) looksLikeOutcome(v *catalog.Variable) bool {
 }
 
 func (s *signal) misfit(labels *catalog.Variable) error {
-	return fmt.Errorf("the labels %s do not fit %s: there must be one for each shot; name others with --labels, or pass --sequence, --axes or --record-length", labels, s.Variable)
+	return fmt.Errorf("the labels %s do not fit %s: there must be one for each shot; name others with Selection.Labels, or pass Selection.Sequence, Selection.Axes or Selection.RecordLength", labels, s.Variable)
 }
 
 func (s *signal) bindGiven() error {
 	s.HasState = false
-	s.labelsFlag = s.in.Labels
+	s.labelsSelector = s.in.Labels
 	i := slices.IndexFunc(s.Setpoints, func(v *catalog.Variable) bool {
 		return strings.EqualFold(v.Name(), s.in.Labels) || strings.HasSuffix(v.Path, "/"+strings.TrimPrefix(s.in.Labels, "/"))
 	})
@@ -65,12 +65,9 @@ func (s *signal) bindGiven() error {
 	if i >= 0 {
 		from = s.Setpoints[i]
 	} else {
-		f, name, err := s.in.locate(s.in.Labels, s.File)
-		if err == nil {
-			from, err = labelsNamed(f, name)
-		}
-		if err != nil {
-			return fmt.Errorf("--labels: %w", err)
+		var err error
+		if from, err = s.givenLabels(); err != nil {
+			return fmt.Errorf("Selection.Labels: %w", err)
 		}
 	}
 	if bound, err := s.bind(from); bound || err != nil {
@@ -79,19 +76,50 @@ func (s *signal) bindGiven() error {
 	return catalog.Mismatch{Cause: s.misfit(from)}
 }
 
-// labelsNamed finds a dataset by name or, in a file of labels, the only one.
-func labelsNamed(f *catalog.File, name string) (*catalog.Variable, error) {
-	if name != "" {
-		return f.Named(name)
-	}
-	all, err := f.Catalogue()
-	if all = preferred(all, (*catalog.Variable).NamesLabels); err == nil && len(all) != 1 {
-		err = fmt.Errorf("name the dataset too, as in %s:DATASET", f.Path)
-	}
+// givenLabels finds the labels that the selection names for this signal. A dataset is looked for in the signal's own file.
+// Shots in parts may have labels in as many parts, or one dataset for them all.
+func (s *signal) givenLabels() (*catalog.Variable, error) {
+	beside := *s.in
+	beside.home = s.File
+	beside.path = s.File.Path
+	targets, err := beside.resolve(s.in.Labels)
 	if err != nil {
 		return nil, err
 	}
-	return all[0], nil
+	part := slices.Index(s.parts, s.whole)
+	t := targets[0]
+	if len(targets) == len(s.parts) && part >= 0 {
+		t = targets[part]
+	} else if len(targets) > 1 {
+		return nil, fmt.Errorf("it names %d datasets, and the shots lie in %d: name one for each", len(targets), len(s.parts))
+	}
+	all := preferred(t.variables, (*catalog.Variable).NamesLabels)
+	if len(all) != 1 {
+		return nil, fmt.Errorf("name the dataset too, as in %s:DATASET", t.file.Path)
+	}
+	from := all[0]
+	if len(targets) > 1 || !s.IsPart || part < 0 || len(from.Axes) == 0 {
+		return from, nil
+	}
+	before, total := 0, 0
+	for i, v := range s.parts {
+		if i == part {
+			before = total
+		}
+		total += v.Shape()[0]
+	}
+	if from.Axes[0].Length == total && (len(from.Channels) > 0 || len(from.Axes) == 1) {
+		return from.Between(0, before, before+s.whole.Axes[0].Length), nil
+	}
+	return from, nil
+}
+
+// labelsSelectorOf names labels, which are looked for in the signal's file first.
+func (s *signal) labelsSelectorOf(v *catalog.Variable) string {
+	if v.File == s.File {
+		return v.Path
+	}
+	return s.in.selectorOf(v)
 }
 
 // bindAxis labels a state axis by its coordinate, or else by its order.
@@ -103,16 +131,16 @@ func (s *signal) bindAxis(i int) error {
 	}
 	if from == nil {
 		if a.Length > len(names.States) {
-			return fmt.Errorf("the state axis of %s has length %d and no values: give their order with --sequence, as in h,g,h,e", s.Variable, a.Length)
+			return fmt.Errorf("the state axis of %s has length %d and no values: give their order with Selection.Sequence, as in h,g,h,e", s.Variable, a.Length)
 		}
 		a.LabelStep = 1
-		s.table.labels = []Label{shots.Ground, shots.Excited, shots.Second}[:a.Length]
+		s.table.labels = []Label{Ground, Excited, Second}[:a.Length]
 		s.Assume("The state axis of %s runs %s.", s.Path, strings.Join(names.States[:a.Length], ", "))
 		return nil
 	}
 	labels, note, err := readLabels(from)
 	if errors.As(err, new(notStates)) {
-		return catalog.Mismatchf("%w; or give their order with --sequence", err)
+		return catalog.Mismatchf("%w; or give their order with Selection.Sequence", err)
 	} else if err != nil {
 		return err
 	}
@@ -150,14 +178,14 @@ func (s *signal) bindOneOf(candidates []*catalog.Variable) (bool, error) {
 		return false, nil
 	}
 	if len(fitting) > 1 {
-		a := fitting[0].table.from.Path
-		b := fitting[1].table.from.Path
-		return false, offering(fmt.Errorf("the prepared states of %s could be in %s or %s: name them with --labels", s.Path, a, b), []string{"--labels", a}, []string{"--labels", b})
+		a := s.labelsSelectorOf(fitting[0].table.from)
+		b := s.labelsSelectorOf(fitting[1].table.from)
+		return false, offering(fmt.Errorf("the prepared states of %s could be in %s or %s", s.Path, a, b), Selection{Labels: a}, Selection{Labels: b})
 	}
 	*s = *fitting[0]
 	from := s.table.from
-	if from.Object != nil && from.File == s.File {
-		s.labelsFlag = from.Path
+	if from.Object != nil {
+		s.labelsSelector = s.labelsSelectorOf(from)
 	}
 	s.Assume(labelsNote, from.Path)
 	return true, nil

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
-	"qreplay/internal/shots"
 )
 
 // A slice is a signal with some of its axes fixed.
@@ -20,55 +20,117 @@ type slice struct {
 	suffix      string // of the stream's name
 }
 
+// A draft is a stream whose type, units and order of states are still its own.
+type draft struct {
+	*Stream
+	signal  *signal
+	suffix  string
+	units   Units
+	qubits  []string
+	sweep   []Setting
+	heralds *draft
+}
+
 // readouts cuts the signals into a stream for each qubit, sweep point and block of one state.
+// The streams can be sampled. To be read through, they must be planned.
 func (r *reading) readouts() ([]*Readout, error) {
 	var readouts []*Readout
 	var drafts [][]draft
 	index, streams := map[string]int{}, 0
 	for _, s := range r.signals {
-		parts, err := s.slices()
+		own, err := s.drafts()
 		if err != nil {
 			return nil, r.blame(s, err)
 		}
-		if streams += len(parts); streams > catalog.MaxStreams {
+		if streams += len(own); streams > catalog.MaxStreams {
 			return nil, fmt.Errorf("it has more combinations of qubit, sweep point and state than the limit of %d", catalog.MaxStreams)
 		}
-		units, err := s.units()
-		if err != nil {
-			return nil, r.blame(s, err)
-		}
-		polar, err := s.polarForm(units)
-		if err != nil {
-			return nil, r.blame(s, err)
-		}
-		for _, part := range parts {
-			stream, err := s.stream(part)
-			if err != nil {
-				return nil, r.blame(s, err)
+		for _, d := range own {
+			if r.severalFiles {
+				d.Name = filepath.Base(s.File.Path) + "/" + d.Name
 			}
-			if stream.view.Polar = polar; r.severalFiles() {
-				stream.Name = filepath.Base(s.File.Path) + "/" + stream.Name
-			}
-			qubits := s.qubitsOf(part)
-			key := fmt.Sprintf("%q %v", qubits, part.Sweep)
+			key := fmt.Sprintf("%q %v", d.qubits, d.sweep)
 			if _, known := index[key]; !known {
 				index[key] = len(readouts)
 				drafts = append(drafts, nil)
-				readouts = append(readouts, &Readout{Qubits: qubits, Sweep: part.Sweep, Dt: s.Dt})
+				readouts = append(readouts, &Readout{Qubits: d.qubits, Sweep: d.sweep, Dt: s.Dt})
 			}
-			drafts[index[key]] = append(drafts[index[key]], draft{stream, units})
+			drafts[index[key]] = append(drafts[index[key]], d)
 		}
 	}
 	if len(readouts) == 0 {
 		return nil, fmt.Errorf("no point of the sweep of %s has a value", r.signals[0].Path)
 	}
 	for i, readout := range readouts {
-		if err := readout.harmonise(drafts[i]); err != nil {
+		if err := r.layOrders(drafts[i]); err != nil {
 			return nil, err
 		}
-		readout.nameStreamsApart()
+		if err := readout.take(drafts[i]); err != nil {
+			return nil, err
+		}
 	}
 	return readouts, nil
+}
+
+func (s *signal) drafts() ([]draft, error) {
+	parts, err := s.slices()
+	if err != nil {
+		return nil, err
+	}
+	units, err := s.units()
+	if err != nil {
+		return nil, err
+	}
+	polar, err := s.polarForm(units)
+	if err != nil {
+		return nil, err
+	}
+	drafts := make([]draft, len(parts))
+	for i, part := range parts {
+		stream, err := s.stream(part)
+		if err != nil {
+			return nil, err
+		}
+		stream.view.Polar = polar
+		drafts[i] = draft{Stream: stream, signal: s, suffix: part.suffix, units: units, qubits: s.qubitsOf(part), sweep: part.Sweep}
+	}
+	if s.heralds == nil {
+		return drafts, nil
+	}
+	heralds := s.companion(s.heralds)
+	if err := heralds.checkLimits(); err != nil {
+		return nil, err
+	}
+	own, err := heralds.drafts()
+	for i := range own {
+		drafts[i].heralds = &own[i]
+	}
+	return drafts, err
+}
+
+// take makes the drafts the readout's streams.
+func (r *Readout) take(drafts []draft) error {
+	all := slices.Clone(drafts)
+	for _, d := range drafts {
+		r.Streams = append(r.Streams, d.Stream)
+		if d.heralds != nil {
+			d.Stream.heralds = d.heralds.Stream
+			all = append(all, *d.heralds)
+		}
+	}
+	r.nameStreamsApart()
+	return r.harmonise(all)
+}
+
+// plan readies the streams to be read through.
+func (r *Readout) plan() {
+	for _, s := range r.Streams {
+		s.BlockShots = s.view.Plan()
+		if s.heralds != nil {
+			s.heralds.BlockShots = s.heralds.view.Plan()
+			s.putHeraldsBetween()
+		}
+	}
 }
 
 func (r *Readout) nameStreamsApart() {
@@ -128,7 +190,7 @@ func (s *signal) slices() ([]slice, error) {
 
 // interleaves reports a state axis that stays within one stream: it turns faster than the shots, or it holds heralds.
 func (s *signal) interleaves(i int) bool {
-	return shotsAmong(s.Axes[:i]) || slices.Contains(s.table.labels, shots.Herald)
+	return shotsAmong(s.Axes[:i]) || slices.Contains(s.table.labels, Herald)
 }
 
 // marker returns a function that records index k of an axis in a slice, or reports that the slice has no use.
@@ -194,27 +256,15 @@ func (s *signal) stream(part slice) (*Stream, error) {
 	}
 	stream := &Stream{Name: streamName(s.Path) + part.suffix, Shots: view.Len(), file: s.File.Path, view: view}
 	stream.labels = s.table.labeller(part.labelOffset, shots)
-	if !s.sequence.given() || s.onAxis {
-		return stream, nil
-	}
-	order, err := s.sequence.over(stream.Shots)
-	if err != nil {
-		return nil, err
-	}
-	if s.table.labels == nil {
-		stream.labels = order
-	} else {
-		stream.labels = overlaid(order, stream.labels)
-	}
 	return stream, nil
 }
 
 // streamName is a path without its first slash; of a pair, the second path is cut to where it differs.
-func streamName(path string) string {
-	if first, second, isPair := strings.Cut(path, ",/"); isPair && filepath.Dir(first) == filepath.Dir("/"+second) {
-		path = first + "," + filepath.Base(second)
+func streamName(name string) string {
+	if first, second, isPair := strings.Cut(name, ",/"); isPair && path.Dir(first) == path.Dir("/"+second) {
+		name = first + "," + path.Base(second)
 	}
-	return strings.TrimPrefix(strings.ReplaceAll(path, ",/", ","), "/")
+	return strings.TrimPrefix(strings.ReplaceAll(name, ",/", ","), "/")
 }
 
 // overlaid takes heralds and skips from a pattern, and the prepared states from elsewhere.

@@ -9,7 +9,6 @@ import (
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
-	"qreplay/internal/shots"
 )
 
 // A labelTable holds a signal's labels. A shot's lies at the sum of its indices times their axes' labelStep.
@@ -37,7 +36,7 @@ func (s *signal) bind(from *catalog.Variable) (bool, error) {
 		i := s.matchAxis(axes, a, n == 0)
 		switch {
 		case i >= 0 && n > 0 && a.Length == 2 && axes[i].Role == names.NoRole && len(s.Channels) == 1 && len(s.Extents()) > 2 && !s.hasOtherPair(i):
-			return false, fmt.Errorf("the axis of length 2 in %s could be I and Q, or the two qubits of %s: give the roles with --axes", s.Variable, from.Path)
+			return false, fmt.Errorf("the axis of length 2 in %s could be I and Q, or the two qubits of %s: give the roles with Selection.Axes", s.Variable, from.Path)
 		case i >= 0:
 			axes[i].LabelStep = a.LabelStep
 			if n == 0 && axes[i].Role == names.NoRole {
@@ -62,8 +61,9 @@ func (s *signal) bind(from *catalog.Variable) (bool, error) {
 	if table.labels = labels; note != "" {
 		s.Notes = append(s.Notes, note)
 	}
-	if table.isOneHot() {
-		return false, fmt.Errorf("every row of %s has exactly one 1, so it may be a one-hot code and not a column for each qubit: store the state's number, or name the qubits in an attribute \"qubits\"", from.Path)
+	if table.isOneHot() && s.Qubit == "" {
+		table.decodeOneHot()
+		s.Assume("Every row of %s has exactly one 1, so it is a one-hot code of the state and not a column for each qubit.", from.Path)
 	}
 	s.Axes = axes
 	s.table = table
@@ -140,6 +140,18 @@ func (t labelTable) isOneHot() bool {
 	return true
 }
 
+// decodeOneHot puts each row's state in its first column.
+func (t *labelTable) decodeOneHot() {
+	for row := range slices.Chunk(t.labels, t.columns) {
+		state := Label(slices.Index(row, Excited))
+		for i := range row {
+			row[i] = state
+		}
+	}
+	t.columns = 0
+	t.columnStep = 0
+}
+
 // qubitNames names the qubits along an axis. It is nil if nothing does.
 func (s *signal) qubitNames(a catalog.Axis, labels *catalog.Variable) []string {
 	candidates := []*catalog.Variable{a.Coordinate}
@@ -199,7 +211,7 @@ func (r *reading) shareLabelColumns() error {
 // labeller reads the table along the given axes of shots, from an offset.
 func (t labelTable) labeller(offset int, shotAxes []catalog.Axis) labeller {
 	if t.labels == nil {
-		t.labels = []Label{shots.Unlabelled}
+		t.labels = []Label{Unlabelled}
 	}
 	shotAxes = slices.DeleteFunc(slices.Clone(shotAxes), func(a catalog.Axis) bool { return a.Length == 1 })
 	if len(shotAxes) == 0 {

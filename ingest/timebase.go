@@ -41,16 +41,14 @@ func (s *signal) findTimeBase() error {
 		found = cmp.Or(setting, found)
 	}
 	if factor := s.CountNamed(decimationNames); factor > 1 && found.OfRate {
-		whole := units.FormatDuration(found.Dt)
-		kept := units.FormatDuration(catalog.Rounded(found.Dt*float64(factor), 15))
-		return offering(fmt.Errorf("%s may give the rate before or after the decimation by %d: pass --dt %s or --dt %s", found.Origin, factor, kept, whole),
-			[]string{"--dt", kept}, []string{"--dt", whole})
+		return offering(fmt.Errorf("%s may give the rate before or after the decimation by %d", found.Origin, factor),
+			Selection{Dt: catalog.Rounded(found.Dt*float64(factor), 15)}, Selection{Dt: found.Dt})
 	}
 	switch s.Dt = found.Dt; {
 	case s.Dt > 0:
 		s.Assume("The sample period is %s, from %s.", units.FormatDuration(s.Dt), found.Origin)
 	case found.Origin != "":
-		s.Assume("Times are in samples, since %s gives no sure sample period in a known unit: pass --dt.", found.Origin)
+		s.Assume("Times are in samples, since %s gives no sure sample period in a known unit.", found.Origin)
 	}
 	return nil
 }
@@ -66,8 +64,8 @@ func (s *signal) nearestClock() (unsure catalog.Clock, err error) {
 		if i := slices.IndexFunc(known, func(c catalog.Clock) bool { return !agree(c.Dt, known[0].Dt) }); i >= 0 {
 			a := units.FormatDuration(known[0].Dt)
 			b := units.FormatDuration(known[i].Dt)
-			return unsure, offering(fmt.Errorf("%s gives a sample period of %s, and %s gives %s: pass the right one with --dt", known[0].Origin, a, known[i].Origin, b),
-				[]string{"--dt", a}, []string{"--dt", b})
+			return unsure, offering(fmt.Errorf("%s gives a sample period of %s, and %s gives %s", known[0].Origin, a, known[i].Origin, b),
+				Selection{Dt: known[0].Dt}, Selection{Dt: known[i].Dt})
 		}
 		return known[0], nil
 	}

@@ -119,12 +119,6 @@ func (s *signal) polarForm(units Units) (array.Polar, error) {
 	return form, nil
 }
 
-// A draft is a stream whose type and units are still its own.
-type draft struct {
-	*Stream
-	units Units
-}
-
 // harmonise gives a readout's streams one type and one unit. Values stay as stored unless the streams differ.
 func (r *Readout) harmonise(drafts []draft) error {
 	first := drafts[0]
@@ -154,8 +148,6 @@ func (r *Readout) harmonise(drafts []draft) error {
 			}
 			d.view.Scale = &d.units
 		}
-		d.BlockShots = d.view.Plan()
-		r.Streams = append(r.Streams, d.Stream)
 	}
 	r.Format = first.view.Format()
 	return nil

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
@@ -34,24 +35,32 @@ func inspect(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	path := c.Args().First()
 	files := selection.Files()
 	if c.NArg() > 1 || c.NArg() == 0 && len(files) == 0 {
 		return usageErrorf("inspect takes one file, as in: qreplay inspect run.h5")
 	}
-	if path := c.Args().First(); c.NArg() == 1 && !slices.Contains(files, path) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		files = append(ingest.Selection{Traces: path + "/"}.Files(), files...)
+	} else if c.NArg() == 1 && !slices.Contains(files, path) {
 		files = slices.Insert(files, 0, path)
 	}
 	var out page
-	for _, path := range files {
-		if err := out.contents(path, selection.FollowExternal, c.Bool("all")); err != nil {
+	for i, file := range files {
+		if i == mostFilesListed && !c.Bool("all") {
+			out.line("(%d more files: list them with --all)", len(files)-i)
+			out.line("")
+			break
+		}
+		if err := out.contents(file, selection.FollowExternal, c.Bool("all")); err != nil {
 			return err
 		}
 	}
 	command := append([]string{"qreplay", "analyze"}, c.Args().Slice()...)
-	run, err := ingest.Open(c.Args().First(), selection)
+	run, err := ingest.Open(path, selection)
 	if doubt, ok := errors.AsType[*ingest.Doubt](err); ok {
-		out.doubt(err, doubt, append(command, givenSelection(c)...))
-		err = nil
+		out.doubt(err, doubt, command)
+		err = out.unlabelled(c.Args().Slice(), selection)
 	} else if err == nil {
 		out.reading(run, command)
 		err = run.Close()
@@ -60,18 +69,7 @@ func inspect(c *cli.Context) error {
 	return errors.Join(err, writeErr)
 }
 
-// givenSelection repeats the flags that the user gave.
-func givenSelection(c *cli.Context) []string {
-	var words []string
-	for _, flag := range selectionFlags() {
-		if name := flag.Names()[0]; c.IsSet(name) && takesValue(flag) {
-			words = append(words, "--"+name, c.String(name))
-		} else if c.Bool(name) {
-			words = append(words, "--"+name)
-		}
-	}
-	return words
-}
+const mostFilesListed = 6
 
 // page gathers lines for the terminal, in which a file's own text stays inert.
 type page struct{ strings.Builder }
@@ -85,13 +83,31 @@ func (p *page) command(words ...[]string) {
 }
 
 func (p *page) doubt(err error, doubt *ingest.Doubt, command []string) {
-	const mostChoices = 8
-	p.line("In doubt: %v.", err)
-	p.line("")
-	p.line("Run the one that is true of this file:")
-	for _, choice := range doubt.Choices[:min(len(doubt.Choices), mostChoices)] {
-		p.command(command, choice)
+	message, _, _ := strings.Cut(withFlagNames(err.Error()), "; the file opens with ") // the command lines say that
+	p.line("In doubt: %s.", message)
+	if len(doubt.Suggestions) > 0 {
+		p.line("")
+		p.line("Run the one that is true of this file. Each has been tried, and the likeliest is first:")
 	}
+	for _, suggestion := range doubt.Suggestions {
+		p.command(command, suggestion.Flags())
+	}
+}
+
+// unlabelled describes a file in doubt as classify would read it, if that finds shots with no labels.
+func (p *page) unlabelled(paths []string, selection ingest.Selection) error {
+	selection.Unlabelled = true
+	run, err := ingest.Open(strings.Join(paths, ""), selection)
+	if err != nil {
+		return nil // the doubt stands for classify too
+	}
+	var first [1]ingest.Label
+	if run.Readouts[0].Streams[0].Labels(first[:], 0, 0); first[0] == ingest.Unlabelled {
+		p.line("")
+		p.line("If the shots have no labels, classify takes them as they are.")
+		p.reading(run, slices.Concat([]string{"qreplay", "classify"}, paths, []string{"--calibration", "calibration.json"}))
+	}
+	return run.Close()
 }
 
 func (p *page) reading(run *ingest.Run, command []string) {

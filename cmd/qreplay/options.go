@@ -123,7 +123,7 @@ func needInput(c *cli.Context) error {
 		return usageErrorf("a path is empty")
 	}
 	if !c.Args().Present() && !c.IsSet("ground") && !c.IsSet("excited") && !c.IsSet("traces") {
-		return usageErrorf("%s needs the path of an HDF5 file", c.Command.Name)
+		return usageErrorf("%s needs the path of a data file", c.Command.Name)
 	}
 	return checkPathsAreRead(c)
 }
@@ -132,7 +132,7 @@ func needInput(c *cli.Context) error {
 func checkPathsAreRead(c *cli.Context) error {
 	var named []string
 	for _, flag := range []string{"ground", "excited", "second", "traces"} {
-		files := ingest.Selection{Traces: c.String(flag)}.Files()
+		files := ingest.Selection{Traces: selectorFrom(c, flag)}.Files()
 		if c.IsSet(flag) && len(files) == 0 {
 			return nil
 		}
@@ -140,7 +140,8 @@ func checkPathsAreRead(c *cli.Context) error {
 	}
 	for _, path := range c.Args().Slice() {
 		if named != nil && (c.NArg() > 1 || !slices.ContainsFunc(named, func(file string) bool { return sameFile(file, path) })) {
-			return usageErrorf("the flags take all shots from %s: leave out the paths, or give the flags datasets alone", strings.Join(slices.Compact(named), " and "))
+			return usageErrorf("the flags take all shots from %s: leave out the paths, or give the flags datasets alone; "+
+				"to join several files, repeat the flag or quote the pattern, as in --ground 'ground*.h5'", strings.Join(slices.Compact(named), " and "))
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
@@ -85,7 +86,18 @@ func runBatch(c *cli.Context) error {
 }
 
 // isSingle tells a run whose report goes straight into the output folder from one that gets an overview.
-func isSingle(c *cli.Context) bool { return batch.IsSingle(c.Args().Slice()) && !c.IsSet("shard") }
+func isSingle(c *cli.Context) bool {
+	return !c.IsSet("shard") && (batch.IsSingle(c.Args().Slice()) || isOneRun(c))
+}
+
+// isOneRun reports a lone folder whose files are the pieces of one run.
+func isOneRun(c *cli.Context) bool {
+	if c.NArg() != 1 || !joinsFiles(c, c.Command.Name) {
+		return false
+	}
+	inputs, err := batch.FindRuns(c.Args().Slice(), c.String("output"), true)
+	return err == nil && len(inputs) == 1 && inputs[0].Path == filepath.Clean(c.Args().First())
+}
 
 func (r *batchRun) runChild(ctx context.Context, task batch.Task) ([]string, error) {
 	call := r.call.with("output", task.Dir).with("workers", strconv.Itoa(task.Workers))
@@ -124,7 +136,7 @@ func (r *batchRun) many() (s *summary.Summary, skipped int, err error) {
 	if head.Shard, err = shardFrom(r.c); err != nil {
 		return nil, 0, err
 	}
-	inputs, err := batch.Find(r.c.Args().Slice(), r.c.String("output"))
+	inputs, err := batch.FindRuns(r.c.Args().Slice(), r.c.String("output"), joinsFiles(r.c, r.c.Command.Name))
 	if err != nil {
 		return nil, 0, err
 	}

@@ -1,4 +1,6 @@
 """Files as a lab's own h5py script writes them."""
+import os
+
 from common import *
 
 # Names, types and axis orders.
@@ -115,7 +117,7 @@ save("qubit-axis", {"traces": np.stack([alternating, shifted(swapped, 1), shifte
      qubits=["q0", "q1", "q2"])
 save("multiplexed", {"traces": alternating, "prepared_state": np.c_[labels, np.arange(2 * SHOTS) // 2 % 2], "qubits": np.array(["left", "right"], TEXT), "frequencies": [25e6, 45e6]},
      line=["left", "right"])
-save("one-hot", {"traces": alternating, "labels": both}, refuses="one-hot")
+save("one-hot", {"traces": alternating, "labels": both[:, ::-1]}, assumes="one-hot")
 amplitudes = [0.1, 0.2, 0.4]
 swept = np.stack([shifted(ge, point=k) for k in range(3)], axis=1)  # state, point, shot, time, iq
 save("sweep", {"ground": swept[0], "excited": swept[1], "amplitudes": amplitudes}, sweep={"amplitudes": amplitudes})
@@ -125,6 +127,63 @@ expect("sweep-in-doubt", "sweep-unnamed.h5", refuses="--axes state,")
 flat = last(swept).transpose(1, 2, 0, 3).reshape(-1, 2)
 save("sweep-column", {"iq": flat, "labels": np.tile(labels, 3), "power": np.repeat(amplitudes, 2 * SHOTS)}, {}, integrated=True, sweep={"power": amplitudes})
 save("sweep-shuffled", {"iq": flat, "labels": np.tile(labels, 3), "power": np.random.default_rng(6).choice(amplitudes, len(flat))}, {}, refuses="no regular order")
+
+save("sweep-units", {f"{p}dBm/{state}": swept[s, k] for k, p in enumerate((-30, -25, -5)) for s, state in enumerate("ge")}, sweep={"power": [-30, -25, -5]})
+save("resonators", {f"rr{q + 1}": shifted(last(ge), q).swapaxes(1, 2) for q in range(2)}, {}, axes="state,iq,shot", qubits=["rr1", "rr2"], integrated=True)
+save("numbered-lines", {f"iq_{q}": shifted(last(alternating), q) for q in range(2)}, {}, refuses="may number qubits.*opens with --sequence g,e")
+expect("numbered-lines-settled", "numbered-lines.h5", sequence="g,e", qubits=["q0", "q1"], integrated=True)
+
+# Shots in parts.
+cuts = np.s_[:10], np.s_[10:33], np.s_[33:]
+numbers = 1, 2, 10
+save("batch-groups", {f"batch_{n}/{state}": x[cut] for n, cut in zip(numbers, cuts) for state, x in pair().items()}, assumes="3 sets.*joined")
+expect("batch-pattern", "batch-groups.h5", ground="/batch_*/ground", excited="batch_*/excited")
+expect("batch-twice", "batch-groups.h5", ground="batch_1/ground\0batch_*/ground", excited="batch_*/excited", refuses="named twice")
+save("runs-alike", {f"run_{n}/{c}_{state}": last(x)[cut, i] for n, cut in zip(numbers, cuts) for state, x in pair(names="ge").items() for i, c in enumerate("IQ")},
+     {}, integrated=True)
+expect("runs-pattern", "runs-alike.h5", ground="run_*/I_g,run_*/Q_g", excited="run_*/I_e,run_*/Q_e", integrated=True)
+save("runs-unlike", {f"run_{k}/{state}": last(swept[s, k]) for k in range(2) for s, state in enumerate("ge")}, {}, refuses="2 sets")
+save("batch-labels", {f"part{n}/{name}": x[cut] for n, cut in zip(numbers, cuts) for name, x in (("traces", shuffled), ("labels", prepared))})
+save("batch-order", {f"block{n}": alternating[cut] for n, cut in zip(numbers, cuts)}, sequence="g,e", assumes="runs on")
+save("shot-attributes", {f"shot_{k}": x for k, x in enumerate(last(shuffled) @ [1, 1j])}, {f"shot_{k}": {"prepared_state": "ge"[p]} for k, p in enumerate(prepared)},
+     integrated=True)
+save("shot-groups", {f"{state}/shot_{k}/{c}": x[i] for state, shots_ in pair(last).items() for k, x in enumerate(shots_) for i, c in enumerate("IQ")}, {}, integrated=True)
+for folder, files in {
+    "states": {"ground": g, "excited": e},
+    "channels": {"I": shuffled[..., 0], "Q": shuffled[..., 1], "labels": prepared},
+    "parts": {f"{state}/{n}": x[cut] for n, cut in zip(numbers, cuts) for state, x in pair().items()},
+    "all": {f"day{n}": shuffled[cut] for n, cut in zip(numbers, cuts)},
+}.items():
+    for stem, content in files.items():
+        os.makedirs(os.path.dirname(f"folders/{folder}/{stem}"), exist_ok=True)
+        np.save(f"folders/{folder}/{stem}.npy", content)
+expect("folder-of-states", "folders/states", dtFlag=DT)
+expect("folder-of-channels", "folders/channels", dtFlag=DT)
+expect("folder-of-folders", "folders/parts", dtFlag=DT)
+expect("folders-by-state", "", ground="folders/parts/ground", excited="folders/parts/excited/*.npy", dtFlag=DT)
+expect("files-of-channels", "", traces="folders/channels/I.npy,folders/channels/Q.npy", labels="folders/channels/labels.npy", dtFlag=DT)
+expect("parts-with-one-file-of-labels", "", traces="folders/all", labels="folders/channels/labels.npy", dtFlag=DT)
+
+# Heralds that lie apart.
+save("herald-datasets", pair() | {"herald_ground": f, "herald_excited": f.astype("f4")}, order="hghg", assumes="holds the heralds")
+expect("herald-by-state", "plain.h5", ground="ground", excited="excited", heraldGround="second", heraldExcited="second", order="hghg")
+save("herald-columns", {"t": np.rec.fromarrays([*last(alternating).T, *last(np.repeat(f, 2, axis=0)).T, labels], names="I,Q,I_herald,Q_herald,prepared")}, {},
+     integrated=True, order="hghe")
+expect("herald-named", "herald-columns.h5", traces="t/I,t/Q", herald="t/I_herald,t/Q_herald", integrated=True, order="hghe")
+expect("herald-misfit", "herald-columns.h5", traces="t/I,t/Q", herald="t/I_herald", refuses="not saved like")
+
+# Tables.
+save("labels-0-2", {"traces": shuffled, "labels": 2 * prepared}, assumes="second stands for the excited")
+save("counted-rows", pair(lambda x: np.c_[np.arange(SHOTS), last(x)]), {}, integrated=True, assumes="count or date")
+save("stamped", {c + state: np.rec.fromarrays([last(x)[:, i], np.arange(SHOTS)], names="value,timestamp") for state, x in pair(names="ge").items() for i, c in enumerate("IQ")},
+     {}, integrated=True)
+expect("stamped-named", "stamped.h5", ground="Ig,Qg", excited="Ie/value,Qe/value", integrated=True)
+records = np.zeros(2 * SHOTS, [("prepared", "S1"), ("I", "i2", SAMPLES), ("Q", "i2", SAMPLES)])
+records["prepared"], records["I"], records["Q"] = np.array(["g", "e"])[prepared], shuffled[..., 0], shuffled[..., 1]
+save("array-columns", {"records": records})
+expect("array-columns-named", "array-columns.h5", traces="records")
+save("label-column", {"data": np.c_[prepared, shuffled[..., 0]]}, traces="data[:,1:]", labels="data[:,0]", channels=1)
+expect("label-column-offered", "label-column.h5", refuses=r"--traces '/data\[:,1:41\]' --labels")
 
 # Links.
 save("links", {"raw/a": g, "raw/b": e, "ground": h5py.SoftLink("/raw/a"), "excited": h5py.SoftLink("/raw/b"), "raw/up": h5py.SoftLink("/"),

@@ -21,7 +21,7 @@ func (f *File) locate(name string) (string, error) {
 	path := f.beside(name)
 	if folder := f.family.folder; folder != "" {
 		if within, err := filepath.Rel(folder, canonical(path)); err != nil || !filepath.IsLocal(within) {
-			return "", fmt.Errorf("its data lie in the external file %s, outside this file's folder: pass --follow-external to read them", name)
+			return "", fmt.Errorf("its data lie in the external file %s, outside this file's folder: pass Selection.FollowExternal to read them", name)
 		}
 	}
 	return path, nil

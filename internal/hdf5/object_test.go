@@ -54,7 +54,7 @@ func TestLeavingTheFolderMustBeAskedFor(t *testing.T) {
 	for _, path := range []string{"link outside", "soft outside", "raw outside", "virtual outside", "virtual by link"} {
 		t.Run(path, func(t *testing.T) {
 			confined := open(t, "testdata/run/links.h5", false)
-			wantError(t, readRamp(t, confined.Root.Find(path)), "outside this file's folder", "--follow-external")
+			wantError(t, readRamp(t, confined.Root.Find(path)), "outside this file's folder", "Selection.FollowExternal")
 			if paths := confined.Paths(); len(paths) != 1 {
 				t.Errorf("opened %q", paths)
 			}
@@ -69,7 +69,7 @@ func TestASymbolicLinkCannotLeaveTheFolder(t *testing.T) {
 		must(t, os.Symlink(temporary(t, sample(t, "outside"+extension)), filepath.Join(filepath.Dir(path), "beside"+extension)))
 	}
 	for _, name := range []string{"link beside", "raw beside", "virtual beside"} {
-		wantError(t, readRamp(t, open(t, path, false).Root.Find(name)), "--follow-external")
+		wantError(t, readRamp(t, open(t, path, false).Root.Find(name)), "Selection.FollowExternal")
 	}
 }
 

@@ -54,6 +54,11 @@ func (v *View) Format() shots.Format {
 // Len is the number of shots.
 func (v *View) Len() int { return lengthOf(v.Shots) }
 
+// Cost is the number of bytes that must be decoded to read the first shots of one channel.
+func (v *View) Cost(shots int) int {
+	return v.Channels[0].Array.Cost(v.storedBox(v.Channels[:1], v.shotBox(0, shots)))
+}
+
 func lengthOf(axes []Axis) int {
 	lengths := make([]int, len(axes))
 	for i, axis := range axes {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 )
 
@@ -23,7 +22,7 @@ func (f *File) walk(group *store.Object) ([]*Variable, error) {
 	return w.found, err
 }
 
-var errTooManyObjects = fmt.Errorf("it holds more groups and datasets than the limit of %d: name the shots with --traces, or --ground and --excited", MaxObjects)
+var errTooManyObjects = fmt.Errorf("it holds more groups and datasets than the limit of %d: name the shots with Selection.Traces, or Selection.Ground and Selection.Excited", MaxObjects)
 
 func (w *walker) visit(group *store.Object, depth int) error {
 	const mostVisits = 3
@@ -31,7 +30,7 @@ func (w *walker) visit(group *store.Object, depth int) error {
 		return nil
 	}
 	if depth > MaxDepth {
-		return fmt.Errorf("its groups are nested deeper than the limit of %d: name the shots with --traces, or --ground and --excited", MaxDepth)
+		return fmt.Errorf("its groups are nested deeper than the limit of %d: name the shots with Selection.Traces, or Selection.Ground and Selection.Excited", MaxDepth)
 	}
 	names, err := group.Names()
 	if err != nil {
@@ -74,12 +73,7 @@ func (f *File) variablesIn(group *store.Object) []*Variable {
 	series, list := seriesAmong(group, list)
 	var variables []*Variable
 	for _, members := range series {
-		v := f.Series(group, members)
-		v.Path = strings.TrimSuffix(group.Path, "/") + "/" + names.Numberless(members[0])
-		v.Title = v.Path
-		if v.isWhole() && (len(v.Channels) == 1 || v.OrderChannels()) {
-			variables = append(variables, v)
-		}
+		variables = append(variables, f.seriesVariables(group, members)...)
 	}
 	for _, name := range list[:min(len(list), MaxObjects)] {
 		if member := group.Find(name); member != nil {
@@ -91,31 +85,4 @@ func (f *File) variablesIn(group *store.Object) []*Variable {
 		f.nameAxes(v)
 	}
 	return variables
-}
-
-// seriesAmong sets apart the datasets that are numbered like shots: shot_0, shot_1 and many more.
-func seriesAmong(group *store.Object, list []string) (series [][]string, others []string) {
-	const fewest = 32
-	if len(list) < fewest {
-		return nil, list
-	}
-	byPattern := map[string][]string{}
-	for _, name := range list {
-		pattern := names.Numberless(name)
-		byPattern[pattern] = append(byPattern[pattern], name)
-	}
-	for _, name := range list {
-		pattern := names.Numberless(name)
-		members := byPattern[pattern]
-		if len(members) > 0 && name == members[0] {
-			if pattern != "" && len(members) >= fewest && names.NumbersShots(pattern) && group.Find(name).Numeric() {
-				series = append(series, members)
-				delete(byPattern, pattern)
-			}
-		}
-		if byPattern[pattern] != nil {
-			others = append(others, name)
-		}
-	}
-	return series, others
 }

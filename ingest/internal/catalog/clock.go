@@ -36,7 +36,7 @@ func (v *Variable) Clock() (Clock, error) {
 	}
 	for i, t := range times {
 		if even := math.Abs(t-times[0]-float64(i)*step) <= tolerance; !even || step <= 0 {
-			return c, fmt.Errorf("%s does not rise in even steps, which the filters need: if the samples are even all the same, pass --dt; if shots are joined end to end, pass --record-length", c.Origin)
+			return c, fmt.Errorf("%s does not rise in even steps, which the filters need: if the samples are even all the same, pass Selection.Dt; if shots are joined end to end, pass Selection.RecordLength", c.Origin)
 		}
 	}
 	unit := cmp.Or(v.Unit, names.UnitInName(names.Words(v.Name())), names.UnitInName(names.Words(TextOf(v.Object, "long_name", "label"))))

@@ -97,26 +97,6 @@ func (f *File) Dataset(o *store.Object) *Variable {
 	return v
 }
 
-// Series describes datasets of one shot each as one variable.
-func (f *File) Series(group *store.Object, list []string) *Variable {
-	first := group.Find(list[0])
-	v := f.Dataset(first)
-	v.Path = group.Path
-	v.Title = group.Path
-	v.Axes = storedAxes(slices.Concat([]int{len(list)}, first.Shape, first.Type.Fields[0].Shape))
-	v.Axes[0].Role = names.Shot
-	if first.Transposed {
-		slices.Reverse(v.Axes[1:])
-	}
-	open := f.lazily(func() (*array.Array, error) { return array.Stack(group, list) })
-	for i := range v.Channels {
-		v.Channels[i].Open = open
-		v.Channels[i].Origin = make([]int, len(v.Axes))
-	}
-	v.Assume("Each of the %d datasets in %s is one shot, in the order of their numbers.", len(list), group.Path)
-	return v
-}
-
 // describe gives the variables of a dataset: one, or one for each column of a table.
 func (f *File) describe(o *store.Object) []*Variable {
 	if o.Kind != store.KindArray || store.Elements(o.Shape) == 1 && len(o.Shape) < 2 {

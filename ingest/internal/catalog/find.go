@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/text"
 )
@@ -23,29 +24,23 @@ func (f *File) Selected(datasets string) (variables []*Variable, exact bool, err
 		variables, err = f.below(group)
 		return variables, false, err
 	}
+	if table := f.Root.Find(datasets); isTable(table) {
+		return f.columnsOf(table), false, nil
+	}
 	for i, r := range datasets {
 		if r != ',' || insideIndex(datasets, i) {
 			continue
 		}
-		first, firstErr := f.Named(strings.TrimSpace(datasets[:i]))
-		second, secondErr := f.Named(strings.TrimSpace(datasets[i+1:]))
+		first, firstErr := f.channelNamed(strings.TrimSpace(datasets[:i]))
+		second, secondErr := f.channelNamed(strings.TrimSpace(datasets[i+1:]))
 		switch {
 		case firstErr != nil:
 			err = firstErr
 		case secondErr != nil:
 			err = secondErr
 		default:
-			if v, err = Joined(first, second); err != nil {
-				return nil, true, err
-			}
-			if !v.Polar { // the user's order stands, whatever the names say
-				v.Channels = []Channel{first.Channels[0], second.Channels[0]}
-			}
-			if pairs := Paired([]*Variable{first, second}); len(pairs) == 1 {
-				v.Title = pairs[0].Title
-				v.WasPair = true
-			}
-			return []*Variable{v}, true, nil
+			v, err = JoinedInOrder(first, second)
+			return []*Variable{v}, true, err
 		}
 	}
 	return nil, true, err
@@ -93,7 +88,7 @@ func (f *File) Named(name string) (*Variable, error) {
 		return nil, fmt.Errorf("%s is a group, not a dataset", o.Path)
 	case !o.Numeric():
 		return f.whole(o), nil
-	case len(o.Type.Fields) > 2:
+	case isTable(o):
 		return nil, fmt.Errorf("%s is a table of %s: name its columns, as in %s/%s", o.Path, o.Type.Name, o.Path, o.Type.Fields[0].Name)
 	}
 	return f.Dataset(o), nil
@@ -139,4 +134,31 @@ func Listed[T any](items []T, conjunction string) string {
 		return strings.Join(texts, "")
 	}
 	return strings.Join(texts[:len(texts)-1], ", ") + " " + conjunction + " " + texts[len(texts)-1]
+}
+
+// isTable reports a compound dataset whose members are not one signal.
+func isTable(o *store.Object) bool {
+	if !o.Numeric() {
+		return false
+	}
+	v := &Variable{Object: o}
+	for _, field := range o.Type.Fields {
+		v.Channels = append(v.Channels, Channel{Name: field.Name})
+	}
+	return !v.isWhole() || len(v.Channels) == 2 && !v.OrderChannels()
+}
+
+func (f *File) columnsOf(table *store.Object) []*Variable {
+	return slices.DeleteFunc(slices.Clone(f.variablesIn(table.Parent)), func(v *Variable) bool { return v.Object != table })
+}
+
+// channelNamed is Named, for which a table of one value beside its time stamps stands for that value.
+func (f *File) channelNamed(name string) (*Variable, error) {
+	if table := f.Root.Find(name); isTable(table) {
+		values := slices.DeleteFunc(f.columnsOf(table), func(v *Variable) bool { return names.StampWords.In(names.Words(v.Name())) })
+		if len(values) == 1 {
+			return values[0], nil
+		}
+	}
+	return f.Named(name)
 }

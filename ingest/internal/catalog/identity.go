@@ -20,6 +20,7 @@ type Identity struct {
 	Qubit      string
 	Sweep      []Setting
 	Stem       string // the rest of the name, which variables of one experiment share
+	IsPart     bool   // it is joined with others of its state, qubit and sweep point
 	WasPair    bool   // the name had a word for I or Q
 }
 
@@ -31,7 +32,7 @@ func (v *Variable) Identify(numbered bool) {
 		if v.Qubit = named; names.IsNumber(named) {
 			v.Qubit = "q" + named
 		}
-		title = withoutName(title, owner)
+		title = v.withoutName(title, owner)
 	} else if v.Qubit == "" {
 		v.Qubit, title = names.QubitIn(title)
 		v.Qubit = cmp.Or(v.Qubit, named)
@@ -39,10 +40,10 @@ func (v *Variable) Identify(numbered bool) {
 	v.Sweep, title = sweepIn(title, v.Object)
 	state, owner := v.Inherited("prepared_state", "prep_state", "prepared", "preparation", "state")
 	label, isState := names.LabelOfText(state)
-	if isState && label.Prepared() && owner.Parent != nil {
+	if isState && label.Prepared() && owner.Parent != nil && !v.labelledEach {
 		v.State = label
 		v.HasState = true
-		title = withoutName(title, owner)
+		title = v.withoutName(title, owner)
 	}
 	words := names.Words(title)
 	if named, rest, found := names.StateIn(words); found && !v.HasState {
@@ -57,7 +58,7 @@ func (v *Variable) Identify(numbered bool) {
 // takeDigit reads the last number that no word explains, and returns the other words.
 func (v *Variable) takeDigit(words []string, numbered bool) []string {
 	for i, word := range slices.Backward(words) {
-		if !names.IsNumber(word) || i > 0 && !numberedWords.Has(words[i-1]) {
+		if !names.IsNumber(word) || i > 0 && !names.BareWords.Has(words[i-1]) {
 			continue
 		}
 		if digit, isDigit := names.StateOfDigit(word); numbered && isDigit && !v.HasState {
@@ -75,8 +76,6 @@ func (v *Variable) takeDigit(words []string, numbered bool) []string {
 	return words
 }
 
-var numberedWords = names.VocabularyOf("/ shot trace iq")
-
 // Inherited is an attribute of the dataset or the nearest group above it, as text, with the object that has it.
 func (v *Variable) Inherited(names ...string) (string, *store.Object) {
 	for o := v.Object; o != nil; o = o.Parent {
@@ -91,9 +90,9 @@ func (v *Variable) Inherited(names ...string) (string, *store.Object) {
 }
 
 // withoutName drops the name of an object that its attributes identify, so that it joins its siblings.
-func withoutName(title string, o *store.Object) string {
+func (v *Variable) withoutName(title string, o *store.Object) string {
 	parts := strings.Split(title, "/")
-	if depth := strings.Count(o.Path, "/"); depth < len(parts) {
+	if depth := v.folderDepth + strings.Count(o.Path, "/"); depth < len(parts) {
 		_, rest := names.QubitIn(parts[depth])
 		state, _, found := names.StateIn(names.Words(rest))
 		if parts[depth] = ""; found && o.Attr("prepared_state", "prep_state", "prepared", "preparation", "state").Len() == 0 {
@@ -121,6 +120,15 @@ func sweepIn(title string, o *store.Object) (sweep []Setting, rest string) {
 			}
 		}
 		sweep = append(sweep, setting)
+		return parts[1] + parts[4]
+	})
+	if sweep != nil {
+		return sweep, rest
+	}
+	rest = names.UnitPattern.ReplaceAllStringFunc(rest, func(match string) string {
+		parts := names.UnitPattern.FindStringSubmatch(match)
+		value, _ := strconv.ParseFloat(strings.NewReplacer("p", ".", "m", "-", "n", "-").Replace(parts[2]), 64) // the pattern holds a number
+		sweep = append(sweep, Setting{Name: names.QuantityOf(parts[3]), Unit: parts[3], Value: value})
 		return parts[1] + parts[4]
 	})
 	return sweep, rest

@@ -38,7 +38,8 @@ func (v *Variable) OrderChannels() bool {
 	b := names.Words(v.Channels[1].Name)
 	for _, p := range pairings {
 		if p.first.In(b) && p.second.In(a) && (!p.first.In(a) || !p.second.In(b)) {
-			v.Channels[0], v.Channels[1], a, b = v.Channels[1], v.Channels[0], b, a
+			slices.Reverse(v.Channels)
+			a, b = b, a
 		}
 		if p.first.In(a) && p.second.In(b) {
 			v.Polar = p.polar
@@ -46,7 +47,10 @@ func (v *Variable) OrderChannels() bool {
 		}
 	}
 	v.Polar = isAngle(v.Channels[1].Unit) && !isAngle(v.Channels[0].Unit)
-	return names.LabelStrength(a) == 0 && names.LabelStrength(b) == 0 && names.RoleOf(v.Channels[0].Name) == names.NoRole && names.RoleOf(v.Channels[1].Name) == names.NoRole
+	return !slices.ContainsFunc(v.Channels, func(c Channel) bool {
+		words := names.Words(c.Name)
+		return names.LabelStrength(words) > 0 || names.RoleOf(c.Name) != names.NoRole || names.StampWords.In(words)
+	})
 }
 
 func isAngle(unit string) bool { return unit == "°" || angleUnits.In(names.Words(unit)) }
@@ -63,6 +67,7 @@ func Joined(first, second *Variable) (*Variable, error) {
 	v := first.Clone()
 	v.Path = first.Path + "," + second.Path
 	v.Channels = append(v.Channels, second.Channels[0])
+	v.Halves = []*Variable{first, second}
 	v.Continued = nil
 	v.Auxiliary = false
 	v.OrderChannels()
@@ -72,6 +77,22 @@ func Joined(first, second *Variable) (*Variable, error) {
 			return nil, err
 		}
 		v.Continued = append(v.Continued, next)
+	}
+	return v, nil
+}
+
+// JoinedInOrder is Joined for two that the user has named. Their order stands, whatever the names say.
+func JoinedInOrder(first, second *Variable) (*Variable, error) {
+	v, err := Joined(first, second)
+	if err != nil {
+		return nil, err
+	}
+	if !v.Polar {
+		v.Channels = []Channel{first.Channels[0], second.Channels[0]}
+	}
+	if pairs := Paired([]*Variable{first, second}); len(pairs) == 1 {
+		v.Title = pairs[0].Title
+		v.WasPair = true
 	}
 	return v, nil
 }

@@ -52,14 +52,19 @@ func (v *Variable) Neighbours() [][]*Variable {
 		return nil // the layout has said all that there is to say
 	}
 	levels := [][]*Variable{AttributeVectors(v.Object)}
+	var near [][]*Variable
 	for _, groups := range Scopes(v.Object) {
 		var level []*Variable
 		for _, group := range groups {
 			level = slices.Concat(level, v.File.variablesIn(group), AttributeVectors(group))
 		}
+		near = append(near, level)
+	}
+	near = append(near, slices.DeleteFunc(slices.Clone(v.Siblings), func(n *Variable) bool { return n.File == v.File }))
+	for _, level := range near {
 		levels = append(levels, slices.DeleteFunc(level, func(n *Variable) bool {
 			qubit, _ := names.QubitIn(n.Name())
-			return len(n.Channels) > 1 || slices.Contains(strings.Split(v.Path, ","), n.Path) || qubit != "" && !strings.EqualFold(qubit, v.Qubit)
+			return len(n.Channels) > 1 || n.File == v.File && slices.Contains(strings.Split(v.Path, ","), n.Path) || qubit != "" && !strings.EqualFold(qubit, v.Qubit)
 		}))
 	}
 	return levels

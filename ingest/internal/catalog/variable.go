@@ -100,7 +100,12 @@ type Variable struct {
 	Auxiliary bool        // a coordinate or a result, never shots
 	Setpoints []*Variable // what was set for each row
 	Continued []*Variable // later parts of the same run
+	Halves    []*Variable // the two that were joined as I and Q, if any
+	Siblings  []*Variable // those of the other files of a run that lies in a folder
 	Problem   error       // why it cannot be shots
+
+	folderDepth  int  // the parts of the title that come from the path of its file
+	labelledEach bool // each shot of a series names its own state
 
 	Identity
 	Dt           float64
@@ -309,4 +314,22 @@ func (v *Variable) String() string {
 		slices.Reverse(shape)
 	}
 	return v.Path + " " + ShapeText(shape)
+}
+
+// InFolder is the variable as a member of a folder, in which its file has the given path, less the extension.
+// One that is alone in its file goes by the file's name.
+func (v *Variable) InFolder(file string, alone bool) *Variable {
+	c := v.Clone()
+	c.Title = "/" + file
+	c.folderDepth = strings.Count(c.Title, "/")
+	if !alone {
+		c.Title += "/" + strings.TrimPrefix(v.Title, "/")
+	}
+	return c
+}
+
+// IsStoredLike reports a variable with the same channels, whose values lie along the same axes.
+func (v *Variable) IsStoredLike(other *Variable) bool {
+	sameRank := func(a, b Channel) bool { return len(a.Origin) == len(b.Origin) }
+	return slices.EqualFunc(v.Channels, other.Channels, sameRank) && slices.EqualFunc(v.Axes, other.Axes, func(a, b Axis) bool { return a.Axis == b.Axis })
 }

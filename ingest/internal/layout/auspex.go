@@ -68,7 +68,7 @@ func auspexAxes(f *catalog.File, group *store.Object) ([]catalog.Axis, error) {
 	for _, reference := range descriptor.References {
 		c := f.Coordinate(group.Referent(reference))
 		if c == nil || len(c.Axes) != 1 || c.Size() == 0 {
-			return nil, fmt.Errorf("an axis in %s/descriptor is missing or is not a plain list of values: name the dataset with --traces, and pass --record-length", group.Path)
+			return nil, fmt.Errorf("an axis in %s/descriptor is missing or is not a plain list of values: name the dataset with Selection.Traces, and pass Selection.RecordLength", group.Path)
 		}
 		a := catalog.Axis{Axis: array.Axis{Length: c.Size()}, Name: cmp.Or(catalog.TextOf(c.Object, "name"), c.Name()), Coordinate: c}
 		if expanded := f.Coordinate(group.Find("data").Find(c.Name())); expanded != nil {

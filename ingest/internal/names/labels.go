@@ -48,3 +48,30 @@ func LabelOfText(text string) (shots.Label, bool) {
 	label, ok := labelTexts[joined]
 	return label, ok
 }
+
+// SaysPrepared reports a name of labels that could not be that of a classifier's output, as "labels" and "state" could.
+func SaysPrepared(words []string) bool {
+	return LabelStrength(words) == 2 && !slices.Contains(words, "label") && !slices.Contains(words, "labels")
+}
+
+var (
+	groundHints  = VocabularyOf("off low lo idle id down dn singlet even")
+	excitedHints = VocabularyOf("on high hi x up triplet odd flip flipped")
+)
+
+// Excitedness is negative for a name that hints at the ground state, and positive for one that hints at the excited state.
+func Excitedness(name string) (hint int) {
+	for _, word := range Words(name) {
+		switch {
+		case groundHints.Has(word):
+			hint -= 2
+		case excitedHints.Has(word):
+			hint += 2
+		case word[0] == 'g':
+			hint--
+		case word[0] == 'e':
+			hint++
+		}
+	}
+	return hint
+}

@@ -11,7 +11,13 @@ var (
 		regexp.MustCompile(`(?:^|[^A-Za-z])(q[A-HJ-PR-Z]\d*|(?i:qubit)[_ ]?[A-D])(?:$|[^A-Za-z])`),
 		regexp.MustCompile(`[a-z](Q\d+)$`),
 		regexp.MustCompile(`(?i)/qubits/([^/]+)/`),
+		regexp.MustCompile(`(?i)(?:^|[^a-z])((?:rr|resonator)[_ -]?\d+)`),
+		regexp.MustCompile(`/([A-D]\d\d?)(?:/|$)`), // a place on a grid
+		regexp.MustCompile(`/"([^"/]+)"(?:/|$)`),   // a JSON key, as Qibocal names its tables
 	}
+	// UnitPattern matches a part of a path that is a setting and nothing more, such as -30dBm. An m or n may spell the minus.
+	UnitPattern = regexp.MustCompile(`(^|[/_ ])([-+mn]?\d+(?:[.p]\d+)?)[_ ]?((?i:dBm|dB|[kMG]?Hz|[mu]?V|[nu]s))($|[/_ ])`)
+	// SweepPattern matches a name, a number and perhaps a unit, such as amp_0.25.
 	SweepPattern = regexp.MustCompile(`([A-Za-z][A-Za-z_ ]*?)[_= ]*([+-]?\d+(?:[.p]\d+)?(?:e[+-]?\d+)?)[_ ]?((?i:dBm|dB|[kMG]?Hz|[mu]?V|[nu]s)?)($|[/_ ])`)
 )
 
@@ -23,4 +29,19 @@ func QubitIn(text string) (qubit, rest string) {
 		}
 	}
 	return "", text
+}
+
+// QuantityOf names what a unit of UnitPattern measures.
+func QuantityOf(unit string) string {
+	switch unit = strings.ToLower(unit); {
+	case unit == "db":
+		return "level"
+	case unit == "dbm":
+		return "power"
+	case strings.HasSuffix(unit, "hz"):
+		return "frequency"
+	case strings.HasSuffix(unit, "v"):
+		return "amplitude"
+	}
+	return "duration"
 }

@@ -24,3 +24,50 @@ func NumbersShots(pattern string) bool {
 	last := words[len(words)-1]
 	return shotWords.Has(last) || SignalWords.Has(last) || last == "g" || last == "e" || slices.Contains(States, last)
 }
+
+// Numbering is what the numbers in a set of names count.
+type Numbering uint8
+
+// The numberings.
+const (
+	OfOthers Numbering = iota
+	OfBatches
+	OfChannels
+	Bare // nothing but a word for shots comes before the number, if any word does
+)
+
+var (
+	batchWords = VocabularyOf("batch part chunk block buffer buf file page piece")
+	portWords  = VocabularyOf("ch chan channel adc in input port line")
+	// BareWords leave a number that follows them unexplained.
+	BareWords = VocabularyOf("/ shot trace iq")
+)
+
+// NumberingOf reads the word before the first number in which a name differs from another.
+func NumberingOf(name, other string) Numbering {
+	words, others := Words(strings.ReplaceAll(name, "*", "0")), Words(other)
+	for i, word := range words {
+		switch {
+		case !IsNumber(word) || i < len(others) && others[i] == word:
+		case i == 0 || BareWords.Has(words[i-1]):
+			return Bare
+		case batchWords.Has(words[i-1]) || words[i-1] == "batches":
+			return OfBatches
+		case portWords.Has(words[i-1]):
+			return OfChannels
+		default:
+			return OfOthers
+		}
+	}
+	return OfOthers
+}
+
+// LastNumber is the last number in a name, or empty.
+func LastNumber(name string) string {
+	for _, word := range slices.Backward(Words(name)) {
+		if IsNumber(word) {
+			return word
+		}
+	}
+	return ""
+}

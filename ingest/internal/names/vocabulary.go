@@ -10,9 +10,9 @@ import (
 
 var (
 	stateWords = map[string]shots.Label{
-		"g": shots.Ground, "ground": shots.Ground, "gnd": shots.Ground, "grd": shots.Ground, "zero": shots.Ground, "no pi": shots.Ground,
+		"g": shots.Ground, "ground": shots.Ground, "gs": shots.Ground, "gnd": shots.Ground, "grd": shots.Ground, "zero": shots.Ground, "no pi": shots.Ground,
 		"pi off": shots.Ground, "without pi": shots.Ground, "pulse off": shots.Ground, "no pulse": shots.Ground, "no pi pulse": shots.Ground,
-		"e": shots.Excited, "excited": shots.Excited, "exc": shots.Excited, "one": shots.Excited, "pi": shots.Excited, "first excited": shots.Excited,
+		"e": shots.Excited, "excited": shots.Excited, "es": shots.Excited, "exc": shots.Excited, "one": shots.Excited, "pi": shots.Excited, "first excited": shots.Excited,
 		"pi on": shots.Excited, "with pi": shots.Excited, "pulse on": shots.Excited, "pi pulse": shots.Excited,
 		"f": shots.Second, "second": shots.Second, "two": shots.Second, "second excited": shots.Second,
 	}
@@ -22,7 +22,7 @@ var (
 	preparationWords = VocabularyOf("prep prepared prepare preparation label target init initial truth true pi")
 	weakLabelWords   = VocabularyOf("state class y sequence")
 	labelFiller      = VocabularyOf("state qubit q shot class pulse on applied input is ground excited flag")
-	outcomeWords     = VocabularyOf("measured assigned predicted classified discriminated thresholded outcome result final estimated")
+	OutcomeWords     = VocabularyOf("measured assigned predicted classified discriminated thresholded outcome result final estimated")
 
 	shotWords = VocabularyOf(`shot rep repetition repeat run loop iteration iter record trial segment seg acq acquisition trigger
 		robin round average avg count counter dummy event experiment trace sweepnumber nshot nrep navg`)
@@ -35,7 +35,11 @@ var (
 
 	// DerivedWords mark what was computed from the shots, or recorded beside them.
 	DerivedWords = VocabularyOf(`avg average averaged mean std var variance hist histogram fit fitted weight kernel template ref reference
-		envelope timestamp temperature threshold confusion fidelity covar cov spectrum fft psd herald analysis`)
+		envelope timestamp temperature threshold confusion fidelity covar cov spectrum fft psd herald heralding preselect preselection presel postselect postselection analysis rot rotated`)
+	// HeraldWords mark a readout that precedes a shot's preparation.
+	HeraldWords = VocabularyOf("herald heralding preselect preselection presel postselect postselection")
+	// StampWords name a column that counts or dates the rows of a table.
+	StampWords   = VocabularyOf("timestamp stamp index idx id")
 	AverageWords = VocabularyOf("avg average averaged mean")
 	SignalWords  = VocabularyOf("data trace shot iq signal raw record sample waveform wave adc voltage s readout timetrace")
 	// SettingGroups hold what describes the shots in the groups beside them.
@@ -65,7 +69,7 @@ func RoleOf(name string) Role {
 
 // namesPreparation is for a setpoint, whose name may carry that of an instrument: "AWG - Pi pulse".
 func namesPreparation(words []string) bool {
-	if outcomeWords.In(words) {
+	if OutcomeWords.In(words) {
 		return false
 	}
 	timed := SweepWords.In(words) && !slices.Contains(words, "pi")

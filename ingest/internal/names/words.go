@@ -52,6 +52,7 @@ var joinedParts = [][2]Vocabulary{
 	{VocabularyOf("g e f"), VocabularyOf("i q data shots trace traces")},
 	{VocabularyOf("avg adc data raw"), VocabularyOf("i q")},
 	{VocabularyOf("ch chan channel"), VocabularyOf("a b c d i q")},
+	{VocabularyOf("gain amp freq power pwr flux"), VocabularyOf("pts list vec vals arr")},
 	{VocabularyOf("no"), VocabularyOf("pi")},
 	{VocabularyOf("ground excited prepared prep qubit"), VocabularyOf("state states")},
 }

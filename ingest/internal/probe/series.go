@@ -1,8 +1,11 @@
 package probe
 
 import (
+	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // WithoutPadding drops NaN, and the tail that an aborted run leaves constant.
@@ -115,4 +118,30 @@ func Deinterleaved(values []float64, channels int) [][]float64 {
 		}
 	}
 	return series
+}
+
+// RepeatLength is the shortest period, among the divisors of a total length, whose mean pattern explains nearly as much
+// of a series as any does. It is 0 if none stands out from the noise.
+func RepeatLength(series []float64, total int) int {
+	const shortest, fewestRounds, nearly = 8, 8, 0.9
+	Clip(series)
+	RemoveCycle(series, 1)
+	variance := floats.Dot(series, series) / float64(len(series))
+	explained, most := map[int]float64{}, 0.0
+	for period := shortest; period*fewestRounds <= len(series); period++ {
+		if total%period == 0 {
+			means := PhaseMeans(series, period)
+			byChance := variance * float64(period) / float64(len(series))
+			if power := floats.Dot(means, means) / float64(period); power > 2*byChance {
+				explained[period] = power - byChance
+				most = max(most, explained[period])
+			}
+		}
+	}
+	for _, period := range slices.Sorted(maps.Keys(explained)) {
+		if explained[period] > nearly*most {
+			return period
+		}
+	}
+	return 0
 }

@@ -33,11 +33,16 @@ func isFolder(path string) bool {
 
 // Find lists the files that args name, and the data files in and below the folders that they name, in the order of
 // Compare. It leaves out hidden files, the output folder, and what earlier runs wrote.
-func Find(args []string, output string) ([]Input, error) {
+func Find(args []string, output string) ([]Input, error) { return FindRuns(args, output, false) }
+
+// FindRuns is Find. If together is set, a folder whose files are the pieces of one run stands in for them.
+func FindRuns(args []string, output string, together bool) ([]Input, error) {
 	f := finder{seen: map[string]bool{}, entered: map[string]bool{}, output: resolve(output)}
 	for _, arg := range args {
 		if arg = filepath.Clean(arg); isFolder(arg) {
+			before := len(f.inputs)
 			f.search(arg)
+			f.inputs = append(f.inputs[:before], runsAmong(arg, f.inputs[before:], together)...)
 		} else {
 			f.add(arg, nil)
 		}
@@ -49,6 +54,22 @@ func Find(args []string, output string) ([]Input, error) {
 	slices.SortStableFunc(f.inputs, func(a, b Input) int { return compare(a.Path, b.Path) })
 	assignNames(f.inputs, sharedFolder(args))
 	return f.inputs, nil
+}
+
+func runsAmong(folder string, found []Input, together bool) []Input {
+	var runs []Input
+	var files []string
+	for _, input := range found {
+		if input.err != nil {
+			runs = append(runs, input)
+		} else {
+			files = append(files, input.Path)
+		}
+	}
+	for _, path := range ingest.Runs(folder, files, together) {
+		runs = append(runs, Input{Path: path})
+	}
+	return runs
 }
 
 type finder struct {

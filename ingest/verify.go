@@ -1,0 +1,114 @@
+package ingest
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
+	"qreplay/ingest/internal/probe"
+)
+
+// verifyTime tests against the shots an axis that was taken for time by its length and place.
+func (r *reading) verifyTime() error {
+	s := r.signals[0]
+	guessed := s.timeGuessed && s.roles != nil
+	// Long records with a time base are traces, whatever else is in doubt.
+	testsTime := guessed && s.in.Dt == 0 && (s.samples() <= shortRecord || !s.hasTimeBase())
+	testsChannels := guessed && len(s.Channels) == 1 && s.samples()%2 == 0 && s.samples() > shortRecord
+	if !testsTime && !testsChannels {
+		return nil
+	}
+	for _, sample := range r.samples() {
+		if sample.contrast().Shots == 0 {
+			continue
+		}
+		record := probe.RecordOf(sample.ground, sample.excited, sample.channels)
+		if testsTime && s.isNoRecord(record, sample) {
+			return r.blame(s, s.timeInDoubt())
+		}
+		if testsChannels && (record.Alternates() || record.Restarts()) {
+			return r.blame(s, s.channelsInDoubt(record.Alternates()))
+		}
+	}
+	return nil
+}
+
+const (
+	shortRecord  = 16  // samples, as few as a sweep commonly has points
+	longestSweep = 256 // points
+)
+
+// numbersLines reports two sets of shots that look less like two states of a qubit than like two qubits.
+func (s sample) numbersLines() bool {
+	return s.contrast().Flawless() || s.ground.HoldsSeveralStates() && s.excited.HoldsSeveralStates()
+}
+
+// verifyDigits tests against the shots the states that were read from bare digits, as in I0 and I1.
+func (r *reading) verifyDigits() error {
+	in, s := r.in(), r.signals[0]
+	if !s.Numbered || !s.HasState || s.StateGiven || !slices.ContainsFunc(r.samples(), sample.numbersLines) {
+		return nil
+	}
+	if in.Unlabelled {
+		for _, s := range r.signals {
+			s.forgetDigit()
+		}
+		return nil
+	}
+	cause := fmt.Errorf("the digits in the names of %s may number qubits and not prepared states, since the shots are unlike those of two states: "+
+		"give the order of the preparations with Selection.Sequence, or name the states", catalog.Listed(r.members, "and"))
+	return guessing(cause, append(usualOrders(), in.choosing(r.members))...)
+}
+
+// forgetDigit takes the digit in the signal's name for a qubit's, and its shots for unlabelled.
+func (s *signal) forgetDigit() {
+	s.Qubit = cmp.Or(s.Qubit, fmt.Sprint("q", int(s.State)))
+	s.Notes = slices.DeleteFunc(s.Notes, func(note string) bool { return strings.HasSuffix(note, " state.") })
+	s.Assume("The digit in the name of %s is a qubit's, since the shots are unlike those of one state.", s.Path)
+	s.HasState = false
+	s.table = labelTable{}
+}
+
+// isNoRecord reports samples that are independent where those of a trace would not be.
+func (s *signal) isNoRecord(record probe.Record, sample sample) bool {
+	const (
+		enoughShots = 200 // for a few of them to have jumped, or to have started in the wrong state
+		readable    = 1.5 // the separation at which one sample is a readout of its own
+	)
+	many := min(len(sample.ground), len(sample.excited)) >= enoughShots
+	short, strong := s.samples() <= shortRecord, record.Separation > readable
+	switch {
+	case record.Persistent:
+		return false
+	case s.hasTimeBase():
+		return many && short && strong
+	}
+	return many && (short || strong && s.samples() <= longestSweep) || strong && record.Flat
+}
+
+func (s *signal) timeInDoubt() error {
+	i := s.find(names.Time)
+	var choices []Selection
+	for _, role := range []names.Role{names.Sweep, names.Qubit, names.Shot, names.Time} {
+		axes := slices.Clone(s.roles)
+		axes[i] = role
+		if (role != names.Qubit || s.find(names.Qubit) < 0 && s.samples() <= mostQubits) && (role != names.Sweep || s.samples() <= longestSweep) {
+			choices = append(choices, Selection{Axes: s.axesOf(axes)})
+		}
+	}
+	return guessing(fmt.Errorf("the axis of length %d in %s may not be time, since a shot's values along it are independent: give each axis its role",
+		s.samples(), s.described()), choices...)
+}
+
+func (s *signal) channelsInDoubt(alternating bool) error {
+	two := Selection{RecordLength: s.samples() / 2, Axes: AxesOf(ShotAxis, IQAxis, TimeAxis)}
+	seen := "start again at their middle, as if all of Q followed all of I"
+	if alternating {
+		two.Axes = AxesOf(ShotAxis, TimeAxis, IQAxis)
+		seen = "zigzag from value to value, as if I and Q took turns"
+	}
+	return offering(fmt.Errorf("the records of %s %s: say whether they hold two channels or one", s.described(), seen), two, Selection{Axes: s.axesOf(s.roles)})
+}
