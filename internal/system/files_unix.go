@@ -18,6 +18,12 @@ var diskFullErrors []error
 // TemporaryVariable is the environment variable that says where TemporaryFile puts its files.
 const TemporaryVariable = "TMPDIR"
 
+// OpenInput opens a file to read, in a way that hinders no other program. The error does not name the file.
+func OpenInput(path string) (*os.File, error) {
+	file, err := os.Open(path)
+	return file, errors.Unwrap(err)
+}
+
 // Identify follows links. It reports false where there is no such file.
 func Identify(path string) (FileID, bool) {
 	var status unix.Stat_t

@@ -39,6 +39,27 @@ func create(path string, access, share, disposition, flags uint32) (*os.File, er
 	return os.NewFile(uintptr(handle), path), nil
 }
 
+// errWriterHolds explains a sharing or lock violation. Windows enforces a writer's lock, where Unix only advises.
+var errWriterHolds = errors.New("another program has locked it: close it there, or have that program open it " +
+	"without a lock (in h5py, locking=False)")
+
+// OpenInput opens a file to read, in a way that hinders no other program. The error does not name the file.
+func OpenInput(path string) (*os.File, error) {
+	file, err := os.Open(path)
+	if errors.Is(err, windows.ERROR_SHARING_VIOLATION) {
+		return nil, errWriterHolds
+	}
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	// A lock shows only on reading.
+	if _, err := file.ReadAt(make([]byte, 1), 0); errors.Is(err, windows.ERROR_LOCK_VIOLATION) {
+		_ = file.Close()
+		return nil, errWriterHolds
+	}
+	return file, nil
+}
+
 // Identify follows links. It reports false where there is no such file.
 func Identify(path string) (FileID, bool) {
 	// With no access asked for, this opens even a file that an acquisition holds for itself.
