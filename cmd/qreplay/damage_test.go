@@ -1,3 +1,7 @@
+// The limits on time and memory are set by a Unix shell.
+
+//go:build unix
+
 package main
 
 import (

@@ -1,3 +1,7 @@
+// The examples are for a Unix shell.
+
+//go:build unix
+
 package main
 
 import (

@@ -68,7 +68,7 @@ func (v invocation) with(name, value string) invocation {
 func (v invocation) recorded() []string {
 	var paths, flags []string
 	for _, path := range v.paths {
-		paths = append(paths, filepath.Clean(path))
+		paths = append(paths, filepath.ToSlash(filepath.Clean(path)))
 	}
 	for _, s := range slices.SortedStableFunc(slices.Values(v.settings), func(a, b setting) int { return strings.Compare(a.name, b.name) }) {
 		if s.isSwitch && s.value == "true" {

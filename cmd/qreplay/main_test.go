@@ -8,11 +8,12 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"qreplay/cmd/qreplay/internal/child/childtest"
 )
 
 // TestMain puts this binary on the PATH as qreplay, and lets it stand in for the program's child processes.
@@ -31,7 +32,7 @@ const (
 func mainWithFaults() {
 	switch filepath.Base(os.Args[len(os.Args)-1]) {
 	case crashingFile:
-		_ = syscall.Kill(os.Getpid(), syscall.SIGABRT)
+		childtest.CrashInC()
 		fallthrough
 	case endlessFile:
 		time.Sleep(time.Hour)

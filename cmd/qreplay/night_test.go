@@ -12,10 +12,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
+	"qreplay/cmd/qreplay/internal/child/childtest"
 	"qreplay/internal/summary"
 	"qreplay/report"
 )
@@ -55,7 +55,8 @@ func (l lab) must(err error) {
 // analyze is a process that leads a group of its own, as a shell's job does.
 func (l lab) analyze(output string) *exec.Cmd {
 	cmd := exec.Command("qreplay", "analyze", "night", "-o", output, "--workers=2")
-	cmd.Dir, cmd.SysProcAttr = l.dir, &syscall.SysProcAttr{Setpgid: true}
+	cmd.Dir = l.dir
+	childtest.LeadGroup(cmd)
 	return cmd
 }
 
@@ -134,7 +135,11 @@ func TestKillsLoseNothing(t *testing.T) {
 		cmd := l.analyze(output)
 		l.must(cmd.Start())
 		time.Sleep(time.Duration(random.Float64() * float64(whole)))
-		_ = syscall.Kill([]int{cmd.Process.Pid, -cmd.Process.Pid}[kill%2], syscall.SIGKILL) // with its children every other time
+		if kill%2 == 0 {
+			_ = cmd.Process.Kill()
+		} else {
+			childtest.KillGroup(cmd)
+		}
 		_ = cmd.Wait()
 		for name, data := range l.tree(output) {
 			if !strings.Contains(name, ".qreplay") && !bytes.Equal(data, want[name]) {
@@ -164,7 +169,7 @@ func TestInterruptStopsCleanly(t *testing.T) {
 	for deadline := time.Now().Add(time.Minute); !isFile(l.path("out/files/run1/summary.json")) && time.Now().Before(deadline); {
 		time.Sleep(5 * time.Millisecond)
 	}
-	l.must(syscall.Kill(-cmd.Process.Pid, syscall.SIGINT))
+	l.must(childtest.Interrupt(cmd))
 	if status := exitStatus(cmd.Wait()); status != exitInterrupted || stderr.String() != "qreplay: interrupted\n" {
 		t.Errorf("exit status %d\n%s", status, &stderr)
 	}

@@ -3,6 +3,7 @@ package text
 
 import (
 	"fmt"
+	"runtime"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -85,8 +86,11 @@ func Short(s string, most int) string {
 }
 
 // Pasteable is ShellCommand for showing to a reader. A word with control characters is spelt in the $'\x1b' form of
-// bash and zsh, so that it is both visible and exact.
+// bash and zsh, so that it is both visible and exact. On Windows the command is quoted for that system's shells.
 func Pasteable(words []string) string {
+	if runtime.GOOS == "windows" {
+		return windowsCommand(words)
+	}
 	quoted := make([]string, len(words))
 	for i, word := range words {
 		quoted[i] = Shell(word)

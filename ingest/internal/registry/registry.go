@@ -14,6 +14,7 @@ import (
 	"qreplay/ingest/internal/numpy"
 	"qreplay/ingest/internal/store"
 	"qreplay/ingest/internal/texttable"
+	"qreplay/internal/system"
 )
 
 // formats are those that have a signature. HDF5's may lie past the start, as in MATLAB v7.3. A text table has none, and is tried last.
@@ -52,6 +53,6 @@ func openRegular(path string) (store.Input, error) {
 	case !info.Mode().IsRegular():
 		return store.Input{}, errors.New("not a regular file: shots cannot be read from a pipe or a device")
 	}
-	file, err := os.Open(path)
-	return store.Input{Path: path, File: file, Size: info.Size()}, errors.Unwrap(err)
+	file, err := system.OpenInput(path)
+	return store.Input{Path: path, File: file, Size: info.Size()}, err
 }
