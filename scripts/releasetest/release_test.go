@@ -7,22 +7,27 @@ package releasetest
 import (
 	"errors"
 	"flag"
-	"fmt"
+	"io"
+	"io/fs"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
+
+	"qreplay/internal/text"
 )
 
 var (
 	nativePath   = flag.String("native", "", "this machine's own build")
 	releasedPath = flag.String("released", "", "the program to check")
 	emulator     = flag.String("emulator", "", "the script that runs the released program, if it needs one")
+	hasHDF5v2    = flag.Bool("hdf5-2", false, "the released program must read what HDF5 2 writes")
 	tolerance    = flag.Float64("tolerance", 0, "the relative difference that is allowed between numbers")
 )
 
@@ -39,14 +44,18 @@ type program struct {
 	dir   string
 }
 
-// programs returns both builds, in a folder with a night of simulated files.
-func programs(t *testing.T) (native, released program) {
-	dir := t.TempDir()
+func programsIn(t *testing.T, dir string) (native, released program) {
 	native = program{t, []string{*nativePath}, dir}
 	released = program{t, []string{*releasedPath}, dir}
 	if *emulator != "" {
 		released.words = []string{*emulator, *releasedPath}
 	}
+	return native, released
+}
+
+// programs returns both builds, in a folder with a night of simulated files.
+func programs(t *testing.T) (native, released program) {
+	native, released = programsIn(t, t.TempDir())
 	native.must(os.Mkdir(native.path(night), 0o777))
 	native.run("simulate", "-o", firstFile, "--shots=1000", "--samples=125")
 	native.run("simulate", "-o", night+"/run2.h5", "--shots=1000", "--samples=125", "--seed=2", "--gzip")
@@ -163,26 +172,24 @@ func TestCommandsGiveTheSameValues(t *testing.T) {
 	}
 }
 
-// startAndWaitForOneFile returns a run that has finished the night's first file and not its last.
-func startAndWaitForOneFile(native, released program) *exec.Cmd {
-	// The files are taken in the order of their names, and this one keeps the run busy.
+// startLongRun starts a run over the night, and returns when it has finished the first file but not the last.
+func startLongRun(native program, cmd *exec.Cmd) {
 	native.run("simulate", "-o", night+"/run4.h5", "--shots=20000", "--samples=125", "--seed=4")
-	cmd := released.command("analyze", night, "-o", "out", "--workers=1")
-	cmd.Stderr = new(strings.Builder)
-	released.must(cmd.Start())
+	native.must(cmd.Start())
 	for deadline := time.Now().Add(5 * time.Minute); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
-		if _, err := os.Stat(released.path("out/files/run2/summary.json")); err == nil {
-			break
+		if _, err := os.Stat(native.path("out/files/run2/summary.json")); err == nil {
+			return
 		}
 	}
-	return cmd
+	native.Fatal("the run gave no result")
 }
 
 func TestKilledRunResumes(t *testing.T) {
 	native, released := programs(t)
-	cmd := startAndWaitForOneFile(native, released)
+	cmd := released.command("analyze", night, "-o", "out", "--workers=1")
+	startLongRun(native, cmd)
 	released.must(cmd.Process.Kill())
-	_ = cmd.Wait() // It returns once the children have let go of standard error too.
+	_ = cmd.Wait()
 	if _, err := os.Stat(released.path("out/summary.json")); err == nil {
 		t.Fatal("the run had ended before the kill")
 	}
@@ -194,16 +201,37 @@ func TestKilledRunResumes(t *testing.T) {
 	wantNoTemporaries(released)
 }
 
-// TestCtrlC relies on Wine, which turns SIGINT into a Ctrl-C event.
+// inTerminal is a command that runs in a terminal, of which Wine makes a Windows console.
+func (p program) inTerminal(args ...string) (cmd *exec.Cmd, keyboard io.Writer, screen *strings.Builder) {
+	line := "stty cols 200 rows 50; exec " + text.ShellCommand(slices.Concat(p.words, args))
+	cmd = exec.CommandContext(p.Context(), "script", "--quiet", "--return", "--command", line, os.DevNull)
+	cmd.Dir = p.dir
+	screen = new(strings.Builder)
+	cmd.Stdout = screen
+	keyboard, err := cmd.StdinPipe()
+	p.must(err)
+	return cmd, keyboard, screen
+}
+
 func TestCtrlC(t *testing.T) {
 	native, released := programs(t)
-	cmd := startAndWaitForOneFile(native, released)
-	released.must(cmd.Process.Signal(os.Interrupt))
+	cmd, keyboard, screen := released.inTerminal("analyze", night, "-o", "out", "--workers=1")
+	startLongRun(native, cmd)
+	_, err := io.WriteString(keyboard, "\x03")
+	released.must(err)
 	var exit *exec.ExitError
-	if err := cmd.Wait(); !errors.As(err, &exit) || exit.ExitCode() != 130 || fmt.Sprint(cmd.Stderr) != "qreplay: interrupted\n" {
-		t.Errorf("got %v and %q", err, cmd.Stderr)
+	if err := cmd.Wait(); !errors.As(err, &exit) || exit.ExitCode() != 130 || !strings.Contains(screen.String(), "interrupted") {
+		t.Errorf("got %v and %q", err, screen)
 	}
 	wantNoTemporaries(released)
+}
+
+func TestConsoleShowsGreekLetters(t *testing.T) {
+	_, released := programs(t)
+	cmd, _, screen := released.inTerminal("analyze", night+"/run3.h5", "-o", "out")
+	if err := cmd.Run(); err != nil || !strings.Contains(screen.String(), "µ") || !strings.Contains(screen.String(), "σ") {
+		t.Errorf("got %v and %q", err, screen)
+	}
 }
 
 func wantNoTemporaries(p program) {
@@ -246,5 +274,30 @@ func TestInputIsNotReplaced(t *testing.T) {
 	printed, err := released.command("classify", firstFile, "--calibration", "cal.json", "-o", released.absolute("out")).CombinedOutput()
 	if err == nil || !strings.Contains(string(printed), "would replace the input") || native.read("out/shots.h5") != before {
 		t.Errorf("got %v\n%s", err, printed)
+	}
+}
+
+// TestCompressedAndNewerFiles reads files that h5py and HDF5 2 wrote. Each holds the shots of run.npz.
+func TestCompressedAndNewerFiles(t *testing.T) {
+	dir := t.TempDir()
+	native, released := programsIn(t, dir)
+	native.must(os.CopyFS(dir, os.DirFS("../../ingest/testdata/formats")))
+	native.run("analyze", "run.npz", "-o", "plain")
+	for _, pattern := range []string{"filter-*.h5", "newer-*.h5"} {
+		paths, _ := fs.Glob(os.DirFS(dir), pattern)
+		if len(paths) < 3 {
+			t.Fatalf("%s matches only %q", pattern, paths)
+		}
+		for _, path := range paths {
+			printed, err := released.command("analyze", path, "-o", "out").CombinedOutput()
+			switch {
+			case err == nil:
+				wantSame(t, path, fidelities(released, "out"), fidelities(native, "plain"))
+			case *hasHDF5v2 || strings.HasPrefix(path, "filter-"):
+				t.Errorf("%v\n%s", err, printed)
+			case !strings.Contains(string(printed), "too new") || strings.Contains(string(printed), "damaged"):
+				t.Errorf("%s is not called too new:\n%s", path, printed)
+			}
+		}
 	}
 }

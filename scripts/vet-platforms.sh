@@ -1,0 +1,13 @@
+#!/bin/sh
+# Vets the code for arm64 and for Windows without building a libhdf5 for either. The binding needs a C compiler for
+# each, and reads this machine's libhdf5 headers, which declare the same functions.
+set -eu
+scripts/setup.sh arm64 mingw
+export CGO_ENABLED=1
+GOARCH=arm64 CC=$(command -v aarch64-linux-gnu-gcc || echo gcc) go vet ./...
+
+# Those headers include glibc's features.h, which Windows lacks and they do not need.
+headers=${QREPLAY_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/qreplay}/empty-headers
+mkdir -p "$headers"
+touch "$headers/features.h"
+GOOS=windows GOARCH=amd64 CC=x86_64-w64-mingw32-gcc CGO_CPPFLAGS="-I$headers" go vet ./...
