@@ -33,7 +33,7 @@ func TestInspectSurvivesDamage(t *testing.T) {
 			}
 			var stdout, stderr strings.Builder
 			status := run(t.Context(), []string{"inspect", path}, &stdout, &stderr)
-			if message := stderr.String(); status != exitDone && !strings.Contains(message, path) || stack.MatchString(message) {
+			if message := stderr.String(); status != exitDone && !strings.Contains(message, filepath.ToSlash(path)) || stack.MatchString(message) {
 				t.Errorf("%s, trial %d: exit status %d\n%s", name, trial, status, message)
 			}
 		}
@@ -44,8 +44,8 @@ func TestInspectPrintsALineThatAnalyzeTakes(t *testing.T) {
 	for _, name := range []string{"split.h5", "labber-records.hdf5", "pycqed.hdf5"} {
 		lines := strings.Split(strings.TrimSpace(mustRun(t, "inspect", filepath.Join(layoutSamples, name))), "\n")
 		var args []string
-		for _, word := range regexp.MustCompile(`'[^']*'|\S+`).FindAllString(lines[len(lines)-1], -1) {
-			args = append(args, strings.Trim(word, "'"))
+		for _, word := range regexp.MustCompile(`'[^']*'|"[^"]*"|\S+`).FindAllString(lines[len(lines)-1], -1) {
+			args = append(args, strings.Trim(word, `'"`))
 		}
 		args[len(args)-1] = t.TempDir()
 		mustRun(t, args[1:]...)

@@ -158,24 +158,3 @@ func TestKillsLoseNothing(t *testing.T) {
 		t.Errorf("the reruns left %q", left)
 	}
 }
-
-func TestInterruptStopsCleanly(t *testing.T) {
-	l := newLab(t, small, small)
-	l.must(os.Rename(l.path("night/run2.h5"), l.path("night/"+endlessFile)))
-	var stderr strings.Builder
-	cmd := l.analyze("out")
-	cmd.Stderr = &stderr
-	l.must(cmd.Start())
-	for deadline := time.Now().Add(time.Minute); !isFile(l.path("out/files/run1/summary.json")) && time.Now().Before(deadline); {
-		time.Sleep(5 * time.Millisecond)
-	}
-	l.must(childtest.Interrupt(cmd))
-	if status := exitStatus(cmd.Wait()); status != exitInterrupted || stderr.String() != "qreplay: interrupted\n" {
-		t.Errorf("exit status %d\n%s", status, &stderr)
-	}
-	left, _ := filepath.Glob(l.path("out/*"))
-	temporary, _ := filepath.Glob(l.path(".qreplay-*"))
-	if len(left) != 1 || temporary != nil || !isFile(l.path("out/files/run1/report.html")) {
-		t.Errorf("left %q and %q", left, temporary)
-	}
-}

@@ -14,8 +14,5 @@ func CrashInC() { _ = syscall.Kill(os.Getpid(), syscall.SIGABRT) }
 // LeadGroup makes a command start a process group of its own, as a shell's job does.
 func LeadGroup(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} }
 
-// Interrupt does to the group of a running command what Ctrl-C does.
-func Interrupt(cmd *exec.Cmd) error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGINT) }
-
 // KillGroup kills a running command with its children.
 func KillGroup(cmd *exec.Cmd) { _ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }

@@ -19,11 +19,6 @@ func LeadGroup(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
 }
 
-// Interrupt sends Ctrl-Break to the group of a running command. Go treats it as Ctrl-C, which cannot be sent to one group.
-func Interrupt(cmd *exec.Cmd) error {
-	return windows.GenerateConsoleCtrlEvent(windows.CTRL_BREAK_EVENT, uint32(cmd.Process.Pid))
-}
-
 // KillGroup kills a running command with its children.
 func KillGroup(cmd *exec.Cmd) {
 	children := childrenOf(cmd.Process.Pid)

@@ -1,2 +1,2 @@
-// Package childtest lets tests crash, interrupt and kill processes, on Unix and on Windows.
+// Package childtest lets tests crash and kill processes, on Unix and on Windows.
 package childtest
