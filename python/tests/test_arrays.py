@@ -154,3 +154,18 @@ def test_table(run: qreplay.Run, pandas: bool, monkeypatch: pytest.MonkeyPatch) 
 def test_what_is_no_array_is_refused(ground: qreplay.Flag, message: str) -> None:
     with pytest.raises(qreplay.UsageError, match=f"ground .*{message}"):
         qreplay.analyze(ground=ground, excited=EXCITED)
+
+
+def test_heralds_as_arrays_leave_out_the_hot_shots() -> None:
+    hot = (np.arange(SHOTS) % 5 == 0).astype(np.int64)
+    hot = np.random.default_rng(5).permutation(hot)
+    run = qreplay.analyze(
+        ground=traces(hot, 6),
+        excited=traces(1 - hot, 7),
+        herald_ground=traces(hot, 8),
+        herald_excited=traces(hot, 9),
+        dt=DT,
+    )
+    herald = json.loads(json.dumps(run.result().json["herald"]))
+    assert run.fidelity().value == pytest.approx(0.6, abs=0.04)
+    assert herald["kept"]["value"] == pytest.approx(0.8, abs=0.03)
