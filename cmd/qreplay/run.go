@@ -51,6 +51,7 @@ type batchRun struct {
 	named []string   // the files that the selectors name
 	work  batch.Work
 	bar   *progressBar
+	pool  child.Pool
 }
 
 func runBatch(c *cli.Context) error {
@@ -105,8 +106,7 @@ func (r *batchRun) runChild(ctx context.Context, task batch.Task) ([]string, err
 	if task.Path != "" {
 		call.paths, files = []string{task.Path}, []string{task.Path}
 	}
-	child := child.Call{Args: call.normalised(), Threads: min(task.Workers, runtime.NumCPU()), Progress: task.Progress}
-	read, err := child.Run(ctx)
+	read, err := r.pool.Run(ctx, child.Call{Args: call.normalised(), Threads: min(task.Workers, runtime.NumCPU()), Progress: task.Progress})
 	return read, fromChild(err, files)
 }
 
@@ -121,6 +121,7 @@ func (r *batchRun) single() (s *summary.Summary, skipped int, err error) {
 	}
 	defer folder.Close()
 	upToDate, err := folder.One(r.c.Context, r.work, r.c.Args().First())
+	r.pool.Close() // which frees the children's memory before the results are read
 	if err != nil {
 		return nil, 0, err
 	}
@@ -153,6 +154,7 @@ func (r *batchRun) many() (s *summary.Summary, skipped int, err error) {
 	}
 	defer folder.Close()
 	outcomes, err := folder.Each(r.c.Context, r.work, inputs)
+	r.pool.Close()
 	if err != nil {
 		return nil, 0, err
 	}

@@ -4,9 +4,9 @@ package crosstalk
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
+	"qreplay/internal/iq"
 	"qreplay/internal/shots"
 )
 
@@ -31,7 +31,8 @@ func Remove(source shots.Source, units shots.Units, terms []Term) (shots.Source,
 		neighbours = append(neighbours, source.Neighbours[i])
 	}
 	cleaned := source
-	cleaned.Format.Type, cleaned.Streams = shots.Float64, slices.Clone(source.Streams)
+	cleaned.Format.Type = shots.Float64
+	cleaned.Streams = slices.Clone(source.Streams)
 	for i := range cleaned.Streams {
 		cleaned.Streams[i].NewReader = func() shots.Reader {
 			r := newReader(source, neighbours, i)
@@ -52,8 +53,10 @@ func Remove(source shots.Source, units shots.Units, terms []Term) (shots.Source,
 // subtract passes over a neighbour's shot that is not finite, and leaves a blank shot blank.
 func (t *Term) subtract(own []float64, other [][2]float64, channels int, units shots.Units) {
 	for row, x := range other {
-		shot, di, dq := own[row*channels:(row+1)*channels], x[0]-t.Centre[0], x[1]-t.Centre[1]
-		if math.IsNaN(0*(di+dq)) || shot[0] == 0 && shot[channels-1] == 0 && x == [2]float64{} {
+		shot := own[row*channels : (row+1)*channels]
+		di, dq := x[0]-t.Centre[0], x[1]-t.Centre[1]
+		blank := shot[0] == 0 && shot[channels-1] == 0 && x == [2]float64{}
+		if blank || !iq.Finite(di+dq) {
 			continue
 		}
 		for c := range shot {

@@ -49,8 +49,13 @@ func (a *assessment) budgetMixture(b *mixture.Budget) {
 	})
 	// Gaussian blobs whose overlap is erfc(x) are left with erfc(√2·x) by 3 dB.
 	quieter := math.Erfc(math.Sqrt2 * math.Erfcinv(max(0, min(1, b.Overlap))))
+	moreSignal := snrRemedy
+	// Leakage and upward jumps are what too strong a drive causes.
+	if model := a.detector.Mixture; model.Leaks() || model.Levels[0].Rate > 0 {
+		moreSignal = "Raise the SNR with a quieter amplifier, since the qubit already leaves its state during the readout: with 3 dB more"
+	}
 	a.Budget.Advice = advise(a.Budget.Total, []remedy{
-		{snrRemedy, b.Overlap - quieter},
+		{moreSignal, b.Overlap - quieter},
 		{"Shorten the readout or lengthen T1: with no decay during it", b.Decay},
 		{"Lower the drive that excites the qubit: with no upward jumps", b.Excitation},
 		{preparationRemedy, b.Preparation},

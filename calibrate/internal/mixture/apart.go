@@ -70,6 +70,8 @@ func (f *fitter) isPeak(p *Parameters, l, state int) bool {
 	const (
 		mirrorRatio, mirrorSigmas = 0.5, 2
 		slightValley, clearValley = 1.5, 4 // in standard errors
+		// The lead over a skew, in log-posterior, that a blob needs with a slight valley and with none.
+		valleyEvidence, shoulderEvidence = 3, 6
 	)
 	n := neighbourhood{table: f.table, leak: p.Levels[l]}
 	for prep, start := range p.Start {
@@ -78,11 +80,17 @@ func (f *fitter) isPeak(p *Parameters, l, state int) bool {
 		}
 	}
 	n.top = n.count(n.leak.Centre)
-	if !n.below(n.mirrored(p, state), mirrorRatio, mirrorSigmas) || !n.fallsAway(p.Channels) {
+	if !n.below(max(n.mirrored(p, state), n.mirrored(p, n.source)), mirrorRatio, mirrorSigmas) || !n.fallsAway(p.Channels) {
 		return false
 	}
 	depth := n.valleyDepth(p.Levels[state].Centre)
-	return depth > clearValley || (depth > slightValley || p.isShoulder(l, state)) && f.beatsSkew(p, l, state)
+	switch {
+	case depth > clearValley:
+		return true
+	case depth > slightValley:
+		return f.beatsSkew(p, l, state, valleyEvidence)
+	}
+	return p.isShoulder(l, state) && f.beatsSkew(p, l, state, shoulderEvidence)
 }
 
 // mirrored is the count on the state's far side from the leak, where heavy tails or a stretched blob are as dense.
@@ -123,11 +131,8 @@ func (p *Parameters) isShoulder(l, state int) bool {
 
 // beatsSkew reports whether a leak explains the shots clearly better than a skew of the state in its direction does.
 // The skew is a tail that falls away exponentially from the state: that of a far level whose shots all jump to it.
-func (f *fitter) beatsSkew(p *Parameters, l, state int) bool {
-	const (
-		evidence = 3   // in log-posterior
-		reach    = 0.7 // the skew's mean length, as a share of the distance to the leak
-	)
+func (f *fitter) beatsSkew(p *Parameters, l, state int, evidence float64) bool {
+	const reach = 0.7 // the skew's mean length, as a share of the distance to the leak
 	skewed := p.clone()
 	centre := p.Levels[state].Centre
 	far := iq.Along(centre, reach*maxRate, iq.Sub(p.Levels[l].Centre, centre))

@@ -130,7 +130,7 @@ func (f *fitter) fitPlain(shots [][]iq.Point, channels int, frame *Frame, centre
 	start := initial(placed, channels)
 	if f.total <= tooFewToChoose {
 		start.Levels[0].Rate = 0
-		return f.converge(start, fineTolerance, anyFit)
+		return f.converge(start, coarseTolerance/2, anyFit)
 	}
 	best := f.convergeFromGuess(start, 1)
 	if !best.mostlyInPlace() {

@@ -3,6 +3,10 @@ package mixture
 import (
 	"math"
 	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"qreplay/internal/summary"
 )
 
 func TestTabulatedFunctionsAgreeWithPackageMath(t *testing.T) {
@@ -18,5 +22,11 @@ func TestTabulatedFunctionsAgreeWithPackageMath(t *testing.T) {
 		above, density := normal(x)
 		near(t, "upper tail", above/(math.Erfc(x/math.Sqrt2)/2), 1, tolerance)
 		near(t, "density", density/(math.Exp(-x*x/2)/math.Sqrt(2*math.Pi)), 1, tolerance)
+	}
+}
+
+func TestStudentFactorAgreesWithGonum(t *testing.T) {
+	for _, freedom := range []float64{6, 18, 1000} {
+		near(t, "factor", studentFactor(freedom), distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975)/summary.Z95, 0.001)
 	}
 }

@@ -188,7 +188,11 @@ func bestShare(near []odds, shots float64) (share, gain float64) {
 
 // nameBlobs settles which is the state where the newest leak is about as full. The tails tell, or else the fuller is.
 func (f *fitter) nameBlobs(c candidate) candidate {
-	const rival, leastRate = 1.0 / 3, 0.02
+	const (
+		rival      = 1.0 / 3 // the share of the state's shots from which a leak could be the state
+		leastRate  = 0.02    // from which each reading's tails start
+		leastJumps = 20      // shots in the tails, for them to tell
+	)
 	leak := len(c.Levels) - 1
 	state := c.Levels[leak].Target
 	if c.Start[state][leak] < rival*c.Start[state][state] {
@@ -201,40 +205,34 @@ func (f *fitter) nameBlobs(c candidate) candidate {
 		start[leak], start[state] = start[state], start[leak]
 	}
 	// Both readings get free covariances, or the one that gives the odder blob to the leak would win.
-	merit := func(reading *Parameters) float64 {
+	freed := func(reading *Parameters) candidate {
 		p := reading.clone()
 		p.Unequal = true
 		for l := range p.prepared() {
 			p.Levels[l].Rate = max(p.Levels[l].Rate, leastRate)
 		}
-		return f.convergeFromGuess(p, guessSteps).logPosterior
+		return f.convergeFromGuess(p, guessSteps)
 	}
-	if merit(&swapped) > merit(&c.Parameters) {
+	asFound, asSwapped := freed(&c.Parameters), freed(&swapped)
+	swap, winner := false, &asFound
+	if asSwapped.logPosterior > asFound.logPosterior {
+		swap, winner = true, &asSwapped
+	}
+	if f.jumpsOf(&winner.Parameters, state) < leastJumps {
+		swap = c.Start[state][leak] > c.Start[state][state]
+	}
+	if swap {
 		return f.convergeFromGuess(swapped, guessSteps)
 	}
 	return c
 }
 
-// fitFlexible frees the covariances, and adds blobs wherever they pay for their parameters. They follow a skewed,
-// heavy-tailed or split cloud, and are not leakage.
-func (f *fitter) fitFlexible(physical candidate) Parameters {
-	// The result gives no figure with an interval, so it need not be at the very top.
-	tolerance := max(coarseTolerance, 1e-4*f.total)
-	f.widest = 0
-	p := physical.clone()
-	p.Unequal = true
-	best := f.squarem(p, tolerance, anyFit)
-	penalty := f.schwarzPenalty(3*p.Channels - 1 + p.prepared())
-	for len(best.Levels) < maxLevels {
-		guess := f.likeliestBlob(&best.Parameters, 0, anywhere)
-		if guess == nil {
-			break
+// jumpsOf is the number of shots that are expected to decay from or to a state.
+func (f *fitter) jumpsOf(p *Parameters, state int) (jumps float64) {
+	for l := 1; l < p.prepared(); l++ {
+		if l == state || p.Levels[l].Target == state {
+			jumps -= f.shots[l] * p.Start[l][l] * math.Expm1(-p.Levels[l].Rate)
 		}
-		trial := f.squarem(guess.addedTo(&best.Parameters), tolerance, anyFit)
-		if !(trial.logPosterior > best.logPosterior+penalty) {
-			break
-		}
-		best = trial
 	}
-	return best.Parameters
+	return jumps
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"qreplay/internal/summary"
 )
@@ -34,7 +33,7 @@ func newUncertainty(p *Parameters, shots []float64) *uncertainty {
 		return nil
 	}
 	u := &uncertainty{fitted: *p, base: padded(p, shots)}
-	u.widen = distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975) / summary.Z95 * math.Sqrt(total/freedom)
+	u.widen = studentFactor(freedom) * math.Sqrt(total/freedom)
 
 	d := u.base.compile()
 	scratch := newFitter()
@@ -54,6 +53,18 @@ func newUncertainty(p *Parameters, shots []float64) *uncertainty {
 		change[i] = 0
 	}
 	return u
+}
+
+// studentFactor is how much wider Student's 95% interval is than the normal one, by Fisher's series in 1/freedom.
+// The exact quantile would take as long as a small fit.
+func studentFactor(freedom float64) float64 {
+	const z2 = summary.Z95 * summary.Z95
+	const (
+		first  = (z2 + 1) / 4
+		second = ((5*z2+16)*z2 + 3) / 96
+		third  = (((3*z2+19)*z2+17)*z2 - 15) / 384
+	)
+	return 1 + (first+(second+third/freedom)/freedom)/freedom
 }
 
 // padded lifts each share and rate to half a shot, since at 0 it would seem to be known exactly. That also brings back

@@ -54,26 +54,43 @@ func project(points []iq.Point, direction iq.Point) []float32 {
 // of the shots themselves, which decay and unequal blobs move.
 func tuneDirection(f *frame, placed [][]iq.Point, p Policy) iq.Point {
 	const (
-		alike = 0.99 // the cosine between two starts that would end in the same place
-		lead  = 2.0  // standard errors, by which the second start must win
+		alike          = 0.98 // the cosine between two starts that would end in the same place
+		enoughToSearch = 100  // shots of each state, below which the best of many directions is luck
+		lead           = 6    // misassigned shots, by which the search must win
 	)
 	groundCost, excitedCost := p.costs()
 	t := lineTuner{newTuning(f, placed, []float64{groundCost, excitedCost})}
 	contrast := unit(iq.Sub(f.centres[1], f.centres[0]))
 	best, loss := t.tune(boundary{angle: math.Atan2(contrast[1], contrast[0])})
 
-	// Where a state has several clouds, the line between the fullest may be far from the best. The plain choice,
-	// the line between the means in the shots' own units, is then a second start.
+	// Where a state has several clouds, the line between the fullest may be far from the best. The sign of that is
+	// that the plain choice, the line between the means in the shots' own units, differs from it.
 	restore := f.whiten.Inverse()
-	plain := restore.Transposed(restore.Times(iq.Sub(mean(placed[1]), mean(placed[0]))))
-	if plain = unit(plain); iq.Dot(plain, best.normal()) < alike {
-		offset, _ := Best(project(placed[0], plain), project(placed[1], plain), p)
-		other, otherLoss := t.tune(boundary{math.Atan2(plain[1], plain[0]), offset})
-		if otherLoss < loss-lead*math.Sqrt(loss-otherLoss+1) {
+	plain := unit(restore.Transposed(restore.Times(iq.Sub(mean(placed[1]), mean(placed[0])))))
+	if t.fewest >= enoughToSearch && iq.Dot(plain, best.normal()) < alike {
+		other, otherLoss := t.tune(searchAround(placed, math.Atan2(plain[1], plain[0]), p))
+		if otherLoss < loss-lead {
 			best = other
 		}
 	}
 	return best.normal()
+}
+
+// searchAround tries evenly spaced directions, from a given angle on, and returns the best boundary.
+func searchAround(placed [][]iq.Point, first float64, p Policy) (best boundary) {
+	const directions, plenty = 16, 1000
+	placed = iq.Thinned(placed, plenty)
+	highest := math.Inf(-1)
+	for turn := range directions {
+		trial := boundary{angle: first + 2*math.Pi*float64(turn)/directions}
+		var merit float64
+		trial.offset, merit = Best(project(placed[0], trial.normal()), project(placed[1], trial.normal()), p)
+		if merit > highest {
+			best = trial
+			highest = merit
+		}
+	}
+	return best
 }
 
 func mean(points []iq.Point) iq.Point {
