@@ -45,6 +45,24 @@ func splitPairsAVX2(singles, counts, posterior []Row, pairs []Pair)
 func expSumAVX2(logSum, share *Row, rows []Row)
 
 //go:noescape
+func stepBackwardAVX2(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row)
+
+//go:noescape
+func gatherJumpsAVX2(jumps, values []Row, links []Link)
+
+//go:noescape
+func spreadJumpsAVX2(inflow, leaving []Row, links []Link)
+
+//go:noescape
+func stepForwardAVX2(inflow, next, leaving, tally, values, later, jumps []Row, links []Link)
+
+//go:noescape
+func addCellSumsAVX2(sums, posterior, densities, inputs []Row, outlier *Row)
+
+//go:noescape
+func logarithmAVX2(dst, src []Row)
+
+//go:noescape
 func spreadInt8AVX2(dst []Row, extremes *Extremes, src []byte, stride, size int, l *levels)
 
 //go:noescape
@@ -232,6 +250,90 @@ func expSum(logSum, share *Row, rows []Row) {
 		expSumAVX2(logSum, share, rows)
 	default:
 		expSumPortable(logSum, share, rows)
+	}
+}
+
+//go:noescape
+func stepBackwardAVX512(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row)
+
+func stepBackward(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row) {
+	switch active {
+	case avx512:
+		stepBackwardAVX512(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+	case avx2:
+		stepBackwardAVX2(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+	default:
+		stepBackwardPortable(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+	}
+}
+
+//go:noescape
+func gatherJumpsAVX512(jumps, values []Row, links []Link)
+
+func gatherJumps(jumps, values []Row, links []Link) {
+	switch active {
+	case avx512:
+		gatherJumpsAVX512(jumps, values, links)
+	case avx2:
+		gatherJumpsAVX2(jumps, values, links)
+	default:
+		gatherJumpsPortable(jumps, values, links)
+	}
+}
+
+//go:noescape
+func spreadJumpsAVX512(inflow, leaving []Row, links []Link)
+
+func spreadJumps(inflow, leaving []Row, links []Link) {
+	switch active {
+	case avx512:
+		spreadJumpsAVX512(inflow, leaving, links)
+	case avx2:
+		spreadJumpsAVX2(inflow, leaving, links)
+	default:
+		spreadJumpsPortable(inflow, leaving, links)
+	}
+}
+
+//go:noescape
+func stepForwardAVX512(inflow, next, leaving, tally, values, later, jumps []Row, links []Link)
+
+func stepForward(inflow, next, leaving, tally, values, later, jumps []Row, links []Link) {
+	switch active {
+	case avx512:
+		stepForwardAVX512(inflow, next, leaving, tally, values, later, jumps, links)
+	case avx2:
+		stepForwardAVX2(inflow, next, leaving, tally, values, later, jumps, links)
+	default:
+		stepForwardPortable(inflow, next, leaving, tally, values, later, jumps, links)
+	}
+}
+
+//go:noescape
+func addCellSumsAVX512(sums, posterior, densities, inputs []Row, outlier *Row)
+
+func addCellSums(sums, posterior, densities, inputs []Row, outlier *Row) {
+	switch active {
+	case avx512:
+		addCellSumsAVX512(sums, posterior, densities, inputs, outlier)
+	case avx2:
+		addCellSumsAVX2(sums, posterior, densities, inputs, outlier)
+	default:
+		addCellSumsPortable(sums, posterior, densities, inputs, outlier)
+	}
+}
+
+//go:noescape
+func logarithmAVX512(dst, src []Row)
+
+func logarithm(dst, src []Row) {
+	switch active {
+	case avx512:
+		logarithmAVX512(dst, src)
+	case avx2:
+		logarithmAVX2(dst, src)
+	default:
+		logarithmPortable(dst, src)
 	}
 }
 

@@ -1962,6 +1962,819 @@ GLOBL x3f2aaaab<>(SB), RODATA|NOPTR, $4
 DATA x40000000<>+0(SB)/4, $0x40000000
 GLOBL x40000000<>(SB), RODATA|NOPTR, $4
 
+// func stepBackwardAVX2(values [][32]float32, kept [][32]float32, later [][32]float32, jumps [][32]float32, inputs [][32]float32, densities []byte, links []byte, outlier *[32]float32, logScale *[32]float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·stepBackwardAVX2(SB), NOSPLIT, $256-184
+	MOVQ         inputs_base+96(FP), AX
+	MOVQ         densities_base+120(FP), CX
+	MOVQ         values_base+0(FP), DX
+	VMOVUPS      (AX), Y0
+	VMOVUPS      32(AX), Y1
+	VMOVUPS      128(AX), Y2
+	VMOVUPS      160(AX), Y3
+	VMOVUPS      256(AX), Y4
+	VMOVUPS      288(AX), Y5
+	VMOVUPS      384(AX), Y6
+	VMOVUPS      416(AX), Y7
+	MOVQ         outlier+168(FP), AX
+	VBROADCASTSS 16(CX), Y8
+	VBROADCASTSS 16(CX), Y9
+	VBROADCASTSS (CX), Y10
+	VFMADD231PS  Y0, Y10, Y8
+	VFMADD231PS  Y1, Y10, Y9
+	VBROADCASTSS 4(CX), Y10
+	VFMADD231PS  Y2, Y10, Y8
+	VFMADD231PS  Y3, Y10, Y9
+	VBROADCASTSS 8(CX), Y10
+	VFMADD231PS  Y4, Y10, Y8
+	VFMADD231PS  Y5, Y10, Y9
+	VBROADCASTSS 12(CX), Y10
+	VFMADD231PS  Y6, Y10, Y8
+	VFMADD231PS  Y7, Y10, Y9
+	VMOVUPS      Y8, (AX)
+	VMOVUPS      Y9, 32(AX)
+	ADDQ         $+20, CX
+	MOVQ         values_len+8(FP), AX
+
+loop1:
+	VBROADCASTSS 16(CX), Y10
+	VBROADCASTSS 16(CX), Y11
+	VBROADCASTSS (CX), Y12
+	VFMADD231PS  Y0, Y12, Y10
+	VFMADD231PS  Y1, Y12, Y11
+	VBROADCASTSS 4(CX), Y12
+	VFMADD231PS  Y2, Y12, Y10
+	VFMADD231PS  Y3, Y12, Y11
+	VBROADCASTSS 8(CX), Y12
+	VFMADD231PS  Y4, Y12, Y10
+	VFMADD231PS  Y5, Y12, Y11
+	VBROADCASTSS 12(CX), Y12
+	VFMADD231PS  Y6, Y12, Y10
+	VFMADD231PS  Y7, Y12, Y11
+	VMOVUPS      Y10, (DX)
+	VMOVUPS      Y11, 32(DX)
+	ADDQ         $+20, CX
+	VMAXPS       Y10, Y8, Y8
+	VMAXPS       Y11, Y9, Y9
+	ADDQ         $+128, DX
+	DECQ         AX
+	JNZ          loop1
+	VMOVUPS      Y8, (SP)
+	VMOVUPS      Y9, 32(SP)
+	MOVQ         inputs_base+96(FP), AX
+	MOVQ         densities_base+120(FP), CX
+	MOVQ         values_base+0(FP), DX
+	VMOVUPS      64(AX), Y0
+	VMOVUPS      96(AX), Y1
+	VMOVUPS      192(AX), Y2
+	VMOVUPS      224(AX), Y3
+	VMOVUPS      320(AX), Y4
+	VMOVUPS      352(AX), Y5
+	VMOVUPS      448(AX), Y6
+	VMOVUPS      480(AX), Y7
+	MOVQ         outlier+168(FP), AX
+	VBROADCASTSS 16(CX), Y8
+	VBROADCASTSS 16(CX), Y9
+	VBROADCASTSS (CX), Y10
+	VFMADD231PS  Y0, Y10, Y8
+	VFMADD231PS  Y1, Y10, Y9
+	VBROADCASTSS 4(CX), Y10
+	VFMADD231PS  Y2, Y10, Y8
+	VFMADD231PS  Y3, Y10, Y9
+	VBROADCASTSS 8(CX), Y10
+	VFMADD231PS  Y4, Y10, Y8
+	VFMADD231PS  Y5, Y10, Y9
+	VBROADCASTSS 12(CX), Y10
+	VFMADD231PS  Y6, Y10, Y8
+	VFMADD231PS  Y7, Y10, Y9
+	VMOVUPS      Y8, 64(AX)
+	VMOVUPS      Y9, 96(AX)
+	ADDQ         $+20, CX
+	MOVQ         values_len+8(FP), AX
+
+loop2:
+	VBROADCASTSS 16(CX), Y10
+	VBROADCASTSS 16(CX), Y11
+	VBROADCASTSS (CX), Y12
+	VFMADD231PS  Y0, Y12, Y10
+	VFMADD231PS  Y1, Y12, Y11
+	VBROADCASTSS 4(CX), Y12
+	VFMADD231PS  Y2, Y12, Y10
+	VFMADD231PS  Y3, Y12, Y11
+	VBROADCASTSS 8(CX), Y12
+	VFMADD231PS  Y4, Y12, Y10
+	VFMADD231PS  Y5, Y12, Y11
+	VBROADCASTSS 12(CX), Y12
+	VFMADD231PS  Y6, Y12, Y10
+	VFMADD231PS  Y7, Y12, Y11
+	VMOVUPS      Y10, 64(DX)
+	VMOVUPS      Y11, 96(DX)
+	ADDQ         $+20, CX
+	VMAXPS       Y10, Y8, Y8
+	VMAXPS       Y11, Y9, Y9
+	ADDQ         $+128, DX
+	DECQ         AX
+	JNZ          loop2
+	VMOVUPS      Y8, 64(SP)
+	VMOVUPS      Y9, 96(SP)
+	VBROADCASTSS xc2200000<>+0(SB), Y0
+	VBROADCASTSS x3fb8aa3b<>+0(SB), Y1
+	VBROADCASTSS x3f317218<>+0(SB), Y2
+	VBROADCASTSS x4b40007f<>+0(SB), Y3
+	VBROADCASTSS x3c07d3be<>+0(SB), Y4
+	VBROADCASTSS x3d2b9da5<>+0(SB), Y5
+	VBROADCASTSS x3e2aad38<>+0(SB), Y6
+	VBROADCASTSS x3efffee1<>+0(SB), Y7
+	VBROADCASTSS x3f7ffffb<>+0(SB), Y8
+	VBROADCASTSS x3f800000<>+0(SB), Y9
+	MOVQ         outlier+168(FP), AX
+	VMOVUPS      (AX), Y10
+	VSUBPS       (SP), Y10, Y10
+	VMAXPS       Y0, Y10, Y10
+	VMOVUPS      Y3, Y11
+	VFMADD231PS  Y10, Y1, Y11
+	VSUBPS       Y3, Y11, Y12
+	VFNMADD231PS Y12, Y2, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VMOVUPS      Y4, Y12
+	VFMADD213PS  Y5, Y10, Y12
+	VFMADD213PS  Y6, Y10, Y12
+	VFMADD213PS  Y7, Y10, Y12
+	VFMADD213PS  Y8, Y10, Y12
+	VFMADD213PS  Y9, Y10, Y12
+	VMULPS       Y11, Y12, Y10
+	VMOVUPS      Y10, (AX)
+	VMOVUPS      32(AX), Y10
+	VSUBPS       32(SP), Y10, Y10
+	VMAXPS       Y0, Y10, Y10
+	VMOVUPS      Y3, Y11
+	VFMADD231PS  Y10, Y1, Y11
+	VSUBPS       Y3, Y11, Y12
+	VFNMADD231PS Y12, Y2, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VMOVUPS      Y4, Y12
+	VFMADD213PS  Y5, Y10, Y12
+	VFMADD213PS  Y6, Y10, Y12
+	VFMADD213PS  Y7, Y10, Y12
+	VFMADD213PS  Y8, Y10, Y12
+	VFMADD213PS  Y9, Y10, Y12
+	VMULPS       Y11, Y12, Y10
+	VMOVUPS      Y10, 32(AX)
+	VMOVUPS      64(AX), Y10
+	VSUBPS       64(SP), Y10, Y10
+	VMAXPS       Y0, Y10, Y10
+	VMOVUPS      Y3, Y11
+	VFMADD231PS  Y10, Y1, Y11
+	VSUBPS       Y3, Y11, Y12
+	VFNMADD231PS Y12, Y2, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VMOVUPS      Y4, Y12
+	VFMADD213PS  Y5, Y10, Y12
+	VFMADD213PS  Y6, Y10, Y12
+	VFMADD213PS  Y7, Y10, Y12
+	VFMADD213PS  Y8, Y10, Y12
+	VFMADD213PS  Y9, Y10, Y12
+	VMULPS       Y11, Y12, Y10
+	VMOVUPS      Y10, 64(AX)
+	VMOVUPS      96(AX), Y10
+	VSUBPS       96(SP), Y10, Y10
+	VMAXPS       Y0, Y10, Y10
+	VMOVUPS      Y3, Y11
+	VFMADD231PS  Y10, Y1, Y11
+	VSUBPS       Y3, Y11, Y12
+	VFNMADD231PS Y12, Y2, Y10
+	VPSLLD       $0x17, Y11, Y11
+	VMOVUPS      Y4, Y12
+	VFMADD213PS  Y5, Y10, Y12
+	VFMADD213PS  Y6, Y10, Y12
+	VFMADD213PS  Y7, Y10, Y12
+	VFMADD213PS  Y8, Y10, Y12
+	VFMADD213PS  Y9, Y10, Y12
+	VMULPS       Y11, Y12, Y10
+	VMOVUPS      Y10, 96(AX)
+	MOVQ         values_base+0(FP), CX
+	MOVQ         kept_base+24(FP), DX
+	MOVQ         later_base+48(FP), BX
+	MOVQ         jumps_base+72(FP), SI
+	MOVQ         links_base+144(FP), DI
+	VXORPS       Y10, Y10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         values_len+8(FP), R8
+
+loop3:
+	MOVL         (DI), R9
+	SHLQ         $0x07, R9
+	MOVL         8(DI), R10
+	SHLQ         $0x07, R10
+	VMOVUPS      (CX), Y12
+	VSUBPS       (SP), Y12, Y12
+	VMAXPS       Y0, Y12, Y12
+	VMOVUPS      Y3, Y13
+	VFMADD231PS  Y12, Y1, Y13
+	VSUBPS       Y3, Y13, Y14
+	VFNMADD231PS Y14, Y2, Y12
+	VPSLLD       $0x17, Y13, Y13
+	VMOVUPS      Y4, Y14
+	VFMADD213PS  Y5, Y12, Y14
+	VFMADD213PS  Y6, Y12, Y14
+	VFMADD213PS  Y7, Y12, Y14
+	VFMADD213PS  Y8, Y12, Y14
+	VFMADD213PS  Y9, Y12, Y14
+	VMULPS       Y13, Y14, Y12
+	VADDPS       (AX), Y12, Y12
+	VMOVUPS      Y12, (DX)
+	VMOVUPS      (SI)(R10*1), Y13
+	VBROADCASTSS 4(DI), Y14
+	VFMADD231PS  (BX)(R9*1), Y14, Y13
+	VMULPS       Y12, Y13, Y12
+	VMOVUPS      Y12, (CX)
+	VMAXPS       Y12, Y10, Y10
+	VMOVUPS      32(CX), Y12
+	VSUBPS       32(SP), Y12, Y12
+	VMAXPS       Y0, Y12, Y12
+	VMOVUPS      Y3, Y13
+	VFMADD231PS  Y12, Y1, Y13
+	VSUBPS       Y3, Y13, Y14
+	VFNMADD231PS Y14, Y2, Y12
+	VPSLLD       $0x17, Y13, Y13
+	VMOVUPS      Y4, Y14
+	VFMADD213PS  Y5, Y12, Y14
+	VFMADD213PS  Y6, Y12, Y14
+	VFMADD213PS  Y7, Y12, Y14
+	VFMADD213PS  Y8, Y12, Y14
+	VFMADD213PS  Y9, Y12, Y14
+	VMULPS       Y13, Y14, Y12
+	VADDPS       32(AX), Y12, Y12
+	VMOVUPS      Y12, 32(DX)
+	VMOVUPS      32(SI)(R10*1), Y13
+	VBROADCASTSS 4(DI), Y14
+	VFMADD231PS  32(BX)(R9*1), Y14, Y13
+	VMULPS       Y12, Y13, Y12
+	VMOVUPS      Y12, 32(CX)
+	VMAXPS       Y12, Y11, Y11
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	ADDQ         $+24, DI
+	DECQ         R8
+	JNZ          loop3
+	VMOVUPS      Y10, 128(SP)
+	VMOVUPS      Y11, 160(SP)
+	MOVQ         values_base+0(FP), CX
+	MOVQ         kept_base+24(FP), DX
+	MOVQ         later_base+48(FP), BX
+	MOVQ         jumps_base+72(FP), SI
+	MOVQ         links_base+144(FP), DI
+	VXORPS       Y10, Y10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         values_len+8(FP), R8
+
+loop4:
+	MOVL         (DI), R9
+	SHLQ         $0x07, R9
+	MOVL         8(DI), R10
+	SHLQ         $0x07, R10
+	VMOVUPS      64(CX), Y12
+	VSUBPS       64(SP), Y12, Y12
+	VMAXPS       Y0, Y12, Y12
+	VMOVUPS      Y3, Y13
+	VFMADD231PS  Y12, Y1, Y13
+	VSUBPS       Y3, Y13, Y14
+	VFNMADD231PS Y14, Y2, Y12
+	VPSLLD       $0x17, Y13, Y13
+	VMOVUPS      Y4, Y14
+	VFMADD213PS  Y5, Y12, Y14
+	VFMADD213PS  Y6, Y12, Y14
+	VFMADD213PS  Y7, Y12, Y14
+	VFMADD213PS  Y8, Y12, Y14
+	VFMADD213PS  Y9, Y12, Y14
+	VMULPS       Y13, Y14, Y12
+	VADDPS       64(AX), Y12, Y12
+	VMOVUPS      Y12, 64(DX)
+	VMOVUPS      64(SI)(R10*1), Y13
+	VBROADCASTSS 4(DI), Y14
+	VFMADD231PS  64(BX)(R9*1), Y14, Y13
+	VMULPS       Y12, Y13, Y12
+	VMOVUPS      Y12, 64(CX)
+	VMAXPS       Y12, Y10, Y10
+	VMOVUPS      96(CX), Y12
+	VSUBPS       96(SP), Y12, Y12
+	VMAXPS       Y0, Y12, Y12
+	VMOVUPS      Y3, Y13
+	VFMADD231PS  Y12, Y1, Y13
+	VSUBPS       Y3, Y13, Y14
+	VFNMADD231PS Y14, Y2, Y12
+	VPSLLD       $0x17, Y13, Y13
+	VMOVUPS      Y4, Y14
+	VFMADD213PS  Y5, Y12, Y14
+	VFMADD213PS  Y6, Y12, Y14
+	VFMADD213PS  Y7, Y12, Y14
+	VFMADD213PS  Y8, Y12, Y14
+	VFMADD213PS  Y9, Y12, Y14
+	VMULPS       Y13, Y14, Y12
+	VADDPS       96(AX), Y12, Y12
+	VMOVUPS      Y12, 96(DX)
+	VMOVUPS      96(SI)(R10*1), Y13
+	VBROADCASTSS 4(DI), Y14
+	VFMADD231PS  96(BX)(R9*1), Y14, Y13
+	VMULPS       Y12, Y13, Y12
+	VMOVUPS      Y12, 96(CX)
+	VMAXPS       Y12, Y11, Y11
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	ADDQ         $+24, DI
+	DECQ         R8
+	JNZ          loop4
+	VMOVUPS      Y10, 192(SP)
+	VMOVUPS      Y11, 224(SP)
+	MOVQ         logScale+176(FP), AX
+	VMOVUPS      128(SP), Y0
+	VPSRLD       $0x17, Y0, Y0
+	VMOVUPS      (SP), Y1
+	VBROADCASTSS x0000007f<>+0(SB), Y2
+	VPSUBD       Y2, Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VBROADCASTSS x3f317218<>+0(SB), Y3
+	VFMADD231PS  Y2, Y3, Y1
+	VADDPS       (AX), Y1, Y1
+	VMOVUPS      Y1, (AX)
+	VBROADCASTSS x000000fe<>+0(SB), Y1
+	VPSUBD       Y0, Y1, Y0
+	VPSLLD       $0x17, Y0, Y0
+	VMOVUPS      160(SP), Y1
+	VPSRLD       $0x17, Y1, Y1
+	VMOVUPS      32(SP), Y2
+	VBROADCASTSS x0000007f<>+0(SB), Y3
+	VPSUBD       Y3, Y1, Y3
+	VCVTDQ2PS    Y3, Y3
+	VBROADCASTSS x3f317218<>+0(SB), Y4
+	VFMADD231PS  Y3, Y4, Y2
+	VADDPS       32(AX), Y2, Y2
+	VMOVUPS      Y2, 32(AX)
+	VBROADCASTSS x000000fe<>+0(SB), Y2
+	VPSUBD       Y1, Y2, Y1
+	VPSLLD       $0x17, Y1, Y1
+	VMOVUPS      192(SP), Y2
+	VPSRLD       $0x17, Y2, Y2
+	VMOVUPS      64(SP), Y3
+	VBROADCASTSS x0000007f<>+0(SB), Y4
+	VPSUBD       Y4, Y2, Y4
+	VCVTDQ2PS    Y4, Y4
+	VBROADCASTSS x3f317218<>+0(SB), Y5
+	VFMADD231PS  Y4, Y5, Y3
+	VADDPS       64(AX), Y3, Y3
+	VMOVUPS      Y3, 64(AX)
+	VBROADCASTSS x000000fe<>+0(SB), Y3
+	VPSUBD       Y2, Y3, Y2
+	VPSLLD       $0x17, Y2, Y2
+	VMOVUPS      224(SP), Y3
+	VPSRLD       $0x17, Y3, Y3
+	VMOVUPS      96(SP), Y4
+	VBROADCASTSS x0000007f<>+0(SB), Y5
+	VPSUBD       Y5, Y3, Y5
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS x3f317218<>+0(SB), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	VADDPS       96(AX), Y4, Y4
+	VMOVUPS      Y4, 96(AX)
+	VBROADCASTSS x000000fe<>+0(SB), Y4
+	VPSUBD       Y3, Y4, Y3
+	VPSLLD       $0x17, Y3, Y3
+	MOVQ         values_base+0(FP), AX
+	VBROADCASTSS x26901d7d<>+0(SB), Y4
+	MOVQ         values_len+8(FP), CX
+
+loop5:
+	VMULPS  (AX), Y0, Y5
+	VMAXPS  Y4, Y5, Y5
+	VMOVUPS Y5, (AX)
+	VMULPS  32(AX), Y1, Y5
+	VMAXPS  Y4, Y5, Y5
+	VMOVUPS Y5, 32(AX)
+	VMULPS  64(AX), Y2, Y5
+	VMAXPS  Y4, Y5, Y5
+	VMOVUPS Y5, 64(AX)
+	VMULPS  96(AX), Y3, Y5
+	VMAXPS  Y4, Y5, Y5
+	VMOVUPS Y5, 96(AX)
+	ADDQ    $+128, AX
+	DECQ    CX
+	JNZ     loop5
+	VZEROUPPER
+	RET
+
+DATA x0000007f<>+0(SB)/4, $0x0000007f
+GLOBL x0000007f<>(SB), RODATA|NOPTR, $4
+
+DATA x000000fe<>+0(SB)/4, $0x000000fe
+GLOBL x000000fe<>(SB), RODATA|NOPTR, $4
+
+DATA x26901d7d<>+0(SB)/4, $0x26901d7d
+GLOBL x26901d7d<>(SB), RODATA|NOPTR, $4
+
+// func gatherJumpsAVX2(jumps [][32]float32, values [][32]float32, links []byte)
+// Requires: AVX
+TEXT ·gatherJumpsAVX2(SB), NOSPLIT, $0-72
+	MOVQ   jumps_base+0(FP), AX
+	VXORPS Y0, Y0, Y0
+	MOVQ   jumps_len+8(FP), CX
+	CMPQ   CX, $+1
+	JL     done2
+
+loop1:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, 32(AX)
+	VMOVUPS Y0, 64(AX)
+	VMOVUPS Y0, 96(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop1
+
+done2:
+	MOVQ jumps_base+0(FP), AX
+	MOVQ values_base+24(FP), CX
+	MOVQ links_base+48(FP), DX
+	MOVQ links_len+56(FP), BX
+	CMPQ BX, $+1
+	JL   done4
+
+loop3:
+	MOVL         16(DX), SI
+	SHLQ         $0x07, SI
+	VBROADCASTSS 20(DX), Y0
+	VMULPS       (CX), Y0, Y1
+	VADDPS       (AX)(SI*1), Y1, Y1
+	VMOVUPS      Y1, (AX)(SI*1)
+	VMULPS       32(CX), Y0, Y1
+	VADDPS       32(AX)(SI*1), Y1, Y1
+	VMOVUPS      Y1, 32(AX)(SI*1)
+	VMULPS       64(CX), Y0, Y1
+	VADDPS       64(AX)(SI*1), Y1, Y1
+	VMOVUPS      Y1, 64(AX)(SI*1)
+	VMULPS       96(CX), Y0, Y0
+	VADDPS       96(AX)(SI*1), Y0, Y0
+	VMOVUPS      Y0, 96(AX)(SI*1)
+	ADDQ         $+128, CX
+	ADDQ         $+24, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop3
+
+done4:
+	VZEROUPPER
+	RET
+
+// func spreadJumpsAVX2(inflow [][32]float32, leaving [][32]float32, links []byte)
+// Requires: AVX
+TEXT ·spreadJumpsAVX2(SB), NOSPLIT, $0-72
+	MOVQ inflow_base+0(FP), AX
+	MOVQ leaving_base+24(FP), CX
+	MOVQ links_base+48(FP), DX
+	MOVQ links_len+56(FP), BX
+	CMPQ BX, $+1
+	JL   done2
+
+loop1:
+	MOVL         16(DX), SI
+	SHLQ         $0x07, SI
+	VBROADCASTSS 20(DX), Y0
+	VMULPS       (CX)(SI*1), Y0, Y1
+	VMOVUPS      Y1, (AX)
+	VMULPS       32(CX)(SI*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)
+	VMULPS       64(CX)(SI*1), Y0, Y1
+	VMOVUPS      Y1, 64(AX)
+	VMULPS       96(CX)(SI*1), Y0, Y0
+	VMOVUPS      Y0, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+24, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func stepForwardAVX2(inflow [][32]float32, next [][32]float32, leaving [][32]float32, tally [][32]float32, values [][32]float32, later [][32]float32, jumps [][32]float32, links []byte)
+// Requires: AVX, FMA3
+TEXT ·stepForwardAVX2(SB), NOSPLIT, $0-192
+	MOVQ   next_base+24(FP), AX
+	VXORPS Y0, Y0, Y0
+	MOVQ   next_len+32(FP), CX
+	CMPQ   CX, $+1
+	JL     done2
+
+loop1:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, 32(AX)
+	VMOVUPS Y0, 64(AX)
+	VMOVUPS Y0, 96(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop1
+
+done2:
+	MOVQ   leaving_base+48(FP), AX
+	VXORPS Y0, Y0, Y0
+	MOVQ   leaving_len+56(FP), CX
+	CMPQ   CX, $+1
+	JL     done4
+
+loop3:
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y0, 32(AX)
+	VMOVUPS Y0, 64(AX)
+	VMOVUPS Y0, 96(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop3
+
+done4:
+	MOVQ         inflow_base+0(FP), AX
+	MOVQ         next_base+24(FP), CX
+	MOVQ         leaving_base+48(FP), DX
+	MOVQ         tally_base+72(FP), BX
+	MOVQ         values_base+96(FP), SI
+	MOVQ         later_base+120(FP), DI
+	MOVQ         jumps_base+144(FP), R8
+	MOVQ         links_base+168(FP), R9
+	VBROADCASTSS x2b8cbccc<>+0(SB), Y0
+	MOVQ         links_len+176(FP), R10
+
+loop5:
+	MOVL         (R9), R11
+	SHLQ         $0x07, R11
+	MOVL         8(R9), R12
+	SHLQ         $0x07, R12
+	MOVL         12(R9), R13
+	SHLQ         $0x07, R13
+	VBROADCASTSS 4(R9), Y1
+	VMOVUPS      (AX), Y2
+	VMULPS       (SI), Y2, Y2
+	VMAXPS       Y0, Y2, Y2
+	VMOVUPS      Y2, (AX)
+	VADDPS       (BX)(R13*1), Y2, Y3
+	VMOVUPS      Y3, (BX)(R13*1)
+	VMOVUPS      (R8)(R12*1), Y3
+	VBROADCASTSS 4(R9), Y4
+	VFMADD231PS  (DI)(R11*1), Y4, Y3
+	VDIVPS       Y3, Y2, Y2
+	VMULPS       Y1, Y2, Y3
+	VADDPS       (CX)(R11*1), Y3, Y3
+	VMOVUPS      Y3, (CX)(R11*1)
+	VADDPS       (DX)(R12*1), Y2, Y2
+	VMOVUPS      Y2, (DX)(R12*1)
+	VMOVUPS      32(AX), Y2
+	VMULPS       32(SI), Y2, Y2
+	VMAXPS       Y0, Y2, Y2
+	VMOVUPS      Y2, 32(AX)
+	VADDPS       32(BX)(R13*1), Y2, Y3
+	VMOVUPS      Y3, 32(BX)(R13*1)
+	VMOVUPS      32(R8)(R12*1), Y3
+	VBROADCASTSS 4(R9), Y4
+	VFMADD231PS  32(DI)(R11*1), Y4, Y3
+	VDIVPS       Y3, Y2, Y2
+	VMULPS       Y1, Y2, Y3
+	VADDPS       32(CX)(R11*1), Y3, Y3
+	VMOVUPS      Y3, 32(CX)(R11*1)
+	VADDPS       32(DX)(R12*1), Y2, Y2
+	VMOVUPS      Y2, 32(DX)(R12*1)
+	VMOVUPS      64(AX), Y2
+	VMULPS       64(SI), Y2, Y2
+	VMAXPS       Y0, Y2, Y2
+	VMOVUPS      Y2, 64(AX)
+	VADDPS       64(BX)(R13*1), Y2, Y3
+	VMOVUPS      Y3, 64(BX)(R13*1)
+	VMOVUPS      64(R8)(R12*1), Y3
+	VBROADCASTSS 4(R9), Y4
+	VFMADD231PS  64(DI)(R11*1), Y4, Y3
+	VDIVPS       Y3, Y2, Y2
+	VMULPS       Y1, Y2, Y3
+	VADDPS       64(CX)(R11*1), Y3, Y3
+	VMOVUPS      Y3, 64(CX)(R11*1)
+	VADDPS       64(DX)(R12*1), Y2, Y2
+	VMOVUPS      Y2, 64(DX)(R12*1)
+	VMOVUPS      96(AX), Y2
+	VMULPS       96(SI), Y2, Y2
+	VMAXPS       Y0, Y2, Y2
+	VMOVUPS      Y2, 96(AX)
+	VADDPS       96(BX)(R13*1), Y2, Y3
+	VMOVUPS      Y3, 96(BX)(R13*1)
+	VMOVUPS      96(R8)(R12*1), Y3
+	VBROADCASTSS 4(R9), Y4
+	VFMADD231PS  96(DI)(R11*1), Y4, Y3
+	VDIVPS       Y3, Y2, Y2
+	VMULPS       Y1, Y2, Y1
+	VADDPS       96(CX)(R11*1), Y1, Y1
+	VMOVUPS      Y1, 96(CX)(R11*1)
+	VADDPS       96(DX)(R12*1), Y2, Y1
+	VMOVUPS      Y1, 96(DX)(R12*1)
+	ADDQ         $+128, AX
+	ADDQ         $+128, SI
+	ADDQ         $+24, R9
+	DECQ         R10
+	JNZ          loop5
+	VZEROUPPER
+	RET
+
+DATA x2b8cbccc<>+0(SB)/4, $0x2b8cbccc
+GLOBL x2b8cbccc<>(SB), RODATA|NOPTR, $4
+
+// func addCellSumsAVX2(sums [][32]float32, posterior [][32]float32, densities [][32]float32, inputs [][32]float32, outlier *[32]float32)
+// Requires: AVX
+TEXT ·addCellSumsAVX2(SB), NOSPLIT, $0-104
+	MOVQ         sums_base+0(FP), AX
+	MOVQ         posterior_base+24(FP), CX
+	MOVQ         densities_base+48(FP), DX
+	MOVQ         inputs_base+72(FP), BX
+	MOVQ         outlier+96(FP), SI
+	VBROADCASTSS x3f800000<>+0(SB), Y0
+	MOVQ         posterior_len+32(FP), DI
+
+loop1:
+	VMOVUPS (SI), Y1
+	VDIVPS  (DX), Y1, Y1
+	VSUBPS  Y1, Y0, Y1
+	VMULPS  (CX), Y1, Y1
+	VADDPS  (AX), Y1, Y2
+	VMOVUPS Y2, (AX)
+	VMULPS  (BX), Y1, Y2
+	VADDPS  128(AX), Y2, Y2
+	VMOVUPS Y2, 128(AX)
+	VMULPS  128(BX), Y1, Y1
+	VADDPS  256(AX), Y1, Y1
+	VMOVUPS Y1, 256(AX)
+	VMOVUPS 32(SI), Y1
+	VDIVPS  32(DX), Y1, Y1
+	VSUBPS  Y1, Y0, Y1
+	VMULPS  32(CX), Y1, Y1
+	VADDPS  32(AX), Y1, Y2
+	VMOVUPS Y2, 32(AX)
+	VMULPS  32(BX), Y1, Y2
+	VADDPS  160(AX), Y2, Y2
+	VMOVUPS Y2, 160(AX)
+	VMULPS  160(BX), Y1, Y1
+	VADDPS  288(AX), Y1, Y1
+	VMOVUPS Y1, 288(AX)
+	VMOVUPS 64(SI), Y1
+	VDIVPS  64(DX), Y1, Y1
+	VSUBPS  Y1, Y0, Y1
+	VMULPS  64(CX), Y1, Y1
+	VADDPS  64(AX), Y1, Y2
+	VMOVUPS Y2, 64(AX)
+	VMULPS  64(BX), Y1, Y2
+	VADDPS  192(AX), Y2, Y2
+	VMOVUPS Y2, 192(AX)
+	VMULPS  192(BX), Y1, Y1
+	VADDPS  320(AX), Y1, Y1
+	VMOVUPS Y1, 320(AX)
+	VMOVUPS 96(SI), Y1
+	VDIVPS  96(DX), Y1, Y1
+	VSUBPS  Y1, Y0, Y1
+	VMULPS  96(CX), Y1, Y1
+	VADDPS  96(AX), Y1, Y2
+	VMOVUPS Y2, 96(AX)
+	VMULPS  96(BX), Y1, Y2
+	VADDPS  224(AX), Y2, Y2
+	VMOVUPS Y2, 224(AX)
+	VMULPS  224(BX), Y1, Y1
+	VADDPS  352(AX), Y1, Y1
+	VMOVUPS Y1, 352(AX)
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	ADDQ    $+384, AX
+	DECQ    DI
+	JNZ     loop1
+	VZEROUPPER
+	RET
+
+// func logarithmAVX2(dst [][32]float32, src [][32]float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logarithmAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	CMPQ DX, $+1
+	JL   done2
+
+loop1:
+	VMOVUPS      (CX), Y0
+	VBROADCASTSS x3f3504f3<>+0(SB), Y1
+	VPSUBD       Y1, Y0, Y1
+	VPSRAD       $0x17, Y1, Y1
+	VPSLLD       $0x17, Y1, Y2
+	VPSUBD       Y2, Y0, Y0
+	VBROADCASTSS x3f800000<>+0(SB), Y2
+	VADDPS       Y2, Y0, Y3
+	VSUBPS       Y2, Y0, Y0
+	VDIVPS       Y3, Y0, Y0
+	VBROADCASTSS x3e638e39<>+0(SB), Y2
+	VBROADCASTSS x3e924925<>+0(SB), Y3
+	VBROADCASTSS x3ecccccd<>+0(SB), Y4
+	VBROADCASTSS x3f2aaaab<>+0(SB), Y5
+	VBROADCASTSS x40000000<>+0(SB), Y6
+	VMULPS       Y0, Y0, Y7
+	VMOVUPS      Y2, Y2
+	VFMADD213PS  Y3, Y7, Y2
+	VFMADD213PS  Y4, Y7, Y2
+	VFMADD213PS  Y5, Y7, Y2
+	VFMADD213PS  Y6, Y7, Y2
+	VMULPS       Y0, Y2, Y0
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS x3f317218<>+0(SB), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      32(CX), Y0
+	VBROADCASTSS x3f3504f3<>+0(SB), Y1
+	VPSUBD       Y1, Y0, Y1
+	VPSRAD       $0x17, Y1, Y1
+	VPSLLD       $0x17, Y1, Y2
+	VPSUBD       Y2, Y0, Y0
+	VBROADCASTSS x3f800000<>+0(SB), Y2
+	VADDPS       Y2, Y0, Y3
+	VSUBPS       Y2, Y0, Y0
+	VDIVPS       Y3, Y0, Y0
+	VBROADCASTSS x3e638e39<>+0(SB), Y2
+	VBROADCASTSS x3e924925<>+0(SB), Y3
+	VBROADCASTSS x3ecccccd<>+0(SB), Y4
+	VBROADCASTSS x3f2aaaab<>+0(SB), Y5
+	VBROADCASTSS x40000000<>+0(SB), Y6
+	VMULPS       Y0, Y0, Y7
+	VMOVUPS      Y2, Y2
+	VFMADD213PS  Y3, Y7, Y2
+	VFMADD213PS  Y4, Y7, Y2
+	VFMADD213PS  Y5, Y7, Y2
+	VFMADD213PS  Y6, Y7, Y2
+	VMULPS       Y0, Y2, Y0
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS x3f317218<>+0(SB), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      64(CX), Y0
+	VBROADCASTSS x3f3504f3<>+0(SB), Y1
+	VPSUBD       Y1, Y0, Y1
+	VPSRAD       $0x17, Y1, Y1
+	VPSLLD       $0x17, Y1, Y2
+	VPSUBD       Y2, Y0, Y0
+	VBROADCASTSS x3f800000<>+0(SB), Y2
+	VADDPS       Y2, Y0, Y3
+	VSUBPS       Y2, Y0, Y0
+	VDIVPS       Y3, Y0, Y0
+	VBROADCASTSS x3e638e39<>+0(SB), Y2
+	VBROADCASTSS x3e924925<>+0(SB), Y3
+	VBROADCASTSS x3ecccccd<>+0(SB), Y4
+	VBROADCASTSS x3f2aaaab<>+0(SB), Y5
+	VBROADCASTSS x40000000<>+0(SB), Y6
+	VMULPS       Y0, Y0, Y7
+	VMOVUPS      Y2, Y2
+	VFMADD213PS  Y3, Y7, Y2
+	VFMADD213PS  Y4, Y7, Y2
+	VFMADD213PS  Y5, Y7, Y2
+	VFMADD213PS  Y6, Y7, Y2
+	VMULPS       Y0, Y2, Y0
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS x3f317218<>+0(SB), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, 64(AX)
+	VMOVUPS      96(CX), Y0
+	VBROADCASTSS x3f3504f3<>+0(SB), Y1
+	VPSUBD       Y1, Y0, Y1
+	VPSRAD       $0x17, Y1, Y1
+	VPSLLD       $0x17, Y1, Y2
+	VPSUBD       Y2, Y0, Y0
+	VBROADCASTSS x3f800000<>+0(SB), Y2
+	VADDPS       Y2, Y0, Y3
+	VSUBPS       Y2, Y0, Y0
+	VDIVPS       Y3, Y0, Y0
+	VBROADCASTSS x3e638e39<>+0(SB), Y2
+	VBROADCASTSS x3e924925<>+0(SB), Y3
+	VBROADCASTSS x3ecccccd<>+0(SB), Y4
+	VBROADCASTSS x3f2aaaab<>+0(SB), Y5
+	VBROADCASTSS x40000000<>+0(SB), Y6
+	VMULPS       Y0, Y0, Y7
+	VMOVUPS      Y2, Y2
+	VFMADD213PS  Y3, Y7, Y2
+	VFMADD213PS  Y4, Y7, Y2
+	VFMADD213PS  Y5, Y7, Y2
+	VFMADD213PS  Y6, Y7, Y2
+	VMULPS       Y0, Y2, Y0
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS x3f317218<>+0(SB), Y2
+	VFMADD231PS  Y1, Y2, Y0
+	VMOVUPS      Y0, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	SUBQ         $+1, DX
+	CMPQ         DX, $+1
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func spreadInt8AVX2(dst [][32]float32, extremes *byte, src []byte, stride int, size int, l *byte)
 // Requires: AVX, AVX2, CMOV
 TEXT ·spreadInt8AVX2(SB), NOSPLIT, $0-80
@@ -4513,6 +5326,498 @@ done6:
 	VADDPS       64(SP), Z0, Z0
 	MOVQ         logSum+0(FP), AX
 	VMOVUPS      Z0, 64(AX)
+	VZEROUPPER
+	RET
+
+// func stepBackwardAVX512(values [][32]float32, kept [][32]float32, later [][32]float32, jumps [][32]float32, inputs [][32]float32, densities []byte, links []byte, outlier *[32]float32, logScale *[32]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stepBackwardAVX512(SB), NOSPLIT, $256-184
+	MOVQ         inputs_base+96(FP), AX
+	MOVQ         densities_base+120(FP), CX
+	MOVQ         values_base+0(FP), DX
+	VMOVUPS      (AX), Z0
+	VMOVUPS      64(AX), Z1
+	VMOVUPS      128(AX), Z2
+	VMOVUPS      192(AX), Z3
+	VMOVUPS      256(AX), Z4
+	VMOVUPS      320(AX), Z5
+	VMOVUPS      384(AX), Z6
+	VMOVUPS      448(AX), Z7
+	MOVQ         outlier+168(FP), AX
+	VBROADCASTSS 16(CX), Z8
+	VBROADCASTSS 16(CX), Z9
+	VBROADCASTSS (CX), Z10
+	VFMADD231PS  Z0, Z10, Z8
+	VFMADD231PS  Z1, Z10, Z9
+	VBROADCASTSS 4(CX), Z10
+	VFMADD231PS  Z2, Z10, Z8
+	VFMADD231PS  Z3, Z10, Z9
+	VBROADCASTSS 8(CX), Z10
+	VFMADD231PS  Z4, Z10, Z8
+	VFMADD231PS  Z5, Z10, Z9
+	VBROADCASTSS 12(CX), Z10
+	VFMADD231PS  Z6, Z10, Z8
+	VFMADD231PS  Z7, Z10, Z9
+	VMOVUPS      Z8, (AX)
+	VMOVUPS      Z9, 64(AX)
+	ADDQ         $+20, CX
+	MOVQ         values_len+8(FP), AX
+
+loop1:
+	VBROADCASTSS 16(CX), Z10
+	VBROADCASTSS 16(CX), Z11
+	VBROADCASTSS (CX), Z12
+	VFMADD231PS  Z0, Z12, Z10
+	VFMADD231PS  Z1, Z12, Z11
+	VBROADCASTSS 4(CX), Z12
+	VFMADD231PS  Z2, Z12, Z10
+	VFMADD231PS  Z3, Z12, Z11
+	VBROADCASTSS 8(CX), Z12
+	VFMADD231PS  Z4, Z12, Z10
+	VFMADD231PS  Z5, Z12, Z11
+	VBROADCASTSS 12(CX), Z12
+	VFMADD231PS  Z6, Z12, Z10
+	VFMADD231PS  Z7, Z12, Z11
+	VMOVUPS      Z10, (DX)
+	VMOVUPS      Z11, 64(DX)
+	ADDQ         $+20, CX
+	VMAXPS       Z10, Z8, Z8
+	VMAXPS       Z11, Z9, Z9
+	ADDQ         $+128, DX
+	DECQ         AX
+	JNZ          loop1
+	VMOVUPS      Z8, (SP)
+	VMOVUPS      Z9, 64(SP)
+	VBROADCASTSS xc2200000<>+0(SB), Z0
+	VBROADCASTSS x3fb8aa3b<>+0(SB), Z1
+	VBROADCASTSS x3f317218<>+0(SB), Z2
+	VBROADCASTSS x4b40007f<>+0(SB), Z3
+	VBROADCASTSS x3c07d3be<>+0(SB), Z4
+	VBROADCASTSS x3d2b9da5<>+0(SB), Z5
+	VBROADCASTSS x3e2aad38<>+0(SB), Z6
+	VBROADCASTSS x3efffee1<>+0(SB), Z7
+	VBROADCASTSS x3f7ffffb<>+0(SB), Z8
+	VBROADCASTSS x3f800000<>+0(SB), Z9
+	MOVQ         outlier+168(FP), AX
+	VMOVUPS      (AX), Z10
+	VSUBPS       (SP), Z10, Z10
+	VMAXPS       Z0, Z10, Z10
+	VMOVUPS      Z3, Z11
+	VFMADD231PS  Z10, Z1, Z11
+	VSUBPS       Z3, Z11, Z12
+	VFNMADD231PS Z12, Z2, Z10
+	VPSLLD       $0x17, Z11, Z11
+	VMOVUPS      Z4, Z12
+	VFMADD213PS  Z5, Z10, Z12
+	VFMADD213PS  Z6, Z10, Z12
+	VFMADD213PS  Z7, Z10, Z12
+	VFMADD213PS  Z8, Z10, Z12
+	VFMADD213PS  Z9, Z10, Z12
+	VMULPS       Z11, Z12, Z10
+	VMOVUPS      Z10, (AX)
+	VMOVUPS      64(AX), Z10
+	VSUBPS       64(SP), Z10, Z10
+	VMAXPS       Z0, Z10, Z10
+	VMOVUPS      Z3, Z11
+	VFMADD231PS  Z10, Z1, Z11
+	VSUBPS       Z3, Z11, Z12
+	VFNMADD231PS Z12, Z2, Z10
+	VPSLLD       $0x17, Z11, Z11
+	VMOVUPS      Z4, Z12
+	VFMADD213PS  Z5, Z10, Z12
+	VFMADD213PS  Z6, Z10, Z12
+	VFMADD213PS  Z7, Z10, Z12
+	VFMADD213PS  Z8, Z10, Z12
+	VFMADD213PS  Z9, Z10, Z12
+	VMULPS       Z11, Z12, Z10
+	VMOVUPS      Z10, 64(AX)
+	MOVQ         values_base+0(FP), CX
+	MOVQ         kept_base+24(FP), DX
+	MOVQ         later_base+48(FP), BX
+	MOVQ         jumps_base+72(FP), SI
+	MOVQ         links_base+144(FP), DI
+	VXORPS       Z10, Z10, Z10
+	VXORPS       Z11, Z11, Z11
+	MOVQ         values_len+8(FP), R8
+
+loop2:
+	MOVL         (DI), R9
+	SHLQ         $0x07, R9
+	MOVL         8(DI), R10
+	SHLQ         $0x07, R10
+	VMOVUPS      (CX), Z12
+	VSUBPS       (SP), Z12, Z12
+	VMAXPS       Z0, Z12, Z12
+	VMOVUPS      Z3, Z13
+	VFMADD231PS  Z12, Z1, Z13
+	VSUBPS       Z3, Z13, Z14
+	VFNMADD231PS Z14, Z2, Z12
+	VPSLLD       $0x17, Z13, Z13
+	VMOVUPS      Z4, Z14
+	VFMADD213PS  Z5, Z12, Z14
+	VFMADD213PS  Z6, Z12, Z14
+	VFMADD213PS  Z7, Z12, Z14
+	VFMADD213PS  Z8, Z12, Z14
+	VFMADD213PS  Z9, Z12, Z14
+	VMULPS       Z13, Z14, Z12
+	VADDPS       (AX), Z12, Z12
+	VMOVUPS      Z12, (DX)
+	VMOVUPS      (SI)(R10*1), Z13
+	VBROADCASTSS 4(DI), Z14
+	VFMADD231PS  (BX)(R9*1), Z14, Z13
+	VMULPS       Z12, Z13, Z12
+	VMOVUPS      Z12, (CX)
+	VMAXPS       Z12, Z10, Z10
+	VMOVUPS      64(CX), Z12
+	VSUBPS       64(SP), Z12, Z12
+	VMAXPS       Z0, Z12, Z12
+	VMOVUPS      Z3, Z13
+	VFMADD231PS  Z12, Z1, Z13
+	VSUBPS       Z3, Z13, Z14
+	VFNMADD231PS Z14, Z2, Z12
+	VPSLLD       $0x17, Z13, Z13
+	VMOVUPS      Z4, Z14
+	VFMADD213PS  Z5, Z12, Z14
+	VFMADD213PS  Z6, Z12, Z14
+	VFMADD213PS  Z7, Z12, Z14
+	VFMADD213PS  Z8, Z12, Z14
+	VFMADD213PS  Z9, Z12, Z14
+	VMULPS       Z13, Z14, Z12
+	VADDPS       64(AX), Z12, Z12
+	VMOVUPS      Z12, 64(DX)
+	VMOVUPS      64(SI)(R10*1), Z13
+	VBROADCASTSS 4(DI), Z14
+	VFMADD231PS  64(BX)(R9*1), Z14, Z13
+	VMULPS       Z12, Z13, Z12
+	VMOVUPS      Z12, 64(CX)
+	VMAXPS       Z12, Z11, Z11
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	ADDQ         $+24, DI
+	DECQ         R8
+	JNZ          loop2
+	VMOVUPS      Z10, 128(SP)
+	VMOVUPS      Z11, 192(SP)
+	MOVQ         logScale+176(FP), AX
+	VMOVUPS      128(SP), Z0
+	VPSRLD       $0x17, Z0, Z0
+	VMOVUPS      (SP), Z1
+	VBROADCASTSS x0000007f<>+0(SB), Z2
+	VPSUBD       Z2, Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VBROADCASTSS x3f317218<>+0(SB), Z3
+	VFMADD231PS  Z2, Z3, Z1
+	VADDPS       (AX), Z1, Z1
+	VMOVUPS      Z1, (AX)
+	VBROADCASTSS x000000fe<>+0(SB), Z1
+	VPSUBD       Z0, Z1, Z0
+	VPSLLD       $0x17, Z0, Z0
+	VMOVUPS      192(SP), Z1
+	VPSRLD       $0x17, Z1, Z1
+	VMOVUPS      64(SP), Z2
+	VBROADCASTSS x0000007f<>+0(SB), Z3
+	VPSUBD       Z3, Z1, Z3
+	VCVTDQ2PS    Z3, Z3
+	VBROADCASTSS x3f317218<>+0(SB), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	VADDPS       64(AX), Z2, Z2
+	VMOVUPS      Z2, 64(AX)
+	VBROADCASTSS x000000fe<>+0(SB), Z2
+	VPSUBD       Z1, Z2, Z1
+	VPSLLD       $0x17, Z1, Z1
+	MOVQ         values_base+0(FP), AX
+	VBROADCASTSS x26901d7d<>+0(SB), Z2
+	MOVQ         values_len+8(FP), CX
+
+loop3:
+	VMULPS  (AX), Z0, Z3
+	VMAXPS  Z2, Z3, Z3
+	VMOVUPS Z3, (AX)
+	VMULPS  64(AX), Z1, Z3
+	VMAXPS  Z2, Z3, Z3
+	VMOVUPS Z3, 64(AX)
+	ADDQ    $+128, AX
+	DECQ    CX
+	JNZ     loop3
+	VZEROUPPER
+	RET
+
+// func gatherJumpsAVX512(jumps [][32]float32, values [][32]float32, links []byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gatherJumpsAVX512(SB), NOSPLIT, $0-72
+	MOVQ   jumps_base+0(FP), AX
+	VXORPS Z0, Z0, Z0
+	MOVQ   jumps_len+8(FP), CX
+	CMPQ   CX, $+1
+	JL     done2
+
+loop1:
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z0, 64(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop1
+
+done2:
+	MOVQ jumps_base+0(FP), AX
+	MOVQ values_base+24(FP), CX
+	MOVQ links_base+48(FP), DX
+	MOVQ links_len+56(FP), BX
+	CMPQ BX, $+1
+	JL   done4
+
+loop3:
+	MOVL         16(DX), SI
+	SHLQ         $0x07, SI
+	VBROADCASTSS 20(DX), Z0
+	VMULPS       (CX), Z0, Z1
+	VADDPS       (AX)(SI*1), Z1, Z1
+	VMOVUPS      Z1, (AX)(SI*1)
+	VMULPS       64(CX), Z0, Z0
+	VADDPS       64(AX)(SI*1), Z0, Z0
+	VMOVUPS      Z0, 64(AX)(SI*1)
+	ADDQ         $+128, CX
+	ADDQ         $+24, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop3
+
+done4:
+	VZEROUPPER
+	RET
+
+// func spreadJumpsAVX512(inflow [][32]float32, leaving [][32]float32, links []byte)
+// Requires: AVX, AVX512F
+TEXT ·spreadJumpsAVX512(SB), NOSPLIT, $0-72
+	MOVQ inflow_base+0(FP), AX
+	MOVQ leaving_base+24(FP), CX
+	MOVQ links_base+48(FP), DX
+	MOVQ links_len+56(FP), BX
+	CMPQ BX, $+1
+	JL   done2
+
+loop1:
+	MOVL         16(DX), SI
+	SHLQ         $0x07, SI
+	VBROADCASTSS 20(DX), Z0
+	VMULPS       (CX)(SI*1), Z0, Z1
+	VMOVUPS      Z1, (AX)
+	VMULPS       64(CX)(SI*1), Z0, Z0
+	VMOVUPS      Z0, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+24, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func stepForwardAVX512(inflow [][32]float32, next [][32]float32, leaving [][32]float32, tally [][32]float32, values [][32]float32, later [][32]float32, jumps [][32]float32, links []byte)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stepForwardAVX512(SB), NOSPLIT, $0-192
+	MOVQ   next_base+24(FP), AX
+	VXORPS Z0, Z0, Z0
+	MOVQ   next_len+32(FP), CX
+	CMPQ   CX, $+1
+	JL     done2
+
+loop1:
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z0, 64(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop1
+
+done2:
+	MOVQ   leaving_base+48(FP), AX
+	VXORPS Z0, Z0, Z0
+	MOVQ   leaving_len+56(FP), CX
+	CMPQ   CX, $+1
+	JL     done4
+
+loop3:
+	VMOVUPS Z0, (AX)
+	VMOVUPS Z0, 64(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop3
+
+done4:
+	MOVQ         inflow_base+0(FP), AX
+	MOVQ         next_base+24(FP), CX
+	MOVQ         leaving_base+48(FP), DX
+	MOVQ         tally_base+72(FP), BX
+	MOVQ         values_base+96(FP), SI
+	MOVQ         later_base+120(FP), DI
+	MOVQ         jumps_base+144(FP), R8
+	MOVQ         links_base+168(FP), R9
+	VBROADCASTSS x2b8cbccc<>+0(SB), Z0
+	MOVQ         links_len+176(FP), R10
+
+loop5:
+	MOVL         (R9), R11
+	SHLQ         $0x07, R11
+	MOVL         8(R9), R12
+	SHLQ         $0x07, R12
+	MOVL         12(R9), R13
+	SHLQ         $0x07, R13
+	VBROADCASTSS 4(R9), Z1
+	VMOVUPS      (AX), Z2
+	VMULPS       (SI), Z2, Z2
+	VMAXPS       Z0, Z2, Z2
+	VMOVUPS      Z2, (AX)
+	VADDPS       (BX)(R13*1), Z2, Z3
+	VMOVUPS      Z3, (BX)(R13*1)
+	VMOVUPS      (R8)(R12*1), Z3
+	VBROADCASTSS 4(R9), Z4
+	VFMADD231PS  (DI)(R11*1), Z4, Z3
+	VDIVPS       Z3, Z2, Z2
+	VMULPS       Z1, Z2, Z3
+	VADDPS       (CX)(R11*1), Z3, Z3
+	VMOVUPS      Z3, (CX)(R11*1)
+	VADDPS       (DX)(R12*1), Z2, Z2
+	VMOVUPS      Z2, (DX)(R12*1)
+	VMOVUPS      64(AX), Z2
+	VMULPS       64(SI), Z2, Z2
+	VMAXPS       Z0, Z2, Z2
+	VMOVUPS      Z2, 64(AX)
+	VADDPS       64(BX)(R13*1), Z2, Z3
+	VMOVUPS      Z3, 64(BX)(R13*1)
+	VMOVUPS      64(R8)(R12*1), Z3
+	VBROADCASTSS 4(R9), Z4
+	VFMADD231PS  64(DI)(R11*1), Z4, Z3
+	VDIVPS       Z3, Z2, Z2
+	VMULPS       Z1, Z2, Z1
+	VADDPS       64(CX)(R11*1), Z1, Z1
+	VMOVUPS      Z1, 64(CX)(R11*1)
+	VADDPS       64(DX)(R12*1), Z2, Z1
+	VMOVUPS      Z1, 64(DX)(R12*1)
+	ADDQ         $+128, AX
+	ADDQ         $+128, SI
+	ADDQ         $+24, R9
+	DECQ         R10
+	JNZ          loop5
+	VZEROUPPER
+	RET
+
+// func addCellSumsAVX512(sums [][32]float32, posterior [][32]float32, densities [][32]float32, inputs [][32]float32, outlier *[32]float32)
+// Requires: AVX, AVX512F
+TEXT ·addCellSumsAVX512(SB), NOSPLIT, $0-104
+	MOVQ         sums_base+0(FP), AX
+	MOVQ         posterior_base+24(FP), CX
+	MOVQ         densities_base+48(FP), DX
+	MOVQ         inputs_base+72(FP), BX
+	MOVQ         outlier+96(FP), SI
+	VBROADCASTSS x3f800000<>+0(SB), Z0
+	MOVQ         posterior_len+32(FP), DI
+
+loop1:
+	VMOVUPS (SI), Z1
+	VDIVPS  (DX), Z1, Z1
+	VSUBPS  Z1, Z0, Z1
+	VMULPS  (CX), Z1, Z1
+	VADDPS  (AX), Z1, Z2
+	VMOVUPS Z2, (AX)
+	VMULPS  (BX), Z1, Z2
+	VADDPS  128(AX), Z2, Z2
+	VMOVUPS Z2, 128(AX)
+	VMULPS  128(BX), Z1, Z1
+	VADDPS  256(AX), Z1, Z1
+	VMOVUPS Z1, 256(AX)
+	VMOVUPS 64(SI), Z1
+	VDIVPS  64(DX), Z1, Z1
+	VSUBPS  Z1, Z0, Z1
+	VMULPS  64(CX), Z1, Z1
+	VADDPS  64(AX), Z1, Z2
+	VMOVUPS Z2, 64(AX)
+	VMULPS  64(BX), Z1, Z2
+	VADDPS  192(AX), Z2, Z2
+	VMOVUPS Z2, 192(AX)
+	VMULPS  192(BX), Z1, Z1
+	VADDPS  320(AX), Z1, Z1
+	VMOVUPS Z1, 320(AX)
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	ADDQ    $+384, AX
+	DECQ    DI
+	JNZ     loop1
+	VZEROUPPER
+	RET
+
+// func logarithmAVX512(dst [][32]float32, src [][32]float32)
+// Requires: AVX, AVX512F
+TEXT ·logarithmAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ dst_len+8(FP), DX
+	CMPQ DX, $+1
+	JL   done2
+
+loop1:
+	VMOVUPS      (CX), Z0
+	VBROADCASTSS x3f3504f3<>+0(SB), Z1
+	VPSUBD       Z1, Z0, Z1
+	VPSRAD       $0x17, Z1, Z1
+	VPSLLD       $0x17, Z1, Z2
+	VPSUBD       Z2, Z0, Z0
+	VBROADCASTSS x3f800000<>+0(SB), Z2
+	VADDPS       Z2, Z0, Z3
+	VSUBPS       Z2, Z0, Z0
+	VDIVPS       Z3, Z0, Z0
+	VBROADCASTSS x3e638e39<>+0(SB), Z2
+	VBROADCASTSS x3e924925<>+0(SB), Z3
+	VBROADCASTSS x3ecccccd<>+0(SB), Z4
+	VBROADCASTSS x3f2aaaab<>+0(SB), Z5
+	VBROADCASTSS x40000000<>+0(SB), Z6
+	VMULPS       Z0, Z0, Z7
+	VMOVUPS      Z2, Z2
+	VFMADD213PS  Z3, Z7, Z2
+	VFMADD213PS  Z4, Z7, Z2
+	VFMADD213PS  Z5, Z7, Z2
+	VFMADD213PS  Z6, Z7, Z2
+	VMULPS       Z0, Z2, Z0
+	VCVTDQ2PS    Z1, Z1
+	VBROADCASTSS x3f317218<>+0(SB), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      64(CX), Z0
+	VBROADCASTSS x3f3504f3<>+0(SB), Z1
+	VPSUBD       Z1, Z0, Z1
+	VPSRAD       $0x17, Z1, Z1
+	VPSLLD       $0x17, Z1, Z2
+	VPSUBD       Z2, Z0, Z0
+	VBROADCASTSS x3f800000<>+0(SB), Z2
+	VADDPS       Z2, Z0, Z3
+	VSUBPS       Z2, Z0, Z0
+	VDIVPS       Z3, Z0, Z0
+	VBROADCASTSS x3e638e39<>+0(SB), Z2
+	VBROADCASTSS x3e924925<>+0(SB), Z3
+	VBROADCASTSS x3ecccccd<>+0(SB), Z4
+	VBROADCASTSS x3f2aaaab<>+0(SB), Z5
+	VBROADCASTSS x40000000<>+0(SB), Z6
+	VMULPS       Z0, Z0, Z7
+	VMOVUPS      Z2, Z2
+	VFMADD213PS  Z3, Z7, Z2
+	VFMADD213PS  Z4, Z7, Z2
+	VFMADD213PS  Z5, Z7, Z2
+	VFMADD213PS  Z6, Z7, Z2
+	VMULPS       Z0, Z2, Z0
+	VCVTDQ2PS    Z1, Z1
+	VBROADCASTSS x3f317218<>+0(SB), Z2
+	VFMADD231PS  Z1, Z2, Z0
+	VMOVUPS      Z0, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	SUBQ         $+1, DX
+	CMPQ         DX, $+1
+	JGE          loop1
+
+done2:
 	VZEROUPPER
 	RET
 

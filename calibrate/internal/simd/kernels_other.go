@@ -43,3 +43,27 @@ func splitPairs(singles, counts, posterior []Row, pairs []Pair) {
 func expSum(logSum, share *Row, rows []Row) {
 	expSumPortable(logSum, share, rows)
 }
+
+func stepBackward(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row) {
+	stepBackwardPortable(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+}
+
+func gatherJumps(jumps, values []Row, links []Link) {
+	gatherJumpsPortable(jumps, values, links)
+}
+
+func spreadJumps(inflow, leaving []Row, links []Link) {
+	spreadJumpsPortable(inflow, leaving, links)
+}
+
+func stepForward(inflow, next, leaving, tally, values, later, jumps []Row, links []Link) {
+	stepForwardPortable(inflow, next, leaving, tally, values, later, jumps, links)
+}
+
+func addCellSums(sums, posterior, densities, inputs []Row, outlier *Row) {
+	addCellSumsPortable(sums, posterior, densities, inputs, outlier)
+}
+
+func logarithm(dst, src []Row) {
+	logarithmPortable(dst, src)
+}

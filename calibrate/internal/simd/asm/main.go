@@ -10,7 +10,7 @@ import (
 
 // layouts gives avo, which does not see package simd, types of the right size.
 var layouts = strings.NewReplacer("Row", "[32]float32", "[]Segment", "[]byte", "[]Pair", "[]byte",
-	"[]piece", "[]byte", "*Extremes", "*byte", "*levels", "*byte")
+	"[]Link", "[]byte", "[]Density", "[]byte", "[]piece", "[]byte", "*Extremes", "*byte", "*levels", "*byte")
 
 func main() {
 	for _, v := range []isa{avx2, avx512} {
@@ -19,6 +19,7 @@ func main() {
 		v.elementwise()
 		v.histories()
 		v.expSum()
+		v.lattice()
 		v.spreads()
 		v.bins()
 		v.packed()

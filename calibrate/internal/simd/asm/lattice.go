@@ -1,0 +1,211 @@
+package main
+
+import (
+	"math"
+
+	. "github.com/mmcloughlin/avo/build"   //nolint:staticcheck // Instructions read as assembly.
+	. "github.com/mmcloughlin/avo/operand" //nolint:staticcheck // So do operands.
+)
+
+// The layouts of Link and Density, and the lattice's constants, as package simd declares them.
+const (
+	linkNext, linkStay, linkLevel, linkClass, linkFrom, linkEnter, linkBytes = 0, 4, 8, 12, 16, 20, 24
+
+	inputs       = 4
+	densityBytes = 4 * (inputs + 1)
+	cellSums     = 3
+	exponentBias = 127
+
+	leastLogDensity = -40
+	leastValue      = 1e-15
+	leastPosterior  = 1e-12
+)
+
+func (v isa) lattice() {
+	v.kernel("stepBackward", "values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row", v.stepBackward)
+	v.kernel("gatherJumps", "jumps, values []Row, links []Link", v.gatherJumps)
+	v.kernel("spreadJumps", "inflow, leaving []Row, links []Link", v.spreadJumps)
+	v.kernel("stepForward", "inflow, next, leaving, tally, values, later, jumps []Row, links []Link", v.stepForward)
+	v.kernel("addCellSums", "sums, posterior, densities, inputs []Row, outlier *Row", v.addCellSums)
+	v.kernel("logarithm", "dst, src []Row", func() {
+		dst, src := base("dst"), base("src")
+		while(length("dst"), 1, func() {
+			v.across(func(_, o int) { VMOVUPS(v.log(v.load(at(src, o))), at(dst, o)) })
+			advance(rowBytes, dst, src)
+		})
+	})
+}
+
+// stepBackward makes three passes over a stage's cells. What they hand on is kept on the stack, as AVX2 has few registers.
+func (v isa) stepBackward() {
+	tops, greatest := AllocLocal(rowBytes), AllocLocal(rowBytes)
+	for offset := 0; offset < rowBytes; offset += 2 * v.bytes {
+		v.logDensities(tops, offset)
+	}
+	v.unscaledValues(tops, greatest)
+	v.rescaleValues(tops, greatest)
+}
+
+// logDensities stores the log-likelihoods of the outlier and of each cell, and their greatest, for two registers' lanes.
+func (v isa) logDensities(tops Mem, offset int) {
+	observed, density, values := base("inputs"), base("densities"), base("values")
+	x := vectors(2*inputs, func(i int) vector { return v.load(at(observed, i/2*rowBytes+offset+i%2*v.bytes)) })
+	evaluate := func(dst integer) []vector {
+		sums := vectors(2, func(int) vector { return v.broadcast(at(density, 4*inputs)) })
+		for k := range inputs {
+			weight := v.broadcast(at(density, 4*k))
+			VFMADD231PS(x[2*k], weight, sums[0])
+			VFMADD231PS(x[2*k+1], weight, sums[1])
+		}
+		for i, sum := range sums {
+			VMOVUPS(sum, at(dst, offset+i*v.bytes))
+		}
+		advance(densityBytes, density)
+		return sums
+	}
+	top := evaluate(argument("outlier"))
+	repeat(length("values"), func() {
+		for i, sum := range evaluate(values) {
+			VMAXPS(sum, top[i], top[i])
+		}
+		advance(rowBytes, values)
+	})
+	for i := range top {
+		VMOVUPS(top[i], tops.Offset(offset+i*v.bytes))
+	}
+}
+
+// newFlooredExp is newExp with its argument held above leastLogDensity.
+func (v isa) newFlooredExp() func(x vector) vector {
+	floor, log2e, ln2 := v.constant(leastLogDensity), v.constant(math.Log2E), v.constant(math.Ln2)
+	rounder := v.constant(3<<(mantissaBits-1) + exponentBias)
+	series := v.constants(expSeries)
+	return func(x vector) vector {
+		VMAXPS(floor, x, x)
+		power := v.load(rounder)
+		VFMADD231PS(x, log2e, power)
+		VFNMADD231PS(v.op(VSUBPS, rounder, power), ln2, x)
+		VPSLLD(Imm(mantissaBits), power, power)
+		return v.op(VMULPS, power, v.horner(series, x))
+	}
+}
+
+// unscaledValues sets each value to its cell's likelihood times that of the later inputs, and stores the greatest.
+func (v isa) unscaledValues(tops, greatest Mem) {
+	exp, outlier := v.newFlooredExp(), argument("outlier")
+	v.across(func(_, o int) { VMOVUPS(exp(v.op(VSUBPS, tops.Offset(o), v.load(at(outlier, o)))), at(outlier, o)) })
+	for offset := 0; offset < rowBytes; offset += 2 * v.bytes {
+		values, kept, later, jumps, link := base("values"), base("kept"), base("later"), base("jumps"), base("links")
+		most := vectors(2, func(int) vector { return v.zero() })
+		repeat(length("values"), func() {
+			next, level := rowOffset(at(link, linkNext)), rowOffset(at(link, linkLevel))
+			for i := range most {
+				o := offset + i*v.bytes
+				density := exp(v.op(VSUBPS, tops.Offset(o), v.load(at(values, o))))
+				VADDPS(at(outlier, o), density, density)
+				VMOVUPS(density, at(kept, o))
+				value := v.op(VMULPS, density, v.onward(link, indexed(later, next, o), indexed(jumps, level, o)))
+				VMOVUPS(value, at(values, o))
+				VMAXPS(value, most[i], most[i])
+			}
+			advance(rowBytes, values, kept)
+			advance(linkBytes, link)
+		})
+		for i := range most {
+			VMOVUPS(most[i], greatest.Offset(offset+i*v.bytes))
+		}
+	}
+}
+
+// onward is Stay·successor + jump: the likelihood of the later inputs, given a cell.
+func (v isa) onward(link integer, successor, jump Mem) vector {
+	sum := v.load(jump)
+	VFMADD231PS(successor, v.broadcast(at(link, linkStay)), sum)
+	return sum
+}
+
+// rescaleValues divides by the power of two below the greatest value, which needs no division and no logarithm.
+func (v isa) rescaleValues(tops, greatest Mem) {
+	logScale := argument("logScale")
+	factors := v.row(func(o int) vector {
+		biased := v.op(VPSRLD, Imm(mantissaBits), v.load(greatest.Offset(o)))
+		growth := v.load(tops.Offset(o))
+		VFMADD231PS(v.op(VCVTDQ2PS, v.op(VPSUBD, v.bits(exponentBias), biased)), v.constant(math.Ln2), growth)
+		v.addTo(at(logScale, o), growth)
+		return v.op(VPSLLD, Imm(mantissaBits), v.op(VPSUBD, biased, v.bits(2*exponentBias)))
+	})
+	values, floor := base("values"), v.constant(leastValue)
+	repeat(length("values"), func() {
+		v.across(func(i, o int) { VMOVUPS(v.op(VMAXPS, floor, v.op(VMULPS, at(values, o), factors[i])), at(values, o)) })
+		advance(rowBytes, values)
+	})
+}
+
+// clearRows zeroes the named slice.
+func (v isa) clearRows(name string) {
+	rows, zero := base(name), v.zero()
+	while(length(name), 1, func() {
+		v.across(func(_, o int) { VMOVUPS(zero, at(rows, o)) })
+		advance(rowBytes, rows)
+	})
+}
+
+func (v isa) gatherJumps() {
+	v.clearRows("jumps")
+	jumps, values, link := base("jumps"), base("values"), base("links")
+	while(length("links"), 1, func() {
+		from, enter := rowOffset(at(link, linkFrom)), v.broadcast(at(link, linkEnter))
+		v.across(func(_, o int) { v.addTo(indexed(jumps, from, o), v.op(VMULPS, at(values, o), enter)) })
+		advance(rowBytes, values)
+		advance(linkBytes, link)
+	})
+}
+
+func (v isa) spreadJumps() {
+	inflow, leaving, link := base("inflow"), base("leaving"), base("links")
+	while(length("links"), 1, func() {
+		from, enter := rowOffset(at(link, linkFrom)), v.broadcast(at(link, linkEnter))
+		v.across(func(_, o int) { VMOVUPS(v.op(VMULPS, indexed(leaving, from, o), enter), at(inflow, o)) })
+		advance(rowBytes, inflow)
+		advance(linkBytes, link)
+	})
+}
+
+func (v isa) stepForward() {
+	v.clearRows("next")
+	v.clearRows("leaving")
+	inflow, next, leaving, tally := base("inflow"), base("next"), base("leaving"), base("tally")
+	values, later, jumps, link := base("values"), base("later"), base("jumps"), base("links")
+	floor := v.constant(leastPosterior)
+	repeat(length("links"), func() {
+		successor, level, class := rowOffset(at(link, linkNext)), rowOffset(at(link, linkLevel)), rowOffset(at(link, linkClass))
+		stay := v.broadcast(at(link, linkStay))
+		v.across(func(_, o int) {
+			posterior := v.op(VMAXPS, floor, v.op(VMULPS, at(values, o), v.load(at(inflow, o))))
+			VMOVUPS(posterior, at(inflow, o))
+			v.addTo(indexed(tally, class, o), posterior)
+			flow := v.op(VDIVPS, v.onward(link, indexed(later, successor, o), indexed(jumps, level, o)), posterior)
+			v.addTo(indexed(next, successor, o), v.op(VMULPS, stay, flow))
+			v.addTo(indexed(leaving, level, o), flow)
+		})
+		advance(rowBytes, inflow, values)
+		advance(linkBytes, link)
+	})
+}
+
+func (v isa) addCellSums() {
+	sums, posterior, densities := base("sums"), base("posterior"), base("densities")
+	observed, outlier, one := base("inputs"), argument("outlier"), v.constant(1)
+	repeat(length("posterior"), func() {
+		v.across(func(_, o int) {
+			share := v.op(VSUBPS, v.op(VDIVPS, at(densities, o), v.load(at(outlier, o))), one)
+			p := v.op(VMULPS, at(posterior, o), share)
+			v.addTo(at(sums, o), p)
+			for k := range cellSums - 1 {
+				v.addTo(at(sums, (k+1)*rowBytes+o), v.op(VMULPS, at(observed, k*rowBytes+o), p))
+			}
+		})
+		advance(rowBytes, posterior, densities)
+		advance(cellSums*rowBytes, sums)
+	})
+}
