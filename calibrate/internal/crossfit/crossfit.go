@@ -44,10 +44,13 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 		l := &learner{detector: *q.Detector, shots: s.without(fold), counts: q.counts}
 		learners[fold] = l
 		tasks[fold] = func() error {
-			return l.fitModel(ctx, nil, hmm.Known{DecayRate: o.DecayRate, Variance: q.BitNoise}, modelled)
+			return l.fitModel(ctx, nil, q.known(o), modelled)
 		}
 	}
 	if err := together(o.Workers, tasks...); err != nil {
+		return err
+	}
+	if err := q.generalise(ctx, s, learners, o); err != nil {
 		return err
 	}
 	final := &learner{detector: *q.Detector, shots: q.Shots, counts: q.counts}

@@ -34,7 +34,7 @@ func (l *learner) gatherEvidence(held hmm.Shots, verdicts []*replay.Verdicts, wi
 	if slices.Min(held.Counts()) == 0 {
 		return e
 	}
-	few := held.Thinned(curveShots)[:2]
+	few := held.Thinned(d.Model.Affordable(curveShots))[:2]
 	bins := d.Front.Bins()
 	for k, count := 1, min(curvePoints, bins); k <= count; k++ {
 		end := k * bins / count
@@ -71,7 +71,7 @@ func logOddsOf(m *hmm.Model, shots hmm.Shots) (logOdds [2][]float32) {
 	scores := scorer.NewScores()
 	for state, tiles := range shots {
 		for _, tile := range tiles {
-			scorer.Score(scores, tile.Features[:m.Features()])
+			scorer.Score(scores, tile.Features)
 			for l := range tile.Count {
 				logOdds[state] = append(logOdds[state], scores.Prepared[1][l]-scores.Prepared[0][l])
 			}

@@ -80,6 +80,7 @@ func examples(d *detector.Detector, held hmm.Shots, verdicts []*replay.Verdicts)
 
 // alongAxis projects a shot on the line between the states, about their midpoint, with the steady levels at ±1.
 func alongAxis(m *hmm.Model, shot []float64) summary.Curve {
+	shot = shot[:m.Features()]
 	floats.Sub(shot, m.Ground)
 	baseband, steady := m.Baseband(shot), m.FindSteady().Contrast(m, 1)
 	var curve summary.Curve

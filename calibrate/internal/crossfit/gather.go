@@ -90,7 +90,7 @@ func (g gatherer) design(ctx context.Context, o Options) (int, error) {
 		return 0, err
 	}
 	bitNoise := survey.BitNoise()
-	if bitNoise > 0 {
+	if bitNoise > 0 || survey.Counts && survey.Format.Samples > 1 {
 		o.Carriers = make([]float64, len(g.qubits))
 	}
 	carriers, err := g.carriers(averages, o.Carriers)
@@ -108,6 +108,7 @@ func (g gatherer) design(ctx context.Context, o Options) (int, error) {
 		}
 		qubit.SampleVariance, qubit.Records = averages.SampleVariance(q), averages.Records(q, front, carriers)
 		qubit.BitNoise = bitNoise
+		qubit.screenFor = survey.ScreenFor
 		qubit.counts = survey.Counts && o.Corrections == nil
 		features += states[q] * front.Features()
 		if front.Samples == 1 {

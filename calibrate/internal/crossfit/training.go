@@ -46,6 +46,10 @@ type Qubit struct {
 	// Alternating says that one channel looks like interleaved I and Q.
 	Alternating bool
 
+	// screenFor gives the screen for another front end, and rebin reads the subsample through it.
+	screenFor func(*features.FrontEnd) features.Screen
+	rebin     func(*features.FrontEnd) (rebinned, error)
+
 	Shots hmm.Shots // the subsample
 	Folds int
 	// HeldOut gives the subsample's verdicts for each stream, by rising row.
@@ -80,6 +84,7 @@ func Fit(ctx context.Context, source shots.Source, o Options) ([]*Qubit, error) 
 		return nil, err
 	}
 	for q, qubit := range qubits {
+		qubit.rebin = g.rebinner(ctx, q, o)
 		if err := qubit.crossFit(ctx, subsamples[q], o); err != nil {
 			return nil, err
 		}

@@ -9,8 +9,9 @@ import (
 	"qreplay/internal/summary"
 )
 
-// Format is the version of calibration.json that this release writes.
-const Format = 1
+// Format is the version of calibration.json that this release writes. Format 1 has no general model of traces,
+// and none of the filters that are kept apart from the linear ones.
+const Format = 2
 
 // Of is the detector of an entry that was fitted or parsed here.
 func Of(entry *replay.Entry) *Detector { return entry.Detector.(*Detector) }

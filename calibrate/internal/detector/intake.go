@@ -18,6 +18,7 @@ type Intake struct {
 	Fingerprints [simd.Lanes]uint64
 
 	screen    features.Screen
+	binned    int // the leading rows of Features, which hold the bins' means
 	outputs   int
 	size      int
 	wide      bool // values are float64
@@ -28,7 +29,7 @@ type Intake struct {
 func NewIntake(front *features.FrontEnd, screen features.Screen, stored shots.Type) *Intake {
 	binning := front.Binning(stored)
 	return &Intake{
-		Features: make([]simd.Row, front.Features()), screen: screen, outputs: front.Outputs(),
+		Features: make([]simd.Row, front.Rows()), binned: front.Features(), screen: screen, outputs: front.Outputs(),
 		size: binning.Format.Bytes(), wide: stored == shots.Float64, projector: simd.NewProjector(binning),
 	}
 }
@@ -37,7 +38,7 @@ func NewIntake(front *features.FrontEnd, screen features.Screen, stored shots.Ty
 func (in *Intake) Take(shots []byte) {
 	in.projector.Project(in.Features, &in.Extremes, shots)
 	var energy simd.Row
-	simd.Dot(&energy, in.Features, in.Features)
+	simd.Dot(&energy, in.Features[:in.binned], in.Features)
 	if in.screen.DropRepeats {
 		in.fingerprint(&energy)
 	}
@@ -75,7 +76,7 @@ func (in *Intake) fingerprint(energy *simd.Row) {
 // Correct applies a correction to one lane.
 func (in *Intake) Correct(correction replay.Correction, lane int, position float64) {
 	a, b := correction(position)
-	for i := 0; i < len(in.Features); i += in.outputs {
+	for i := 0; i < in.binned; i += in.outputs {
 		if in.outputs == 1 {
 			in.Features[i][lane] = float32(real(a))*in.Features[i][lane] + float32(real(b))
 			continue

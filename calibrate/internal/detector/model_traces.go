@@ -49,14 +49,20 @@ func (e *traceEvaluator) evaluate(tile *Tile) {
 	}
 	initial := e.scorer.Initial(e.scores)
 	if e.model.Leaks() {
-		leaked := &initial[e.model.States()-1]
+		var leaked simd.Row
+		e.scorer.Leaked(&leaked, e.scores, initial)
 		for lane := range tile.Leaked {
 			tile.Leaked[lane] = leaked[lane] > 0.5
 		}
 	}
 	if e.task.Final {
 		e.scorer.Final(e.final, e.scores, initial)
-		likeliest(tile.Final, e.final)
+		// Every level that nobody prepared has the first number after the prepared ones.
+		final := e.final[:min(len(e.final), e.model.Preparations()+1)]
+		for level := len(final); level < len(e.final); level++ {
+			simd.Add(final[len(final)-1:], final[len(final)-1:], e.final[level:])
+		}
+		likeliest(tile.Final, final)
 	}
 }
 

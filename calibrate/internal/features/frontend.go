@@ -21,6 +21,8 @@ type FrontEnd struct {
 	Gain     float64    `json:"gain"`
 	Carrier  float64    `json:"carrier_cycles_per_sample"`
 	Edges    []int      `json:"bin_edges"`
+	// Scatter asks for one more row for each bin, after the features: the variance of its samples about their mean.
+	Scatter bool `json:"scatter,omitempty"`
 }
 
 // Validate checks a front end that was read from a file.
@@ -56,6 +58,23 @@ func (f *FrontEnd) Outputs() int {
 
 // Features is the number of features in a shot.
 func (f *FrontEnd) Features() int { return f.Bins() * f.Outputs() }
+
+// Rows is the number of rows that a shot takes: its features, and any variances within its bins.
+func (f *FrontEnd) Rows() int {
+	if f.Scatter {
+		return f.Features() + f.Bins()
+	}
+	return f.Features()
+}
+
+// Narrowest is the fewest samples in which a bin shows both quadratures of the signal.
+func (f *FrontEnd) Narrowest() int {
+	if !f.realCarrier() {
+		return 1
+	}
+	// The carrier and its image must part by a whole turn.
+	return max(2, int(math.Ceil(1/max(1e-6, math.Abs(math.Remainder(2*f.Carrier, 1))))))
+}
 
 func (f *FrontEnd) realCarrier() bool { return f.Carrier != 0 && len(f.Live) == 1 }
 
@@ -155,6 +174,12 @@ func (f *FrontEnd) Binning(stored shots.Type) simd.Binning {
 	binning := simd.Binning{
 		Format: shots.Format{Type: stored, Samples: f.Samples, Channels: f.Channels},
 		Centre: f.Centre, Gain: f.Gain, Edges: f.Edges,
+	}
+	if f.Scatter {
+		binning.Scatter = 1
+		if f.realCarrier() {
+			binning.Scatter = 0.5 // the mean square of a cosine
+		}
 	}
 	if f.Carrier == 0 && len(f.Live) == f.Channels {
 		return binning

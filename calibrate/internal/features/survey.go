@@ -16,7 +16,7 @@ import (
 type Survey struct {
 	Format shots.Format
 	Screen Screen
-	// Counts says that the shots are integrated, and single whole numbers from 0 up, as photon counts are.
+	// Counts says that the values are photon counts: whole numbers from 0 up on one channel, with Poisson noise if they are traces.
 	Counts bool
 
 	most, written int
@@ -115,7 +115,7 @@ func (s *Survey) findCentre() {
 			}
 		}
 		s.centre[c] = iq.Rank(values, len(values)/2)
-		if isConstant(values, s.centre[c]) {
+		if isConstant(values, s.centre[c]) && !(s.Counts && s.Format.Samples > 1) {
 			continue
 		}
 		distances = slices.Grow(distances, len(values))
@@ -126,6 +126,9 @@ func (s *Survey) findCentre() {
 	}
 	if len(s.live) > 0 {
 		s.spread = upperBulk(distances)
+	}
+	if s.Counts && s.spread == 0 {
+		s.spread = 1 // Sparse counts may have none among the values that were looked at.
 	}
 }
 
@@ -197,7 +200,7 @@ func (s *Survey) signal(values []float64) []complex128 {
 // ScreenFor completes the screen with the limit on a front end's features.
 func (s *Survey) ScreenFor(front *FrontEnd) Screen {
 	projector := simd.NewProjector(front.Binning(s.Format.Type))
-	features := make([]simd.Row, front.Features())
+	features := make([]simd.Row, front.Rows())
 	energies := make([]float64, 0, len(s.shots))
 	var raw []byte
 	for group := range slices.Chunk(s.shots, simd.Lanes) {
@@ -207,7 +210,7 @@ func (s *Survey) ScreenFor(front *FrontEnd) Screen {
 		}
 		var energy simd.Row
 		projector.Project(features, &simd.Extremes{}, raw)
-		simd.Dot(&energy, features, features)
+		simd.Dot(&energy, features[:front.Features()], features)
 		for _, e := range energy[:len(group)] {
 			energies = append(energies, float64(e))
 		}

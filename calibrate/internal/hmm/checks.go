@@ -1,6 +1,8 @@
 package hmm
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -21,14 +23,12 @@ func (c *Checks) Add(m *Model, shots Shots) {
 		c.lagged, c.Pairs = make([]float64, lags), make([]float64, lags)
 		c.Observed, c.Expected = make([]float64, m.Bins()), make([]float64, m.Bins())
 	}
-	e := expect(m, shots, passParts{scatter: true})
-	white, n := m.Noise.whitenMatrix(e.scatter), m.Features()
-	for lag := 0; lag < len(c.lagged) && !m.Noise.ignores; lag++ {
-		for i := lag * m.Outputs; i < n; i++ {
-			c.lagged[lag] += e.stayed * white[i*n+i-lag*m.Outputs]
-			c.Pairs[lag] += e.stayed
-		}
+	if m.General != nil {
+		c.addGeneral(m, shots)
+		return
 	}
+	e := expect(m, shots, passParts{scatter: true})
+	c.addResiduals(m, m.Noise.whitenMatrix(e.scatter), e.stayed)
 	s := e.scorer
 	var excited float64
 	for p, count := range shots.Counts() {
@@ -43,6 +43,43 @@ func (c *Checks) Add(m *Model, shots Shots) {
 			}
 		} else if h.secondJump == Decay {
 			m.spread(c.Observed, s.histories[h.second], -e.counts[i])
+		}
+	}
+}
+
+// addResiduals takes the covariance of some shots' whitened residuals.
+func (c *Checks) addResiduals(m *Model, white []float64, shots float64) {
+	n := m.Features()
+	for lag := 0; lag < len(c.lagged) && !m.Noise.ignores; lag++ {
+		for i := lag * m.Outputs; i < n; i++ {
+			c.lagged[lag] += shots * white[i*n+i-lag*m.Outputs]
+			c.Pairs[lag] += shots
+		}
+	}
+}
+
+// addGeneral counts as decays the jumps by which the excited level is chiefly left.
+func (c *Checks) addGeneral(m *Model, shots Shots) {
+	f := &fitter{model: m, shots: shots.Thinned(m.Affordable(2 * pathShots))}
+	if m.General.Jitter != nil {
+		f.aligned = newPoseTable(m, f.shots).unposed(m, f.shots, m.levelRecords(), slices.Repeat([]complex128{1}, len(shots)), 0)
+	}
+	m, shots = f.steady()
+	e := expectGeneral(m, shots, true)
+	white, count := e.paths.residuals.covariance(nil)
+	c.addResiduals(m, white, count)
+
+	decay, start, transitions := m.ChiefDecay(), make([]float64, m.States()), m.transitions()
+	for p, count := range shots.Counts() {
+		floats.AddScaled(start, count, m.Start[p])
+	}
+	for b, occupancy := range m.occupancies(start, transitions)[:m.Bins()] {
+		c.Expected[b] += occupancy[1] * transitions[b*m.classes()+m.States()+decay]
+	}
+	for i, cell := range e.layout.cells {
+		if cell.jump == decay {
+			count, _ := e.residual(i)
+			c.Observed[cell.bin] += count
 		}
 	}
 }

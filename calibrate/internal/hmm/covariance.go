@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -20,6 +21,9 @@ type Covariance struct {
 	first []int
 	// ignores says that some directions were made noisy on purpose, so that whitened shots are not white.
 	ignores bool
+
+	columnsOnce sync.Once
+	columns     [][]float64 // see whiteningColumns
 }
 
 func firstNonZero(row []float64) int {
@@ -54,13 +58,13 @@ func (c *Covariance) leading(n int) *Covariance {
 	for i := range n {
 		copy(factor[i*n:], c.row(i))
 	}
-	return &Covariance{n, factor, c.first[:n], c.ignores}
+	return &Covariance{n: n, factor: factor, first: c.first[:n], ignores: c.ignores}
 }
 
 func (c *Covariance) row(i int) []float64 { return c.factor[i*c.n : i*c.n+i+1] }
 
 func (c *Covariance) scaled(factor float64) *Covariance {
-	return &Covariance{c.n, floats.ScaleTo(make([]float64, len(c.factor)), math.Sqrt(factor), c.factor), c.first, c.ignores}
+	return &Covariance{n: c.n, factor: floats.ScaleTo(make([]float64, len(c.factor)), math.Sqrt(factor), c.factor), first: c.first, ignores: c.ignores}
 }
 
 // At is one element of C.

@@ -26,7 +26,11 @@ type Fitted struct {
 	Rounds    int
 	// Misfits counts the shots that no history explains. They were left out of the fit.
 	Misfits int
-	fitter  *fitter
+	// Outgrown says that a model with two jumps shows signs of what only the general model covers.
+	// CutShort says that its fit was given up for that reason.
+	Outgrown, CutShort bool
+
+	fitter *fitter
 }
 
 // ErrDiverged says that the fit left the range of finite numbers.
@@ -36,11 +40,17 @@ var ErrDiverged = errors.New("the likelihood is not finite")
 type Known struct {
 	DecayRate float64
 	Variance  float64 // of white noise on a feature
+	// Counts says that the samples are counts of photons.
+	Counts bool
+	// Tentative says that the general model is at hand, so that a fit that is outgrown may be given up.
+	Tentative bool
 }
 
 type fitter struct {
 	model       *Model
+	front       *features.FrontEnd
 	shots       Shots
+	read        Shots // the shots as they were given, with any misfits
 	noise       *noiseFitter
 	known       Known
 	tolerance   float64
@@ -52,6 +62,11 @@ type fitter struct {
 	whiteNoise bool
 	stayed     float64
 	rates      *RateScores // of the last round
+	// aligned is the shots with each one's own phase, gain and delay taken out, for a general model that has those.
+	aligned Shots
+	brakes  brakes
+	// misfitShare is the share of the shots that no path of a general model explains.
+	misfitShare float64
 }
 
 // Fit fits the model to labelled shots.
@@ -59,7 +74,7 @@ type fitter struct {
 // Each round takes a Newton step in the rates, the cavity and the broad shape of the records,
 // and then an expectation-maximisation step in the records' detail and the noise.
 func Fit(ctx context.Context, front *features.FrontEnd, shots Shots, known Known) (*Fitted, error) {
-	f := &fitter{shots: shots, known: known, tolerance: roughly}
+	f := &fitter{front: front, shots: shots, read: shots, known: known, tolerance: roughly}
 	f.model, f.stiffness = firstGuess(front, shots)
 	f.noise, f.cavityGuess = newNoiseFitter(f.model), f.model.CavityRate
 	if known.DecayRate > 0 {
@@ -67,6 +82,9 @@ func Fit(ctx context.Context, front *features.FrontEnd, shots Shots, known Known
 	}
 	if known.Variance > 0 {
 		f.model.Noise = f.noise.white(known.Variance)
+	}
+	if known.Tentative && known.Counts {
+		return f.cutShort(), nil
 	}
 	f.searchCavity()
 	// The noise is still that of the ground shots alone. Once it has taken in a leaked blob, that is hard to see.
@@ -77,7 +95,32 @@ func Fit(ctx context.Context, front *features.FrontEnd, shots Shots, known Known
 	f.warmUp()
 	f.searchCavity()
 	f.warmUp()
-	return f.finish(ctx)
+	fitted, err := f.finish(ctx)
+	if errors.Is(err, errOutgrown) {
+		return f.cutShort(), nil
+	}
+	return fitted, err
+}
+
+// errOutgrown ends a tentative fit.
+var errOutgrown = errors.New("the shots need the general model")
+
+func (f *fitter) cutShort() *Fitted {
+	return &Fitted{Model: f.model, Rounds: f.rounds, Outgrown: true, CutShort: true, fitter: f}
+}
+
+// givesUp reports whether a tentative fit is outgrown. One that is slow to settle is examined once.
+func (f *fitter) givesUp() bool {
+	const patience = 4
+	if !f.known.Tentative {
+		return false
+	}
+	if f.rounds > 0 && f.jumpsOften() {
+		return true
+	}
+	few := *f
+	few.shots = f.shots.Thinned(searchShots)
+	return f.rounds == patience && few.outgrown(few.examine())
 }
 
 // warmUp is a round of expectation-maximisation on few shots. Far from the maximum it is surer than a Newton step.
@@ -96,10 +139,19 @@ func (f *fitter) warmUp() {
 
 // Refit fits more shots, starting from this fit, and closely enough to quote the estimates.
 func (fit *Fitted) Refit(ctx context.Context, shots Shots) (*Fitted, error) {
+	if fit.Model.General != nil {
+		return fit.fitter.refitGeneral(ctx, shots, finely)
+	}
 	f := *fit.fitter
+	f.known.Tentative = false
 	f.shots, f.stiffness, f.tolerance = shots, slices.Clone(f.stiffness), finely
 	f.maximise(expect(f.model, shots, passParts{scatter: true}))
 	return f.finish(ctx)
+}
+
+// RefitFold fits a general model to a fold's shots, closely enough to classify.
+func (fit *Fitted) RefitFold(ctx context.Context, shots Shots) (*Fitted, error) {
+	return fit.fitter.refitGeneral(ctx, shots, roughly)
 }
 
 // finish converges, and again after each thing that the shots turn out to need.
@@ -111,13 +163,15 @@ func (f *fitter) finish(ctx context.Context) (*Fitted, error) {
 	if leaky := f.withLeakage(ctx, misfits); leaky != nil {
 		f, misfits = leaky, leaky.examine()
 	}
+	outgrown := f.known.Tentative && f.outgrown(misfits)
+	f.known.Tentative = false
 	dropped := f.drop(misfits)
 	if delayed := f.delayPreparation(); f.allowReturns() || delayed || dropped > 0 {
 		if err := f.converge(ctx); err != nil {
 			return nil, err
 		}
 	}
-	return &Fitted{Model: f.model, Converged: f.converged, Rounds: f.rounds, Misfits: dropped, fitter: f}, nil
+	return &Fitted{Model: f.model, Converged: f.converged, Rounds: f.rounds, Misfits: dropped, Outgrown: outgrown || f.model.Prepared > 0, fitter: f}, nil
 }
 
 func (f *fitter) converge(ctx context.Context) error {
@@ -131,6 +185,9 @@ func (f *fitter) converge(ctx context.Context) error {
 	for round := 0; round < limit && !f.converged; round++ {
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		if f.givesUp() {
+			return errOutgrown
 		}
 		f.rounds++
 		refresh := round < 2 || round%3 == 0

@@ -46,7 +46,7 @@ type probe struct {
 	scorer *Scorer
 	scores *Scores
 	step   float64
-	// ground is the change in the log-likelihood that Scores are relative to.
+	// ground is the change in the log-likelihood that Scores are relative to. A recursion keeps that fixed.
 	ground *simd.Matrix
 	shift  []simd.Row
 }
@@ -60,6 +60,10 @@ func newProbe(base *Scorer, shape shape) probe {
 	}
 	moved := m.Clone()
 	shape.move(moved, -step)
+	if base.recursion != nil {
+		s := &Scorer{model: moved, recursion: newRecursion(moved, base.recursion.layout, m.Ground)}
+		return probe{scorer: s, scores: s.NewScores(), step: -step, shift: make([]simd.Row, 1)}
+	}
 	shift := floats.SubTo(make([]float64, m.Features()), moved.Ground, m.Ground)
 	kernel := m.Noise.Solve(slices.Clone(shift))
 	bias := -floats.Dot(kernel, m.Ground) - floats.Dot(kernel, shift)/2
@@ -69,7 +73,9 @@ func newProbe(base *Scorer, shape shape) probe {
 
 func (p *probe) slope(dst *simd.Row, tile Tile, preparation int, base *simd.Row) {
 	p.scorer.Score(p.scores, tile.Features)
-	p.ground.Apply(p.shift, tile.Features)
+	if p.ground != nil {
+		p.ground.Apply(p.shift, tile.Features)
+	}
 	*dst = simd.Row{}
 	for l := range tile.Count {
 		dst[l] = (p.scores.Prepared[preparation][l] - base[l] + p.shift[0][l]) / float32(p.step)

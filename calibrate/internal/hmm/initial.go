@@ -11,6 +11,9 @@ import (
 	"qreplay/calibrate/internal/simd"
 )
 
+// A fit starts from these numbers of jumps in a record.
+const usualDecays, usualExcitations = 0.15, 0.01
+
 // blank is a model with the front end's bins, the usual rates, and no records yet.
 func blank(front *features.FrontEnd, states int) *Model {
 	m := &Model{
@@ -18,13 +21,13 @@ func blank(front *features.FrontEnd, states int) *Model {
 		Ground: make([]float64, front.Features()), Detuning: make([]float64, states),
 	}
 	steps := m.binSteps()
-	m.Jumps = []Jump{{1, 0, 0.15 / m.Length(), steps}, {0, 1, 0.01 / m.Length(), steps}}
+	m.Jumps = []Jump{{From: 1, To: 0, Rate: usualDecays / m.Length(), Steps: steps}, {From: 0, To: 1, Rate: usualExcitations / m.Length(), Steps: steps}}
 	for state := range states {
 		m.Contrast = append(m.Contrast, make([]float64, m.Features()))
 		m.Start = append(m.Start, slices.Repeat([]float64{0.01}, states))
 		m.Start[state][state] = 1 - 0.01*float64(states-1)
 		if state > Excitation {
-			m.Jumps = append(m.Jumps, Jump{state, state - 1, 0.3 / m.Length(), steps})
+			m.Jumps = append(m.Jumps, Jump{From: state, To: state - 1, Rate: 0.3 / m.Length(), Steps: steps})
 			m.Doubles = append(m.Doubles, [2]int{state, Decay})
 		}
 	}
@@ -39,7 +42,7 @@ func Plain(front *features.FrontEnd, shots Shots) *Model {
 }
 
 func plainMeans(front *features.FrontEnd, shots Shots) (m *Model, means, counts [][]float64) {
-	m = blank(front, len(shots))
+	m, shots = blank(front, len(shots)), shots.Leading(front.Features())
 	for _, tiles := range shots {
 		means, counts = append(means, tiles.Mean()), append(counts, slices.Repeat([]float64{float64(tiles.Len())}, m.Bins()))
 	}
@@ -123,7 +126,7 @@ func identity(n int) []float64 {
 func (m *Model) crossing(share float64) float64 {
 	sizes := make([]float64, m.Bins())
 	for b := range sizes {
-		sizes[b] = cmplx.Abs(m.ContrastAt(1, b))
+		sizes[b] = cmplx.Abs(m.signalAt(b))
 	}
 	level := share * slices.Max(sizes)
 	b := slices.IndexFunc(sizes, func(size float64) bool { return size >= level })

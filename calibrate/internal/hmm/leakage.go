@@ -88,11 +88,12 @@ func (f *fitter) withLeakage(ctx context.Context, all residuals) *fitter {
 		return nil
 	}
 	leaky := *f
+	leaky.known.Tentative = false
 	m := f.model.Clone()
 	leaky.model, leaky.stiffness = m, append(slices.Clone(f.stiffness), 0)
 	mean := slices.Concat(strays...).Mean()
 	floats.Sub(mean, m.Ground)
-	m.Jumps = append(m.Jumps, Jump{m.States(), m.States() - 1, 0.05 / m.Length(), m.Jumps[Decay].Steps})
+	m.Jumps = append(m.Jumps, Jump{From: m.States(), To: m.States() - 1, Rate: 0.05 / m.Length(), Steps: m.Jumps[Decay].Steps})
 	m.Contrast, m.Detuning = append(m.Contrast, m.Baseband(mean)), append(m.Detuning, 0)
 	for p := range m.Start {
 		m.Start[p] = append(m.Start[p], (float64(strays[p].Len())+0.5)/float64(f.shots[p].Len()))
@@ -104,6 +105,7 @@ func (f *fitter) withLeakage(ctx context.Context, all residuals) *fitter {
 	if !leaky.leakageIsDistinct() || leaky.converge(ctx) != nil || !leaky.leakageIsDistinct() {
 		return nil
 	}
+	leaky.known = f.known
 	return &leaky
 }
 

@@ -38,7 +38,10 @@ type Model struct {
 	// Start[p][s] is the probability that preparation p starts in state s. A state past the preparations is leakage.
 	Start [][]float64 `json:"start"`
 
+	// Noise is that of the ground level.
 	Noise *Covariance `json:"noise"`
+
+	General *General `json:"general,omitempty"`
 }
 
 // Jump is a transition, with its rate per sample.
@@ -47,7 +50,11 @@ type Jump struct {
 	To   int     `json:"to"`
 	Rate float64 `json:"rate"`
 	// Steps holds the start of each stretch of jump time along which the template moves in a straight line.
-	Steps []float64 `json:"steps"`
+	// The general model has none.
+	Steps []float64 `json:"steps,omitempty"`
+	// A driven jump has Rate in the steady cavity and Idle in the empty one. Only the general model has them.
+	Driven bool    `json:"driven,omitempty"`
+	Idle   float64 `json:"idle_rate,omitempty"`
 }
 
 // The first jumps of every model.
@@ -63,8 +70,8 @@ func (m *Model) States() int { return len(m.Contrast) }
 // Preparations counts the prepared states.
 func (m *Model) Preparations() int { return len(m.Start) }
 
-// Leaks reports whether the last state is one that nobody prepared.
-func (m *Model) Leaks() bool { return m.States() > m.Preparations() }
+// Leaks reports whether the qubit reaches a level that is no part of its readout.
+func (m *Model) Leaks() bool { return m.States() > m.FirstLeaked() }
 
 // Bins is the number of bins.
 func (m *Model) Bins() int { return len(m.Edges) - 1 }
@@ -113,6 +120,9 @@ func (m *Model) Clone() *Model {
 	c := *m
 	c.Ground, c.Detuning, c.Jumps = slices.Clone(m.Ground), slices.Clone(m.Detuning), slices.Clone(m.Jumps)
 	c.Contrast, c.Start = cloneRows(m.Contrast), cloneRows(m.Start)
+	if m.General != nil {
+		c.General = new(*m.General)
+	}
 	return &c
 }
 
@@ -129,6 +139,9 @@ func (m *Model) Truncated(bins int) *Model {
 	for s := range c.Contrast {
 		c.Contrast[s] = c.Contrast[s][:n]
 	}
+	if m.Mixing != nil {
+		c.Mixing = m.Mixing[:bins]
+	}
 	return c
 }
 
@@ -142,18 +155,20 @@ func (m *Model) Validate(front *features.FrontEnd) error {
 		return errors.New("the model's bins are not the front end's")
 	case len(m.Ground) != n || slices.ContainsFunc(m.Contrast, wrongLength(n)) || m.Noise == nil || m.Noise.n != n:
 		return errors.New("the model's records do not have one value for each feature")
-	case m.Preparations() < 2 || states < m.Preparations() || states > min(m.Preparations()+1, MostStates) ||
+	case m.Preparations() < 2 || states < m.Preparations() || states > m.Preparations()+mostExtraLevels ||
 		len(m.Detuning) != states || slices.ContainsFunc(m.Start, wrongLength(states)) || slices.ContainsFunc(m.Start, improper):
 		return errors.New("the model's states do not match its preparations")
 	case m.CavityRate <= 0 || m.Repeat <= 0 || m.Prepared < 0:
 		return errors.New("a rate of the model is not positive")
+	case m.General != nil:
+		return m.validateGeneral(front.Rows())
 	}
 	return m.validateJumps()
 }
 
 func (m *Model) validateJumps() error {
 	within := func(i, n int) bool { return i >= 0 && i < n }
-	if len(m.Jumps) != m.States() || len(m.Doubles) > len(m.Jumps)*len(m.Jumps) {
+	if len(m.Jumps) != m.States() || m.States() > m.Preparations()+1 || len(m.Doubles) > len(m.Jumps)*len(m.Jumps) {
 		return errors.New("the model has the wrong number of jumps")
 	}
 	for _, jump := range m.Jumps {
@@ -171,6 +186,3 @@ func (m *Model) validateJumps() error {
 	}
 	return nil
 }
-
-// MostStates is the most states that a model holds: three prepared, and leakage.
-const MostStates = 4

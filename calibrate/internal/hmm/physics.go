@@ -22,8 +22,8 @@ type Steady struct {
 func (m *Model) FindSteady() Steady {
 	onset := m.crossing(0.2)
 	sizes := make([]float64, 0, m.Bins())
-	for b := 0; b < m.Bins() && (b == 0 || (m.Middle(b)-onset)*m.Jumps[Decay].Rate < 3); b++ {
-		sizes = append(sizes, cmplx.Abs(m.ContrastAt(1, b)))
+	for b := 0; b < m.Bins() && (b == 0 || (m.Middle(b)-onset)*m.fading() < 3); b++ {
+		sizes = append(sizes, cmplx.Abs(m.signalAt(b)))
 	}
 	peak, end := slices.Max(sizes), len(sizes)
 	for end > 1 && sizes[end-1] < 0.4*peak {
@@ -39,7 +39,7 @@ func (m *Model) FindSteady() Steady {
 	}
 	s := Steady{first: first}
 	for b := first; b < end; b++ {
-		s.weights = append(s.weights, m.Width(b)*math.Exp(-m.Jumps[Decay].Rate*(m.Middle(b)-m.Middle(first))))
+		s.weights = append(s.weights, m.Width(b)*math.Exp(-m.fading()*(m.Middle(b)-m.Middle(first))))
 	}
 	floats.Scale(1/floats.Sum(s.weights), s.weights)
 	for s.decision = 1; s.decision < len(s.weights) && s.information(m) < 16; {
@@ -95,9 +95,9 @@ func (s Steady) Rise(m *Model, shots []float64) float64 {
 	var sizes, variances [2]float64
 	for i, weights := range [][]float64{s.weights[:split], s.weights[split:]} {
 		half := Steady{first: s.first + i*split, weights: floats.ScaleTo(make([]float64, len(weights)), 1/floats.Sum(weights), weights)}
-		sizes[i] = real(half.average(func(b int) complex128 { return complex(cmplx.Abs(m.ContrastAt(1, b)), 0) }))
+		sizes[i] = real(half.average(func(b int) complex128 { return complex(cmplx.Abs(m.signalAt(b)), 0) }))
 		excited := shots[1] * m.Survival(m.Middle(half.first+len(weights)/2))
-		variances[i] = math.Pow(half.Spread(m, cmplx.Rect(1, cmplx.Phase(half.Contrast(m, 1)))), 2) * (1/shots[0] + 1/excited)
+		variances[i] = math.Pow(half.Spread(m, cmplx.Rect(1, cmplx.Phase(half.Contrast(m, m.SignalLevel())))), 2) * (1/shots[0] + 1/excited)
 	}
 	change := sizes[1] - sizes[0]
 	return math.Copysign(math.Sqrt(max(0, change*change-9*(variances[0]+variances[1]))), change) / max(sizes[0], sizes[1], 1e-300)
@@ -105,10 +105,10 @@ func (s Steady) Rise(m *Model, shots []float64) float64 {
 
 // information is the squared separation D², in σ², that the steady contrast gives over the decision bins alone.
 func (s Steady) information(m *Model) float64 {
-	size := s.average(func(b int) complex128 { return complex(cmplx.Abs(m.ContrastAt(1, b)), 0) })
+	size := s.average(func(b int) complex128 { return complex(cmplx.Abs(m.signalAt(b)), 0) })
 	signal := make([]float64, m.Features())
 	for b := s.first; b < s.first+s.decision; b++ {
-		m.observe(signal, b, size*cmplx.Rect(1, cmplx.Phase(m.ContrastAt(1, b))))
+		m.observe(signal, b, size*cmplx.Rect(1, cmplx.Phase(m.signalAt(b))))
 	}
 	from, to := s.first*m.Outputs, (s.first+s.decision)*m.Outputs
 	noise := NewCovariance(to-from, m.Noise.block(from, to))
@@ -126,7 +126,7 @@ func (s Steady) SNRPerSample(m *Model) float64 {
 
 // Separation is the distance between the scores of a qubit that stays excited and one that stays in the ground state, in σ.
 func (m *Model) Separation(kernel []float64) float64 {
-	return floats.Dot(kernel, m.Observed(m.Contrast[1])) / math.Sqrt(m.Noise.Variance(kernel))
+	return floats.Dot(kernel, m.Observed(m.Contrast[m.SignalLevel()])) / math.Sqrt(m.Noise.Variance(kernel))
 }
 
 // Rising is a time early in the ring-up, at which the states have just begun to differ.
@@ -134,3 +134,49 @@ func (m *Model) Rising() float64 { return m.crossing(0.3) }
 
 // SignalAtEnd reports whether the states still differ when the record stops.
 func (m *Model) SignalAtEnd(s Steady) bool { return s.first+len(s.weights) >= m.Bins()-1 }
+
+// signalAt is the contrast that the readout rests on.
+func (m *Model) signalAt(b int) complex128 { return m.ContrastAt(m.SignalLevel(), b) }
+
+// fading is the rate at which the shots that show the signal die out.
+func (m *Model) fading() float64 {
+	if !m.Blips() {
+		return m.Jumps[Decay].Rate
+	}
+	return min(m.exitRate(1), m.exitRate(m.SignalLevel()))
+}
+
+// exitRate is the rate at which a level is left under the steady drive.
+func (m *Model) exitRate(level int) (rate float64) {
+	for _, jump := range m.Jumps {
+		if jump.From == level {
+			rate += jump.Rate
+		}
+	}
+	return rate
+}
+
+// mostDrive bounds the cavity's filling, which rests on a derivative and so may be noisy.
+const mostDrive = 2
+
+// filling estimates the photon number in each bin, as a share of its steady value.
+//
+// In a linear cavity the contrast c obeys c′ + λ·c ∝ α, where λ is the ground level's pole and α the excited level's field.
+// That holds whatever the offset, and whatever part of the drive passes the cavity by.
+func (m *Model) filling() []float64 {
+	filling := slices.Repeat([]float64{1}, m.Bins())
+	if m.Blips() || m.Bins() < 3 {
+		return filling
+	}
+	pole := complex(m.CavityRate, m.Detuning[0])
+	for b := range filling {
+		earlier, later := max(0, b-1), min(m.Bins()-1, b+1)
+		slope := (m.signalAt(later) - m.signalAt(earlier)) / complex(m.Middle(later)-m.Middle(earlier), 0)
+		filling[b] = squared(slope + pole*m.signalAt(b))
+	}
+	steady := real(m.FindSteady().average(func(b int) complex128 { return complex(filling[b], 0) }))
+	for b := range filling {
+		filling[b] = min(mostDrive, filling[b]/max(steady, 1e-300))
+	}
+	return filling
+}

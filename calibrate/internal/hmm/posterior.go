@@ -32,6 +32,9 @@ type Curvature struct {
 func (fit *Fitted) Curvature() *Curvature {
 	const mostShots = 6144
 	f := fit.fitter
+	if f.model.General != nil {
+		return f.generalCurvature()
+	}
 	shapes := f.model.shapes(f.cavityGuess)
 	rates := expect(f.model, f.shots, passParts{rates: true}).rates
 	return &Curvature{f, shapes, information(f.model, shapes, f.shots, mostShots), rates}

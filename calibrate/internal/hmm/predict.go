@@ -16,6 +16,8 @@ type Errors struct {
 	Overlap, Decay, Excitation, Preparation, Leakage float64
 	// StdErr is that of the total, from the simulation.
 	StdErr float64
+	// Doubt is the total that a general model's own odds imply. It is steadier, so it serves to compare two models.
+	Doubt float64
 }
 
 // Total is 1 − F.
@@ -49,6 +51,9 @@ type stratum struct {
 // kernel have a closed form, so only the difference is simulated, on about the given number of shots.
 // Most of them go to the histories that the kernel finds doubtful.
 func PredictBayes(m *Model, threshold float64, kernel []float64, shots int) Errors {
+	if m.General != nil {
+		return simulateErrors(m, threshold, m.Affordable(shots/4))
+	}
 	s := NewScorer(m)
 	projection := NewContest(m, 0, 1).Project(kernel, 0)
 	cut := projection.Threshold(1 / (1 + math.Exp(threshold)))

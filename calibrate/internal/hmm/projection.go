@@ -18,6 +18,9 @@ type Contest struct {
 
 // NewContest sets preparation upper against lower.
 func NewContest(m *Model, lower, upper int) *Contest {
+	if m.General != nil {
+		return drawContest(m, lower, upper)
+	}
 	catalogue := m.catalogue()
 	c := &Contest{Model: m, templates: m.templates()}
 	priors := catalogue.priors(m)
@@ -115,11 +118,11 @@ func (p *Projection) LogOdds(score float64) float64 {
 func (p *Projection) Peaks() (lower, upper float64) {
 	var peaks [2]float64
 	for side, weights := range p.contest.weights {
-		var starts [MostStates]float64
+		starts := make([]float64, p.contest.Model.States())
 		for i, h := range p.contest.histories {
 			starts[h.start] += weights[i]
 		}
-		start := floats.MaxIdx(starts[:])
+		start := floats.MaxIdx(starts)
 		peaks[side] = p.means[slices.IndexFunc(p.contest.histories, func(h history) bool { return h.start == start })]
 	}
 	return peaks[0], peaks[1]

@@ -2,6 +2,7 @@ package hmm
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,14 +13,20 @@ import (
 // odds is a parameter that weights histories without changing their templates: a jump's rate,
 // the factor on second jumps, or the probability of a wrong start. It moves by relative steps.
 type odds struct {
-	jump               int // or −1
-	preparation, state int // for a wrong start; state is −1 otherwise
+	jump               int  // or −1
+	idle               bool // the jump's rate in the empty cavity
+	preparation, state int  // for a wrong start; state is −1 otherwise
 }
 
 func (m *Model) odds() []odds {
 	var list []odds
 	for j := range m.Jumps {
 		list = append(list, odds{jump: j, state: -1})
+	}
+	for j, jump := range m.Jumps {
+		if jump.Idle > 0 {
+			list = append(list, odds{jump: j, idle: true, state: -1})
+		}
 	}
 	if len(m.Doubles) > 0 {
 		list = append(list, odds{jump: -1, state: -1})
@@ -36,6 +43,8 @@ func (m *Model) odds() []odds {
 
 func (o odds) value(m *Model) *float64 {
 	switch {
+	case o.idle:
+		return &m.Jumps[o.jump].Idle
 	case o.jump >= 0:
 		return &m.Jumps[o.jump].Rate
 	case o.state >= 0:
@@ -104,24 +113,36 @@ type RateScorer struct {
 	outer  *outerSum
 	sums   RateScores
 	family []simd.Row
+	// started is the posterior of the initial state, given each shot's label.
+	started []simd.Row
 }
 
 // NewRateScorer starts the sums.
 func (s *Scorer) NewRateScorer() *RateScorer {
 	m := s.model
 	r := &RateScorer{scorer: s, odds: m.odds()}
-	slopes := s.priorSlopes(m)
-	r.timed, r.family = len(slopes), make([]simd.Row, len(slopes))
+	r.timed = slices.IndexFunc(r.odds, func(o odds) bool { return o.state >= 0 })
+	r.family, r.started = make([]simd.Row, r.timed), make([]simd.Row, m.States())
+	if s.recursion != nil {
+		r.slopes = []*simd.Matrix{logTransitionSlopes(m, r.odds[:r.timed])}
+	} else {
+		r.slopes = s.familySlopes()
+	}
+	r.outer = newOuterSum(len(r.odds), len(r.odds))
+	r.sums = RateScores{shots: make([]float64, m.Preparations()), gradient: make([]float64, len(r.odds))}
+	return r
+}
+
+func (s *Scorer) familySlopes() (matrices []*simd.Matrix) {
+	slopes := s.priorSlopes(s.model)
 	for _, f := range s.families {
 		var rows []float64
 		for _, slope := range slopes {
 			rows = append(rows, slope[f.stay:f.end]...)
 		}
-		r.slopes = append(r.slopes, simd.NewMatrix(r.timed, f.end-f.stay, flushed(rows), nil))
+		matrices = append(matrices, simd.NewMatrix(len(slopes), f.end-f.stay, flushed(rows), nil))
 	}
-	r.outer = newOuterSum(len(r.odds), len(r.odds))
-	r.sums = RateScores{shots: make([]float64, m.Preparations()), gradient: make([]float64, len(r.odds))}
-	return r
+	return matrices
 }
 
 // priorSlopes gives ∂ log prior/∂ log value of each history, for each rate.
@@ -161,23 +182,23 @@ func (r *RateScorer) Add(scores *Scores, labels []shots.Label) []simd.Row {
 			r.sums.shots[label]++
 		}
 	}
-	var started [MostStates]simd.Row
-	for state, f := range r.scorer.families {
-		r.slopes[state].Apply(r.family, scores.histories[f.stay:f.end])
+	started := r.started
+	clear(started)
+	for state := range started {
 		for l, p := range labels {
 			if int(p) >= m.Preparations() {
 				continue
 			}
-			share := scores.starts[p][state][l] * scores.startShares[p][l]
-			if share < 1e-9 {
-				continue
-			}
-			started[state][l] = share
-			share *= scores.shares[state][l]
-			for k := range r.family {
-				gradient[k][l] += share * r.family[k][l]
+			if share := scores.starts[p][state][l] * scores.startShares[p][l]; share >= 1e-9 {
+				started[state][l] = share
 			}
 		}
+	}
+	if r.scorer.recursion != nil {
+		scores.walker.forward(started)
+		r.slopes[0].Apply(gradient[:r.timed], scores.walker.tallies)
+	} else {
+		r.addFamilies(gradient[:r.timed], scores)
 	}
 	for k := r.timed; k < len(r.odds); k++ {
 		p, state := r.odds[k].preparation, r.odds[k].state
@@ -191,6 +212,17 @@ func (r *RateScorer) Add(scores *Scores, labels []shots.Label) []simd.Row {
 	copy(copied, gradient)
 	simd.ColumnSums(r.sums.gradient, gradient)
 	return gradient
+}
+
+// addFamilies adds each family's gradient in the rates, weighted by its posterior.
+func (r *RateScorer) addFamilies(gradient []simd.Row, scores *Scores) {
+	for state, f := range r.scorer.families {
+		weight := [1]simd.Row{r.started[state]}
+		simd.Scale(weight[:], &scores.shares[state])
+		r.slopes[state].Apply(r.family, scores.histories[f.stay:f.end])
+		simd.Scale(r.family, &weight[0])
+		simd.Add(gradient, gradient, r.family)
+	}
 }
 
 // Take returns the sums and starts afresh.
@@ -208,22 +240,52 @@ func (r *RateScorer) Take() *RateScores {
 // The outer product counts the events shown; times this ratio it is the information at the model's own value,
 // and a Newton step is then exact for events that are plain to see, however few.
 func (r *RateScores) eventRatios(m *Model) []float64 {
-	c := m.catalogue()
-	priors := c.priors(m)
+	var events func(odds) float64
+	if m.General != nil {
+		events = r.generalEvents(m)
+	} else {
+		events = r.historyEvents(m)
+	}
 	var ratios []float64
 	for k, o := range m.odds() {
 		var expected float64
 		if o.state >= 0 {
 			expected = r.shots[o.preparation] * m.Start[o.preparation][o.state]
+		} else {
+			expected = events(o)
 		}
+		ratios = append(ratios, (expected+0.5)/(max(expected/10, expected+r.gradient[k])+0.5))
+	}
+	return ratios
+}
+
+// historyEvents counts the first jumps that a rate governs, or the second jumps.
+func (r *RateScores) historyEvents(m *Model) func(odds) float64 {
+	c := m.catalogue()
+	priors := c.priors(m)
+	return func(o odds) (expected float64) {
 		for i, h := range c.histories {
-			if o.state < 0 && (o.jump >= 0 && h.jump == o.jump || o.jump < 0 && h.secondJump >= 0) {
+			if o.jump >= 0 && h.jump == o.jump || o.jump < 0 && h.secondJump >= 0 {
 				for p, shots := range r.shots {
 					expected += shots * m.Start[p][h.start] * priors[i]
 				}
 			}
 		}
-		ratios = append(ratios, (expected+0.5)/(max(expected/10, expected+r.gradient[k])+0.5))
+		return expected
 	}
-	return ratios
+}
+
+// generalEvents counts the jumps that a rate governs: those under the drive, or those in the empty cavity.
+func (r *RateScores) generalEvents(m *Model) func(odds) float64 {
+	start := make([]float64, m.States())
+	for p, shots := range r.shots {
+		floats.AddScaled(start, shots, m.Start[p])
+	}
+	driven, idle := m.events(start)
+	return func(o odds) float64 {
+		if o.idle {
+			return idle[o.jump]
+		}
+		return driven[o.jump]
+	}
 }

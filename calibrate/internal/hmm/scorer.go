@@ -19,8 +19,12 @@ const stepVariance = 1.0 / 12
 //	(ℓa + ℓb)/2 + Δ²/8 + ½·v·(ℓb − ℓa)²/(1 + vΔ²) − ½·log(1 + vΔ²),  v = stepVariance.
 //
 // Jump times are thus continuous, and no SNR is too high for the grid. A Scorer is safe for concurrent use.
+//
+// A general model is scored by its recursion instead.
 type Scorer struct {
-	model *Model
+	model     *Model
+	recursion *recursion // for a general model, which has none of the rest
+
 	*catalogue
 	templates [][]float64
 	kernels   *simd.Matrix
@@ -31,6 +35,9 @@ type Scorer struct {
 
 // NewScorer prepares a model for scoring. The model must not change afterwards.
 func NewScorer(m *Model) *Scorer {
+	if m.General != nil {
+		return &Scorer{model: m, recursion: newRecursion(m, newLayout(m), m.Ground)}
+	}
 	s := &Scorer{model: m, catalogue: m.catalogue(), templates: m.templates()}
 	white := cloneRows(s.templates)
 	kernels, bias := make([]float64, 0, s.nodes*m.Features()), make([]float64, s.nodes)
@@ -82,6 +89,8 @@ type Scores struct {
 	// Prepared is the log-likelihood under each preparation, less that of a qubit that stays in the ground state.
 	Prepared []simd.Row
 
+	walker *walker // for a general model
+
 	nodes     []simd.Row
 	histories []simd.Row // times shares: the posterior within each family
 	shares    []simd.Row
@@ -95,29 +104,45 @@ type Scores struct {
 }
 
 // NewScores makes room for one goroutine's scores.
-func (s *Scorer) NewScores() *Scores {
+func (s *Scorer) NewScores() *Scores { return s.newScores(false) }
+
+// newScores can make room for the sums that a general model's fit needs.
+func (s *Scorer) newScores(forFit bool) *Scores {
 	states, preparations := s.model.States(), s.model.Preparations()
 	rows := func(n int) []simd.Row { return make([]simd.Row, n) }
 	out := &Scores{
-		Prepared: rows(preparations), nodes: rows(s.nodes), histories: rows(len(s.histories)), shares: rows(states),
+		Prepared: rows(preparations), shares: rows(states),
 		startShares: rows(preparations), started: rows(states), mixed: rows(states), part: rows(states), scratch: rows(max(states, preparations)),
 	}
-	identity := make([]float64, states*states)
-	for state := range states {
-		identity[state*states+state] = 1
+	if s.recursion != nil {
+		out.walker = s.recursion.newWalker(forFit)
+	} else {
+		out.nodes, out.histories = rows(s.nodes), rows(len(s.histories))
 	}
 	for _, start := range s.model.Start {
 		logs := make([]float64, states)
 		for state, p := range start {
 			logs[state] = math.Log(max(p, 1e-300))
 		}
-		out.starts, out.logStarts = append(out.starts, rows(states)), append(out.logStarts, simd.NewMatrix(states, states, identity, logs))
+		out.starts, out.logStarts = append(out.starts, rows(states)), append(out.logStarts, simd.NewMatrix(states, states, identity(states), logs))
 	}
 	return out
 }
 
 // Score scores a tile of features.
 func (s *Scorer) Score(out *Scores, features []simd.Row) {
+	if s.recursion != nil {
+		out.walker.score(out.started, features)
+	} else {
+		s.scoreHistories(out, features)
+	}
+	for p, logStart := range out.logStarts {
+		logStart.Apply(out.starts[p], out.started)
+		simd.ExpSum(&out.Prepared[p], &out.startShares[p], out.starts[p])
+	}
+}
+
+func (s *Scorer) scoreHistories(out *Scores, features []simd.Row) {
 	s.kernels.Apply(out.nodes, features)
 	for state, f := range s.families {
 		simd.ScoreSegments(out.histories[f.stay:f.doubles], out.nodes, s.segments[state])
@@ -127,10 +152,6 @@ func (s *Scorer) Score(out *Scores, features []simd.Row) {
 	}
 	for state, f := range s.families {
 		simd.ExpSum(&out.started[state], &out.shares[state], out.histories[f.stay:f.end])
-	}
-	for p, logStart := range out.logStarts {
-		logStart.Apply(out.starts[p], out.started)
-		simd.ExpSum(&out.Prepared[p], &out.startShares[p], out.starts[p])
 	}
 }
 
@@ -154,6 +175,10 @@ func (s *Scorer) Initial(out *Scores) []simd.Row {
 
 // Final sets the posterior of the state at the record's end, given that of the start.
 func (s *Scorer) Final(final []simd.Row, out *Scores, initial []simd.Row) {
+	if s.recursion != nil {
+		out.walker.final(final, initial)
+		return
+	}
 	clear(final)
 	ends := out.scratch[:len(final)]
 	for state, f := range s.families {
@@ -162,4 +187,14 @@ func (s *Scorer) Final(final []simd.Row, out *Scores, initial []simd.Row) {
 		simd.Scale(ends, &initial[state])
 		simd.Add(final, final, ends)
 	}
+}
+
+// Leaked sets the probability that each shot is in a leaked level at some time, given the posterior of its start.
+// A shot that leaks again after its return counts twice.
+func (s *Scorer) Leaked(leaked *simd.Row, out *Scores, initial []simd.Row) {
+	if s.recursion != nil {
+		out.walker.leaked(leaked, initial)
+		return
+	}
+	*leaked = initial[s.model.FirstLeaked()]
 }

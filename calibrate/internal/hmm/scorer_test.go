@@ -18,7 +18,7 @@ import (
 func toy(size float64, steps, states int) (*Model, *mat.SymDense) {
 	m := &Model{
 		Edges: []int{0, 1, 2, 4, 7, 10}, Outputs: 2, CavityRate: 0.6, Detuning: []float64{-0.5, 0.3, 0}[:states], Repeat: 1,
-		Jumps:  []Jump{{1, 0, 0.08, nil}, {0, 1, 0.01, nil}, {2, 1, 0.15, nil}}[:states],
+		Jumps:  []Jump{{From: 1, To: 0, Rate: 0.08}, {From: 0, To: 1, Rate: 0.01}, {From: 2, To: 1, Rate: 0.15}}[:states],
 		Ground: slices.Repeat([]float64{0.3, -0.2}, 5), Start: [][]float64{{0.9, 0.1}, {0.05, 0.95}},
 	}
 	for j := range m.Jumps {
@@ -71,8 +71,8 @@ func (p path) record(m *Model) []float64 {
 	return mean
 }
 
-// paths lists every history on a grid of jump times, with its probability given its first state.
-func paths(m *Model, grid int) []path {
+// listPaths lists every history on a grid of jump times, with its probability given its first state.
+func listPaths(m *Model, grid int) []path {
 	var all []path
 	step, length := m.Length()/float64(grid), m.Length()
 	for state, jump := range []Jump{m.Jumps[Excitation], m.Jumps[Decay], m.Jumps[len(m.Jumps)-1]}[:m.States()] {
@@ -158,7 +158,7 @@ func TestScorerEqualsBruteForceInContinuousTime(t *testing.T) {
 		if c.states == 3 {
 			m.Detuning[1] = m.Detuning[0] // The model adds the responses to two jumps, which is exact for one pole.
 		}
-		all := paths(m, c.grid)
+		all := listPaths(m, c.grid)
 		var means [][]float64
 		for _, h := range all {
 			means = append(means, h.record(m))
@@ -193,7 +193,7 @@ func TestRateGradientMatchesFiniteDifferences(t *testing.T) {
 	m, noise := toy(2, 2, 3)
 	rng := rand.New(rand.NewPCG(5, 6))
 	var means [][]float64
-	for _, h := range paths(m, 4) {
+	for _, h := range listPaths(m, 4) {
 		means = append(means, h.record(m))
 	}
 	shots := Shots{{draw(rng, means, noise)}, {draw(rng, means, noise)}, {draw(rng, means, noise)}}

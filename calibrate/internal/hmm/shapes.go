@@ -2,6 +2,7 @@ package hmm
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -21,6 +22,17 @@ type shape struct {
 
 // shapes lists the directions at m. The cavity's prior is centred on the given rate.
 func (m *Model) shapes(cavityGuess float64) []shape {
+	list := m.cavityShapes(cavityGuess)
+	for state := range m.States() {
+		for _, bend := range m.bends(state) {
+			list = append(list, shape{move: bendMove(state, bend), limit: 0.3, curvature: 4, state: state, bend: bend})
+		}
+	}
+	return list
+}
+
+// cavityShapes lists the cavity's rate, and then the detuning of each state that a jump can reach.
+func (m *Model) cavityShapes(cavityGuess float64) []shape {
 	const logSpread, detuningSpread = 2, 3
 	list := []shape{{
 		move: func(m *Model, step float64) {
@@ -31,16 +43,11 @@ func (m *Model) shapes(cavityGuess float64) []shape {
 	}}
 	unit := m.CavityRate
 	for state := range m.States() {
-		if m.Outputs == 2 && state < m.States()-1 || m.Outputs == 2 && state == 1 {
+		if m.Outputs == 2 && slices.ContainsFunc(m.Jumps, func(jump Jump) bool { return jump.To == state }) && (m.General != nil || state < max(2, m.States()-1)) {
 			list = append(list, shape{
 				move:  func(m *Model, step float64) { m.Detuning[state] += step * unit },
 				limit: 0.7, curvature: 1.0 / (detuningSpread * detuningSpread), slope: -m.Detuning[state] / unit / (detuningSpread * detuningSpread),
 			})
-		}
-	}
-	for state := range m.States() {
-		for _, bend := range m.bends(state) {
-			list = append(list, shape{move: bendMove(state, bend), limit: 0.3, curvature: 4, state: state, bend: bend})
 		}
 	}
 	return list
@@ -53,9 +60,12 @@ const fastestCavity = 20
 // The ground state bends along the excited contrast.
 func (m *Model) bends(state int) [][]float64 {
 	var bends, whitened [][]float64
-	for k := range min(m.Bins(), []int{3, 4, 2, 1}[state]) {
+	if m.Blips() && state == 1 {
+		return nil
+	}
+	for k := range min(m.Bins(), []int{3, 4, 2, 1}[min(state, 3)]) {
 		bend := make([]float64, m.Features())
-		for i, d := range m.Contrast[max(state, 1)] {
+		for i, d := range m.Contrast[max(state, m.SignalLevel())] {
 			// The square root gives the early record, where most shots are still excited, its share of the detail.
 			bend[i] = d * math.Cos(math.Pi*float64(k)*math.Sqrt(m.Middle(i/m.Outputs)/m.Length()))
 		}
@@ -83,7 +93,7 @@ func bendMove(state int, bend []float64) func(*Model, float64) {
 			return
 		}
 		floats.AddScaled(m.Ground, step, m.Observed(bend))
-		for _, contrast := range m.Contrast[1:] {
+		for _, contrast := range m.Contrast[m.SignalLevel():] {
 			floats.AddScaled(contrast, -step, bend)
 		}
 	}

@@ -1,6 +1,10 @@
 package hmm
 
-import "qreplay/calibrate/internal/simd"
+import (
+	"slices"
+
+	"qreplay/calibrate/internal/simd"
+)
 
 // Tile is the features of up to vec.Lanes shots. Unused lanes are zero.
 type Tile struct {
@@ -47,6 +51,17 @@ func (t Tiles) Len() int {
 		n += tile.Count
 	}
 	return n
+}
+
+// shot copies the features of the shot with the given index.
+func (t Tiles) shot(index int) []float64 {
+	for _, tile := range t {
+		if index < tile.Count {
+			return tile.Shot(index)
+		}
+		index -= tile.Count
+	}
+	return nil
 }
 
 // Mean averages the features.
@@ -101,6 +116,18 @@ func (s Shots) Thinned(most int) Shots {
 		}
 	}
 	return thinned
+}
+
+// Leading keeps the first rows of each shot's features.
+func (s Shots) Leading(rows int) Shots {
+	leading := make(Shots, len(s))
+	for p, tiles := range s {
+		leading[p] = slices.Clone(tiles)
+		for t := range tiles {
+			leading[p][t].Features = tiles[t].Features[:rows]
+		}
+	}
+	return leading
 }
 
 // Counts gives the number of shots of each preparation.

@@ -18,20 +18,28 @@ func (f *fitter) allowReturns() bool {
 	return true
 }
 
-// delayPreparation moves the preparation to the pulse's arrival, if fewer shots have decayed by then than T1 demands
-// even with no failed preparation: the record then began before the π pulse. It reports whether it did.
+// delayPreparation moves the preparation to the pulse's arrival, if too few shots have decayed by then:
+// the record then began before the π pulse. It reports whether it did.
 func (f *fitter) delayPreparation() bool {
 	const significance = 2.5
-	m, all := f.model, f.model.odds()
-	failed := odds{jump: -1, preparation: 1, state: 0}
-	k := slices.Index(all, failed)
+	m := f.model
 	rising, _ := slices.BinarySearch(m.Edges, int(m.crossing(0.15))+1)
 	arrival := float64(m.Edges[rising-1])
-	if arrival <= m.Prepared || f.rates.gradient[k] > -significance*math.Sqrt(f.rates.outer[k*len(all)+k]) {
+	if arrival <= m.Prepared || !f.tooFewEarlyDecays(f.rates, significance) {
 		return false
 	}
 	f.model = m.Clone()
 	f.model.Prepared = arrival
-	failed.scale(f.model, 1+(1-m.Survival(arrival))/(2*m.Start[1][0]))
+	failedPreparation.scale(f.model, 1+(1-m.Survival(arrival))/(2*m.Start[1][0]))
 	return true
+}
+
+// failedPreparation is the chance that an excited preparation starts in the ground state.
+var failedPreparation = odds{jump: -1, preparation: 1, state: 0}
+
+// tooFewEarlyDecays reports whether fewer shots have decayed by the pulse's arrival than T1 demands,
+// even with no failed preparation, by the given number of standard errors.
+func (f *fitter) tooFewEarlyDecays(rates *RateScores, significance float64) bool {
+	k := slices.Index(f.model.odds(), failedPreparation)
+	return rates.gradient[k] < -significance*math.Sqrt(rates.outer[k*(len(rates.gradient)+1)])
 }

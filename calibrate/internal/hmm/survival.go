@@ -18,7 +18,7 @@ func (s survival) at(time float64) float64 { return math.Exp(-s.offset - s.rate*
 // variance of v = p(1 − p)·d², so −log p = log(1 + v/m²) in each bin; a line is fitted through that.
 // At high SNR the fit could not find its way from the plain mean, which late in the record is far from any shot.
 func guessSurvival(m *Model, tiles Tiles, mean, ground []float64) survival {
-	const offsetSpread, decaysSpread, usualDecays, modelError = 0.3, 2, 0.15, 0.05
+	const offsetSpread, decaysSpread, modelError = 0.3, 2, 0.05
 	shots := float64(tiles.Len())
 	// The normal equations in the offset and the decays per record, starting from their priors.
 	oo, od, dd := 1/(offsetSpread*offsetSpread), 0.0, 1.0/(decaysSpread*decaysSpread)

@@ -85,10 +85,10 @@ func (r *response) template(features []float64, at float64) {
 	if b == r.Bins() {
 		return
 	}
-	left := r.gapAt(at, b)
+	left := r.gapAt(r.jump, at, b)
 	if before := at - float64(r.Edges[b]); before > 0 {
 		fade := cmplx.Exp(-r.pole * complex(r.Width(b)-before, 0))
-		area := r.gap(b)*complex(before, 0) + left*(1-fade)/r.pole
+		area := r.gap(r.jump, b)*complex(before, 0) + left*(1-fade)/r.pole
 		r.observe(features, b, r.ContrastAt(r.jump.To, b)+area*complex(1/r.Width(b), 0))
 		left, b = left*fade, b+1
 	}
@@ -99,19 +99,21 @@ func (r *response) template(features []float64, at float64) {
 	}
 }
 
-func (r *response) gap(b int) complex128 {
-	return r.ContrastAt(r.jump.From, b) - r.ContrastAt(r.jump.To, b)
+// gap is the signal before a jump less that after it.
+func (m *Model) gap(jump Jump, b int) complex128 {
+	return m.ContrastAt(jump.From, b) - m.ContrastAt(jump.To, b)
 }
 
 // gapAt interpolates between the middles of the bins, at a time within the given one.
-func (r *response) gapAt(at float64, bin int) complex128 {
+func (m *Model) gapAt(jump Jump, at float64, bin int) complex128 {
 	other := bin + 1
-	if at < r.Middle(bin) {
+	if at < m.Middle(bin) {
 		other = bin - 1
 	}
-	if other < 0 || other == r.Bins() {
-		return r.gap(bin)
+	gap := m.gap(jump, bin)
+	if other < 0 || other == m.Bins() {
+		return gap
 	}
-	share := (at - r.Middle(bin)) / (r.Middle(other) - r.Middle(bin))
-	return r.gap(bin) + complex(share, 0)*(r.gap(other)-r.gap(bin))
+	share := (at - m.Middle(bin)) / (m.Middle(other) - m.Middle(bin))
+	return gap + complex(share, 0)*(m.gap(jump, other)-gap)
 }

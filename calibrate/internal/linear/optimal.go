@@ -23,7 +23,7 @@ func NewDesigner(m *hmm.Model, differences [][]float64, policy threshold.Policy)
 	if differences == nil {
 		differences = [][]float64{contest.MeanDifference()}
 	}
-	return &Designer{Shapes{m, differences}, contest, policy}
+	return &Designer{Shapes{contest.Model, differences}, contest, policy}
 }
 
 // Judge gives a kernel's best threshold under the policy, and its merit there.

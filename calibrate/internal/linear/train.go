@@ -28,6 +28,7 @@ type Trainer struct {
 
 // NewTrainer takes a fitted model, or else model.Plain with modelled false.
 func NewTrainer(m *hmm.Model, modelled bool, shots hmm.Shots, policy threshold.Policy) *Trainer {
+	shots = shots.Leading(m.Features())
 	var differences [][]float64
 	ground := shots[0].Mean()
 	for _, tiles := range shots[1:] {

@@ -14,6 +14,17 @@ type Binning struct {
 	// Weights holds, for each output of a bin, a weight for every value of the shot.
 	// When it is nil, a bin's outputs are the means of its channels.
 	Weights [][]float32
+	// Scatter, if it is not zero, asks for one more row for each bin, after all features: the mean square of
+	// its samples, less Scatter times the sum of its squared features.
+	Scatter float64
+}
+
+// rows is the number of rows that a shot takes.
+func (b *Binning) rows() int {
+	if b.Scatter != 0 {
+		return (b.outputs() + 1) * (len(b.Edges) - 1)
+	}
+	return b.outputs() * (len(b.Edges) - 1)
 }
 
 // outputs is the number of features that each bin gives.
@@ -65,11 +76,14 @@ func (p *Projector) Project(dst []Row, extremes *Extremes, shots []byte) {
 	if count > Lanes {
 		panic("vec: more shots than lanes")
 	}
-	dst, shots = need(dst, b.outputs()*(len(b.Edges)-1)), shots[:count*b.Format.Bytes()]
+	dst, shots = need(dst, b.rows()), shots[:count*b.Format.Bytes()]
 	if p.vector != nil {
 		p.vector.project(dst, extremes, shots)
 	} else {
 		projectPortable(b, dst, extremes, shots)
+	}
+	if b.Scatter != 0 {
+		subtractFeatures(b, dst)
 	}
 	if count < Lanes {
 		for i := range dst {

@@ -31,6 +31,7 @@ type vectorProjector struct {
 	levels                levels
 	chunks                []chunk
 	weights               [][]float32 // interleaved for each two outputs; nil for means
+	squareScales          []float64   // squared, turns each bin's sum of squares into its mean square; nil for none
 
 	rows     []Row
 	totals   [][Lanes]float64 // of the bin that spans chunks, for each output
@@ -47,7 +48,7 @@ func newVectorProjector(b *Binning) *vectorProjector {
 	p := &vectorProjector{spread: spreadAVX2[f.Type], valueBytes: f.Type.Size(), shotBytes: f.Bytes(), outputs: b.outputs(),
 		levels: newLevels(b), weights: interleave(b.Weights, f.Values()), totals: make([][Lanes]float64, b.outputs())}
 	wide := spreadAVX512[f.Type]
-	switch meansOfIQ := b.Weights == nil && f.Channels == 2; {
+	switch meansOfIQ := b.Weights == nil && f.Channels == 2 && b.Scatter == 0; {
 	case meansOfIQ && f.Type == shots.Int16:
 		p.spread, wide, p.sumPacked = packInt16AVX2, packInt16AVX512, sumPackedInt16
 	case meansOfIQ && f.Type == shots.Uint16:
@@ -55,6 +56,13 @@ func newVectorProjector(b *Binning) *vectorProjector {
 	}
 	if active == avx512 && f.Bytes() >= blockAVX512 {
 		p.spread = wide
+	}
+	for bin := 0; b.Scatter != 0 && bin < len(b.Edges)-1; bin++ {
+		gain := b.Gain
+		if f.Type == shots.Float64 {
+			gain = 1 // These are scaled as they are spread.
+		}
+		p.squareScales = append(p.squareScales, gain/math.Sqrt(float64(b.Edges[bin+1]-b.Edges[bin])))
 	}
 	minimum := blockAVX512 / p.valueBytes
 	p.chunks = planChunks(b, &p.levels, minimum)
@@ -72,11 +80,16 @@ var noExtremes = func() (e Extremes) {
 
 func (p *vectorProjector) project(dst []Row, extremes *Extremes, shots []byte) {
 	p.extremes = noExtremes
+	squares := dst[len(dst)-len(p.squareScales):]
+	clear(squares)
 	for i := range p.chunks {
 		c := &p.chunks[i]
 		p.load(c, shots)
 		out := dst[c.firstBin*p.outputs:]
 		p.sum(out, c)
+		if len(squares) > 0 {
+			p.addSquares(squares, c)
+		}
 		if c.continues {
 			for k := range p.totals {
 				carry(&out[k], &p.totals[k])
@@ -120,5 +133,21 @@ func (p *vectorProjector) sum(dst []Row, c *chunk) {
 		default:
 			weighOne(out, p.rows, pieces, p.outputs, p.weights[pair][c.start:])
 		}
+	}
+}
+
+// addSquares adds a chunk's part of each bin's mean square. It scales the rows first, so that no square leaves the range of float32.
+func (p *vectorProjector) addSquares(squares []Row, c *chunk) {
+	rows := p.rows
+	for i, piece := range c.pieces[0] {
+		var factor Row
+		for l := range factor {
+			factor[l] = float32(p.squareScales[c.firstBin+i])
+		}
+		var sum [1]Row
+		Scale(rows[:piece.values], &factor)
+		Dot(&sum[0], rows[:piece.values], rows)
+		Add(squares[c.firstBin+i:][:1], squares[c.firstBin+i:], sum[:])
+		rows = rows[piece.values:]
 	}
 }

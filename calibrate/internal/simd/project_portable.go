@@ -30,6 +30,7 @@ func projectValues[T shots.Value](b *Binning, dst []Row, extremes *Extremes, raw
 	for l := range len(values) / size {
 		shot := values[l*size:][:size]
 		extremes.Low[l], extremes.High[l] = extremesOf(shot)
+		meanSquares(b, dst[outputs*(len(b.Edges)-1):], l, shot)
 		for bin, edge := range b.Edges[1:] {
 			start, end, out := b.Edges[bin]*channels, edge*channels, dst[bin*outputs:]
 			for k, weights := range b.Weights {

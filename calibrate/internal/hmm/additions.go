@@ -1,0 +1,102 @@
+package hmm
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// addition is one way to make the general model richer.
+type addition struct {
+	name string
+	// propose changes a forked fitter, and returns it. It returns nil if the signs do not call for the addition.
+	propose func(*fitter, *signs) *fitter
+	// tidy, if set, simplifies a fitted addition, and returns nil if it turns out to be something else.
+	tidy func(context.Context, *Search, *fitter) *fitter
+	// fresh says that it does not build on the jumps of the current model.
+	fresh bool
+}
+
+var additions = []addition{
+	{name: "blip", propose: (*fitter).withBlip, tidy: tidyLevel, fresh: true},
+	{name: "phase", propose: (*fitter).withPhase, tidy: tidyPhase, fresh: true},
+	{name: "level", propose: (*fitter).withLevel, tidy: tidyLevel},
+	{name: "bursts", propose: (*fitter).withBursts},
+	{name: "level noise", propose: (*fitter).withLevelNoise},
+	{name: "delay", propose: (*fitter).withDelay},
+	{name: "gain", propose: (*fitter).withGain, tidy: tidyGain},
+	{name: "driven decay", propose: (*fitter).withDrivenDecay},
+}
+
+// signs holds what the current model's residuals show.
+type signs struct {
+	*symptoms
+	paths *paths
+	rates *RateScores
+}
+
+func (f *fitter) findSigns() *signs {
+	m, shots := f.steady()
+	e := expectGeneral(m, shots, true)
+	return &signs{symptoms: m.findSymptoms(e.paths.residuals), paths: e.paths, rates: e.rates}
+}
+
+// analogue reports whether the noise is Gaussian and is to be fitted: the samples are neither counts nor bits.
+func (f *fitter) analogue() bool { return f.known.Variance == 0 && !f.known.Counts }
+
+func (f *fitter) withBursts(s *signs) *fitter {
+	const usualShare, usualLength, usualPower = 0.05, 3, 50
+	m := f.model
+	if !s.spikes || !f.analogue() || m.General.Bursts != nil {
+		return nil
+	}
+	m.General.Bursts = &Bursts{Rate: usualShare / m.Length(), Length: usualLength, Power: usualPower}
+	m.setBursts(s.farBins(m))
+	return f
+}
+
+// farBins takes the bins that lie far out as a first guess at the bursts.
+func (s *signs) farBins(m *Model) *paths {
+	const far = 14
+	guess := &paths{shots: s.paths.shots, bursts: make([]float64, m.Bins()), burstPowers: make([]float64, m.Bins())}
+	for _, shot := range slices.Concat(s.farthest...) {
+		if shot.distance > far && shot.end == shot.first+1 {
+			guess.bursts[shot.first]++
+			guess.burstPowers[shot.first] += float64(shot.distance) / float64(m.Outputs)
+		}
+	}
+	return guess
+}
+
+func (f *fitter) withLevelNoise(s *signs) *fitter {
+	const sigmas = 4
+	m, p := f.model, s.paths
+	if !f.analogue() || m.General.LevelNoise != nil {
+		return nil
+	}
+	for level := 1; level < m.States(); level++ {
+		change := math.Log(p.powers[level] / p.counts[level] / (p.powers[0] / p.counts[0]))
+		if math.Abs(change) > max(leastLevelNoise, sigmas*math.Sqrt(2/p.counts[level]+2/p.counts[0])) {
+			m.General.LevelNoise = slices.Repeat([]float64{1}, m.States())
+			m.Noise = m.Noise.scaled(m.setLevelNoise(p))
+			return f
+		}
+	}
+	return nil
+}
+
+// withDrivenDecay lets the jumps between the prepared levels follow the drive. The sign of that is that fewer shots
+// have decayed by the pulse's arrival than T1 demands, even with no failed preparation.
+func (f *fitter) withDrivenDecay(s *signs) *fitter {
+	const idleShare = 0.1
+	m := f.model
+	if m.Jumps[Decay].Driven || m.Blips() || !f.tooFewEarlyDecays(s.rates, 1.5) {
+		return nil
+	}
+	for j := range m.Jumps[:m.Preparations()] {
+		m.Jumps[j].Driven = true
+		m.Jumps[j].Idle = idleShare * m.Jumps[j].Rate
+	}
+	failedPreparation.scale(m, max(1, 0.01/m.Start[1][0]))
+	return f
+}

@@ -1,0 +1,242 @@
+package hmm
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"qreplay/calibrate/internal/features"
+)
+
+// addLevel appends a level that no shot starts in or reaches yet.
+func (f *fitter) addLevel(contrast []float64) (level int) {
+	const rareStart = 1e-3
+	m, level := f.model, f.model.States()
+	m.Contrast, m.Detuning, f.stiffness = append(m.Contrast, contrast), append(m.Detuning, 0), append(f.stiffness, 0)
+	for p := range m.Start {
+		m.Start[p] = append(m.Start[p], rareStart)
+		odds{jump: -1, preparation: p, state: level}.scale(m, 1)
+	}
+	g := m.General
+	if g.LevelNoise != nil {
+		g.LevelNoise = append(slices.Clone(g.LevelNoise), g.LevelNoise[1])
+	}
+	if g.Scatter != nil {
+		g.Scatter = new(*g.Scatter)
+		g.Scatter.Ratios = append(slices.Clone(g.Scatter.Ratios), g.Scatter.Ratios[1])
+	}
+	if f.analogue() {
+		m.Noise = m.Noise.innovations()
+	}
+	return level
+}
+
+// withLevel adds a leaked level, seeded from the shots that lie farthest from every known one.
+func (f *fitter) withLevel(s *signs) *fitter {
+	const groundShare, returnsPerRecord = 0.2, 0.1
+	m := f.model
+	if !s.strays && !s.wider || f.known.Variance > 0 || m.States() >= m.Preparations()+mostExtraLevels {
+		return nil
+	}
+	factor, share := m.seedLevel(s)
+	if share == 0 {
+		return nil
+	}
+	level := f.addLevel(m.moved(m.Contrast[m.SignalLevel()], pose{factor: factor}, 0))
+	for other := range level {
+		rate := 4 * share / m.Length()
+		if other == 0 {
+			rate *= groundShare
+		}
+		m.Jumps = append(m.Jumps, Jump{From: other, To: level, Rate: rate, Driven: true}, Jump{From: level, To: other, Rate: returnsPerRecord / m.Length()})
+	}
+	f.searchDetuning(level)
+	return f
+}
+
+// seedLevel gives each far shot's signal, in its farthest window, as a multiple of the readout's contrast.
+// It returns the densest cluster of those multiples, and its share of the shots.
+func (m *Model) seedLevel(s *signs) (factor complex128, share float64) {
+	const farShare, leastSeeds, radius = 0.02, 24, 0.25
+	type seed struct {
+		preparation, shot int
+		farthest
+	}
+	var seeds []seed
+	for p, ofPreparation := range s.farthest {
+		for shot, far := range ofPreparation {
+			if far.end > far.first+1 {
+				seeds = append(seeds, seed{p, shot, far})
+			}
+		}
+	}
+	shots := floats.Sum(s.paths.shots.Counts())
+	slices.SortFunc(seeds, func(a, b seed) int { return cmp.Compare(b.distance, a.distance) })
+	var factors []complex128
+	for _, seed := range seeds[:min(len(seeds), max(leastSeeds, int(farShare*shots)))] {
+		record := s.paths.shots[seed.preparation].shot(seed.shot)[:m.Features()]
+		floats.Sub(record, m.Ground)
+		record = m.Baseband(record)
+		var overlap complex128
+		var length float64
+		for b := seed.first; b < seed.end; b++ {
+			overlap += complex(m.Width(b), 0) * cmplx.Conj(m.signalAt(b)) * features.Complex(record, b, m.Outputs)
+			length += m.Width(b) * squared(m.signalAt(b))
+		}
+		factors = append(factors, overlap/complex(length, 0))
+	}
+	for _, centre := range factors {
+		var sum complex128
+		var members float64
+		for _, other := range factors {
+			if cmplx.Abs(other-centre) < radius*max(1, cmplx.Abs(centre)) {
+				sum += other
+				members++
+			}
+		}
+		if members/shots > share {
+			factor, share = sum/complex(members, 0), members/shots
+		}
+	}
+	return factor, share
+}
+
+// searchDetuning tries a grid of responses to a jump into a level, since the likelihood has several maxima.
+func (f *fitter) searchDetuning(level int) {
+	if f.model.Outputs == 1 {
+		return
+	}
+	m, shots := f.steady()
+	few, trial := shots.Thinned(768), m.Clone()
+	best := math.Inf(-1)
+	for _, turn := range []float64{0, -1.2, 1.2, -3, 3} {
+		trial.Detuning[level] = turn * m.CavityRate
+		if l := logLikelihood(trial, few); l > best {
+			f.model.Detuning[level], best = trial.Detuning[level], l
+		}
+	}
+}
+
+// withBlip starts afresh from a model in which the excited level looks like the ground level, and passes through
+// a third on its way there. The sign of that is a mean contrast that is small beside the excited shots' spread.
+//
+// Shots that are in the third level with probability p have a mean of m = p·d and an extra variance of v = p(1 − p)·d²,
+// so its contrast is d = m + v/m. The mean's area is d times the visit's length, and its centre is the wait plus that length.
+func (f *fitter) withBlip(*signs) *fitter {
+	const mostPresent = 0.7
+	m := f.model
+	if m.States() != 2 || m.General.Jitter != nil || f.known.Variance > 0 || m.Bins() < 4 {
+		return nil
+	}
+	ground, difference := f.shots[0].Mean()[:m.Features()], f.shots[1].Mean()[:m.Features()]
+	floats.Sub(difference, ground)
+	difference = m.Baseband(difference)
+	peak, strongest := 0, 0.0
+	for b := range m.Bins() {
+		if strength := squared(features.Complex(difference, b, m.Outputs)) * math.Sqrt(m.Width(b)); strength > strongest {
+			peak, strongest = b, strength
+		}
+	}
+	mean := cmplx.Abs(features.Complex(difference, peak, m.Outputs))
+	direction := features.Complex(difference, peak, m.Outputs) / complex(mean, 0)
+	axis := []float64{real(direction), imag(direction)}[:m.Outputs]
+	size := mean + (f.shots[1].variance(axis, peak*m.Outputs)-f.shots[0].variance(axis, peak*m.Outputs))/mean
+	var area, moment float64
+	contrast := make([]float64, m.Features())
+	for b := range m.Bins() {
+		along := real(features.Complex(difference, b, m.Outputs)/direction) * m.Width(b)
+		area += along
+		moment += along * m.Middle(b)
+		features.SetComplex(contrast, b, m.Outputs, complex(size, 0)*direction)
+	}
+	if !(mean < mostPresent*size && area > 0 && moment > 0) {
+		return nil
+	}
+	visit := max(1, area/size)
+	wait := max(1, visit/4, moment/area-visit)
+	m.Ground, m.CavityRate, f.cavityGuess = ground, 1, 1
+	clear(m.Contrast[1])
+	clear(m.Detuning)
+	m.Start = [][]float64{{0.98, 0.02}, {0.02, 0.98}}
+	rare := 0.005 / m.Length()
+	level := f.addLevel(contrast)
+	m.Jumps[Excitation].Rate = rare
+	if f.known.DecayRate == 0 {
+		m.Jumps[Decay].Rate = 0.02 / wait
+	}
+	m.Jumps = append(m.Jumps, Jump{From: 1, To: level, Rate: 1 / wait}, Jump{From: level, To: 0, Rate: 1 / visit}, Jump{From: 0, To: level, Rate: rare})
+	m.General.Blip = true
+	m.General.Drive = m.filling()
+	f.searchCavity()
+	return f
+}
+
+// tidyLevel rejects a new level that merely repeats another, and drops those of its jumps that the shots do not show.
+func tidyLevel(ctx context.Context, _ *Search, f *fitter) *fitter {
+	if !f.model.lastLevelIsDistinct() {
+		return nil
+	}
+	if f.dropUnseenJumps() && f.iterate(ctx, 2, trialRounds) != nil {
+		return nil
+	}
+	return f
+}
+
+// lastLevelIsDistinct reports whether a typical visit to the last level can be told from one to any other.
+func (m *Model) lastLevelIsDistinct() bool {
+	const leastDistance = 4 // σ²
+	// It must also differ from every other level by this share of the readout's own contrast.
+	const leastShare = 0.15
+	last := m.States() - 1
+	visit := min(0.5, 1/(m.exitRate(last)*m.Length()))
+	occupancies, white := m.occupancies(m.meanStart(), m.transitions()), m.Noise.innovations()
+	distance := func(a, b int) float64 {
+		difference := floats.SubTo(make([]float64, m.Features()), m.Contrast[a], m.Contrast[b])
+		var sum, weights float64
+		for i, d := range white.Whiten(m.Observed(difference)) {
+			bin := i / m.Outputs
+			// A record is known only where shots are in its level.
+			weight := min(occupancies[bin+1][a], occupancies[bin+1][b], occupancies[bin+1][last])
+			sum += weight * d * d
+			weights += weight * m.Width(bin) / float64(m.Outputs)
+		}
+		return visit * m.Length() * sum / weights
+	}
+	for other := range last {
+		if !(distance(other, last) > max(leastDistance, leastShare*leastShare*distance(0, m.SignalLevel()))) {
+			return false
+		}
+	}
+	return true
+}
+
+// dropUnseenJumps drops the jumps to and from the last level whose rates are consistent with zero.
+// It reports whether there were any.
+func (f *fitter) dropUnseenJumps() bool {
+	const sigmas = 2
+	m, last := f.model.Clone(), f.model.States()-1
+	size := len(f.rates.gradient)
+	information := slices.Clone(f.rates.outer)
+	for k, o := range m.odds() {
+		_, curvature := o.prior(m)
+		information[k*(size+1)] += curvature
+	}
+	factor := NewCovariance(size, information)
+	if factor == nil {
+		return false
+	}
+	variances := factor.inverse()
+	m.Jumps = m.Jumps[:0]
+	for j, jump := range f.model.Jumps {
+		if jump.From != last && jump.To != last || variances[j*(size+1)] < 1.0/(sigmas*sigmas) || m.Blips() && jump.From == 1 {
+			m.Jumps = append(m.Jumps, jump)
+		}
+	}
+	dropped := len(m.Jumps) < len(f.model.Jumps)
+	f.model = m
+	return dropped
+}

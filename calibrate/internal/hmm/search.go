@@ -1,0 +1,235 @@
+package hmm
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/stat"
+
+	"qreplay/calibrate/internal/features"
+	"qreplay/calibrate/internal/simd"
+)
+
+const (
+	// searchShots of each preparation fit a candidate, and judgeShots others judge it.
+	searchShots, judgeShots = 3072, 4096
+	// A candidate must raise the held-out log-likelihood by this much, and by this many standard errors.
+	leastGain, gainSigmas = 8, 2.5
+	// A candidate gets trialRounds, and the winner up to settleRounds more.
+	trialRounds, settleRounds = 5, 10
+	mostAdditions             = 7
+)
+
+// Search looks for the simplest general model that held-out shots do not reject.
+type Search struct {
+	// Held is the shots that judge the candidates. The others are those of the fit from which it starts.
+	Held    Shots
+	Workers int
+	// Rebin reads both sets of shots again through another front end.
+	Rebin func(front *features.FrontEnd) (fitted, held Shots, err error)
+}
+
+// candidate is a fitted model with its held-out score.
+type candidate struct {
+	*fitter
+	addition int       // its index in additions
+	scores   []float64 // the log-likelihood of each held-out shot
+}
+
+// beats reports whether a candidate is significantly better than a simpler one, and by how much.
+func (c *candidate) beats(simpler *candidate) (gain float64, significant bool) {
+	differences := make([]float64, len(c.scores))
+	for i, score := range c.scores {
+		differences[i] = score - simpler.scores[i]
+	}
+	mean, spread := stat.MeanStdDev(differences, nil)
+	shots := float64(len(differences))
+	gain = mean * shots
+	return gain, gain > leastGain && gain > gainSigmas*spread*math.Sqrt(shots)
+}
+
+// logLikelihoods gives each shot's log-likelihood under its preparation, up to a constant that all models of one front end share.
+func logLikelihoods(m *Model, shots Shots) (all []float64) {
+	n, s := m.Features(), NewScorer(m)
+	scores, white := s.NewScores(), make([]simd.Row, n)
+	whiten, normalisation := m.Noise.whitenAbout(m.Ground), m.Noise.logDet()/2
+	for p, tiles := range shots {
+		for _, tile := range tiles {
+			s.Score(scores, tile.Features)
+			whiten.Apply(white, tile.Features)
+			var power simd.Row
+			simd.Dot(&power, white, white)
+			for l, score := range scores.Prepared[p][:tile.Count] {
+				if m.General != nil && m.General.Counts != nil {
+					all = append(all, float64(score)+m.groundPoisson(tile, l))
+				} else {
+					all = append(all, float64(score)-float64(power[l])/2-normalisation)
+				}
+			}
+		}
+	}
+	return all
+}
+
+func (s *Search) judge(f *fitter) *candidate {
+	return &candidate{fitter: f, scores: logLikelihoods(f.model, s.Held.Thinned(judgeShots))}
+}
+
+// From starts with a fit that has two jumps. It returns nil if that stands, and otherwise a rough fit to start others from.
+// The rough fit's front end is the last one given to Rebin, if there was any.
+func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
+	base := simple.fitter.generalised()
+	if err := base.iterate(ctx, trialRounds-1, settleRounds); err != nil {
+		return nil, err
+	}
+	twoJumps, current := s.judge(simple.fitter), s.judge(base)
+	// With these the list of histories has no chance, and otherwise it stands unless an addition beats it.
+	general := simple.fitter.jumpsOften() || simple.fitter.known.Counts
+	added, failures := false, make([]int, len(additions))
+	for round := range mostAdditions {
+		coarse := current.front == base.front && current.finerEdges() != nil
+		if _, better := current.beats(twoJumps); round > 0 && coarse && (general || better) {
+			var err error
+			if current, err = s.rebinned(ctx, current); err != nil {
+				return nil, err
+			}
+			general, twoJumps = true, current
+		}
+		onlyFresh := coarse && round == 0
+		next, err := s.extend(ctx, current, failures, onlyFresh)
+		if err != nil {
+			return nil, err
+		}
+		if next != nil {
+			current, added = next, true
+		} else if !onlyFresh {
+			break
+		}
+	}
+	if !general && !(added && s.displaces(ctx, current, twoJumps)) {
+		return nil, ctx.Err()
+	}
+	if g := current.model.General; g.LevelNoise != nil && g.Scatter == nil || current.front == base.front && current.finerEdges() != nil {
+		var err error
+		if current, err = s.rebinned(ctx, current); err != nil {
+			return nil, err
+		}
+	}
+	return &Fitted{Model: current.model, fitter: current.fitter}, nil
+}
+
+// displaces reports whether a general model is better than the one with two jumps. A close one is first given as many shots.
+func (s *Search) displaces(ctx context.Context, general, twoJumps *candidate) bool {
+	if gain, _ := general.beats(twoJumps); gain > 0 {
+		return true
+	}
+	refitted, err := general.refitGeneral(ctx, twoJumps.read, finely)
+	if err != nil {
+		return false
+	}
+	gain, _ := s.judge(refitted.fitter).beats(twoJumps)
+	return gain > 0
+}
+
+// extend tries each addition that the symptoms call for, and returns the best, or nil if none is significant.
+// While the bins are too coarse for the jumps, only the additions that start afresh are tried: the others would take up the misfit.
+func (s *Search) extend(ctx context.Context, current *candidate, failures []int, onlyFresh bool) (*candidate, error) {
+	const mostFailures = 2
+	signs := current.findSigns()
+	trials := make([]*candidate, len(additions))
+	var group errgroup.Group
+	group.SetLimit(max(1, s.Workers))
+	for k, addition := range additions {
+		if failures[k] >= mostFailures || onlyFresh && !addition.fresh {
+			continue
+		}
+		group.Go(func() error {
+			// A trial that diverges is merely a bad one.
+			if trial := addition.propose(current.fork(), signs); trial != nil && trial.iterate(ctx, trialRounds, trialRounds) == nil {
+				trials[k] = s.judge(trial)
+				trials[k].addition = k
+			}
+			return ctx.Err()
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	trials = slices.DeleteFunc(trials, func(trial *candidate) bool { return trial == nil })
+	gains := make([]float64, len(additions))
+	for _, trial := range trials {
+		gains[trial.addition], _ = trial.beats(current)
+	}
+	slices.SortStableFunc(trials, func(a, b *candidate) int { return int(math.Copysign(1, gains[b.addition]-gains[a.addition])) })
+	for _, trial := range trials {
+		if !(gains[trial.addition] > 0) {
+			failures[trial.addition]++
+		}
+	}
+	for _, trial := range trials {
+		if !(gains[trial.addition] > 0) {
+			break
+		}
+		if settled := s.settle(ctx, trial, current); settled != nil {
+			return settled, nil
+		}
+		failures[trial.addition]++
+	}
+	return nil, ctx.Err()
+}
+
+// settle fits a trial further and tidies it. It returns nil unless the trial then beats the current model.
+func (s *Search) settle(ctx context.Context, trial, current *candidate) *candidate {
+	f := trial.fitter
+	if f.iterate(ctx, 3, settleRounds) != nil {
+		return nil
+	}
+	if tidy := additions[trial.addition].tidy; tidy != nil {
+		if f = tidy(ctx, s, f); f == nil {
+			return nil
+		}
+	}
+	settled := s.judge(f)
+	_, better := settled.beats(current)
+	if !better {
+		return nil
+	}
+	return settled
+}
+
+// generalised is the general model with the fit's prepared levels, and nothing added.
+func (f *fitter) generalised() *fitter {
+	g := f.fork()
+	m, prepared := g.model, f.model.Preparations()
+	g.shots, g.stiffness, g.rounds = f.read.Thinned(searchShots), make([]float64, prepared), 0
+	m.Contrast, m.Detuning, m.Jumps = m.Contrast[:prepared], m.Detuning[:prepared], m.Jumps[:prepared]
+	m.Doubles, m.Repeat, m.Prepared = nil, 1, 0
+	for j := range m.Jumps {
+		m.Jumps[j].Steps = nil
+	}
+	for p := range m.Start {
+		m.Start[p] = m.Start[p][:prepared]
+		odds{jump: -1, preparation: p, state: (p + 1) % prepared}.scale(m, 1)
+	}
+	m.General = &General{Drive: m.filling()}
+	if f.known.Counts {
+		m.General.Counts = &Counts{Gain: f.front.Gain, Centre: f.front.Centre[f.front.Live[0]]}
+		m.CavityRate = fastestCavity
+		m.setCountRates(m.levelRecords(), slices.Repeat([][]float64{slices.Repeat([]float64{slices.Min(g.shots.Counts())}, m.Bins())}, prepared))
+	}
+	return g
+}
+
+// levelRecords gives each level's mean features.
+func (m *Model) levelRecords() (records [][]float64) {
+	for _, contrast := range m.Contrast {
+		record := m.Observed(contrast)
+		for i, ground := range m.Ground {
+			record[i] += ground
+		}
+		records = append(records, record)
+	}
+	return records
+}
