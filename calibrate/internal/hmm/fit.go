@@ -116,7 +116,7 @@ func (f *fitter) givesUp() bool {
 		return false
 	}
 	if f.rounds > 0 && f.jumpsOften() {
-		return true
+		return f.read.differ()
 	}
 	few := *f
 	few.shots = f.shots.Thinned(searchShots)

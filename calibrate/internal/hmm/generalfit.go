@@ -80,7 +80,7 @@ func (e *generalSums) shapeTerms(shapes []shape) (gradient, information []float6
 // variance is that of each whitened feature in a cell, for the first pose.
 func (r *recursion) variance(c int) float64 {
 	m := r.model
-	if m.General.Counts == nil {
+	if m.General.Counts == nil || c < m.States() {
 		return r.layout.variance(m, c, r.means[0])
 	}
 	b := r.layout.cells[c].bin

@@ -177,7 +177,9 @@ func (f *fitter) withBlip(*signs) *fitter {
 
 // tidyLevel rejects a new level that merely repeats another, and drops those of its jumps that the shots do not show.
 func tidyLevel(ctx context.Context, _ *Search, f *fitter) *fitter {
-	if !f.model.lastLevelIsDistinct() {
+	// A level in which many ground shots start is one of the qubit's own states, under labels that say little.
+	const mostGroundStarts = 0.2
+	if m := f.model; m.Start[0][m.States()-1] > mostGroundStarts || !m.lastLevelIsDistinct() {
 		return nil
 	}
 	if f.dropUnseenJumps() && f.iterate(ctx, 2, trialRounds) != nil {

@@ -207,6 +207,30 @@ func (f *fitter) jumpsOften() bool {
 
 // outgrown reports whether a model with two jumps shows any sign of a fault that the general model covers.
 func (f *fitter) outgrown(all residuals) bool {
+	return f.showsFault(all) && f.read.differ()
+}
+
+// differ reports whether the ground and excited shots differ at all. Where they do not, their levels mean nothing.
+// Half of the shots give a direction, and the others are compared along it.
+func (s Shots) differ() bool {
+	const sigmas, mostShots = 4, 2048
+	var halves [2][2]Tiles
+	for p, tiles := range s.Thinned(mostShots)[:2] {
+		for half := range halves {
+			halves[half][p] = tiles.Where(func(shot int) bool { return shot%2 == half })
+		}
+	}
+	direction := halves[0][1].Mean()
+	floats.Sub(direction, halves[0][0].Mean())
+	gap := floats.Dot(direction, halves[1][1].Mean()) - floats.Dot(direction, halves[1][0].Mean())
+	var variance float64
+	for _, tiles := range halves[1] {
+		variance += tiles.variance(direction, 0) / float64(tiles.Len())
+	}
+	return gap > sigmas*math.Sqrt(variance)
+}
+
+func (f *fitter) showsFault(all residuals) bool {
 	if f.jumpsOften() {
 		return true
 	}
