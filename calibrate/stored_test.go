@@ -83,7 +83,7 @@ func TestRefusalsGiveTheFix(t *testing.T) {
 	whole := sample(t, "transmon")
 	for want, data := range map[string][]byte{
 		"qreplay calibrate":    whole[:len(whole)/2],
-		"upgrade qreplay":      bytes.Replace(whole, []byte(`"format":2`), []byte(`"format":99`), 1),
+		"upgrade qreplay":      bytes.Replace(whole, []byte(`"format":1`), []byte(`"format":99`), 1),
 		"holds no calibration": []byte(`{"format":1,"results":[]}`),
 		"calibrate again":      bytes.Replace(whole, []byte(`"kernel":[`), []byte(`"kernel":[1,`), 1),
 	} {

@@ -87,16 +87,18 @@ func (f *fitter) withLevelNoise(s *signs) *fitter {
 
 // withDrivenDecay lets the jumps between the prepared levels follow the drive. The sign of that is that fewer shots
 // have decayed by the pulse's arrival than T1 demands, even with no failed preparation.
+// A preparation that comes after the record's start explains that too, and is the rival if the fit has taken that up.
 func (f *fitter) withDrivenDecay(s *signs) *fitter {
 	const idleShare = 0.1
 	m := f.model
-	if m.Jumps[Decay].Driven || m.Blips() || !f.tooFewEarlyDecays(s.rates, 1.5) {
+	if m.Jumps[Decay].Driven || m.Blips() || m.Prepared == 0 && !f.tooFewEarlyDecays(s.rates, 1.5) {
 		return nil
 	}
 	for j := range m.Jumps[:m.Preparations()] {
 		m.Jumps[j].Driven = true
 		m.Jumps[j].Idle = idleShare * m.Jumps[j].Rate
 	}
+	m.Prepared = 0
 	failedPreparation.scale(m, max(1, 0.01/m.Start[1][0]))
 	return f
 }

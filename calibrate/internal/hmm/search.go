@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"qreplay/calibrate/internal/features"
@@ -108,7 +109,7 @@ func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
 			break
 		}
 	}
-	if !general && !(added && s.displaces(ctx, current, twoJumps)) {
+	if !general && !(added && current.displaces(twoJumps)) {
 		return nil, ctx.Err()
 	}
 	if g := current.model.General; g.LevelNoise != nil && g.Scatter == nil || current.front == base.front && current.finerEdges() != nil {
@@ -120,17 +121,11 @@ func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
 	return &Fitted{Model: current.model, fitter: current.fitter}, nil
 }
 
-// displaces reports whether a general model is better than the one with two jumps. A close one is first given as many shots.
-func (s *Search) displaces(ctx context.Context, general, twoJumps *candidate) bool {
-	if gain, _ := general.beats(twoJumps); gain > 0 {
-		return true
-	}
-	refitted, err := general.refitGeneral(ctx, twoJumps.read, finely)
-	if err != nil {
-		return false
-	}
-	gain, _ := s.judge(refitted.fitter).beats(twoJumps)
-	return gain > 0
+// displaces reports whether a general model is at least as good as the one with two jumps. That was fitted to more
+// of the shots, which is worth up to about one unit of log-likelihood for each value in its records.
+func (c *candidate) displaces(twoJumps *candidate) bool {
+	gain, _ := c.beats(twoJumps)
+	return gain > -float64(c.model.Preparations()*c.model.Features())
 }
 
 // extend tries each addition that the symptoms call for, and returns the best, or nil if none is significant.
@@ -192,11 +187,16 @@ func (s *Search) settle(ctx context.Context, trial, current *candidate) *candida
 		}
 	}
 	settled := s.judge(f)
-	_, better := settled.beats(current)
-	if !better {
-		return nil
+	if settled.model.Prepared < current.model.Prepared {
+		// The trial replaces the late preparation and is no richer, so all shots can speak, and the likelier one wins.
+		gain, _ := settled.beats(current)
+		if gain+floats.Sum(logLikelihoods(settled.model, f.shots)) > floats.Sum(logLikelihoods(current.model, f.shots)) {
+			return settled
+		}
+	} else if _, better := settled.beats(current); better {
+		return settled
 	}
-	return settled
+	return nil
 }
 
 // generalised is the general model with the fit's prepared levels, and nothing added.
@@ -205,7 +205,7 @@ func (f *fitter) generalised() *fitter {
 	m, prepared := g.model, f.model.Preparations()
 	g.shots, g.stiffness, g.rounds = f.read.Thinned(searchShots), make([]float64, prepared), 0
 	m.Contrast, m.Detuning, m.Jumps = m.Contrast[:prepared], m.Detuning[:prepared], m.Jumps[:prepared]
-	m.Doubles, m.Repeat, m.Prepared = nil, 1, 0
+	m.Doubles, m.Repeat = nil, 1
 	for j := range m.Jumps {
 		m.Jumps[j].Steps = nil
 	}
