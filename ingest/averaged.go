@@ -120,15 +120,21 @@ func (s *signal) findJoinedRecords() error {
 
 // jointGuesses reads the values as records of the length with which their pattern repeats, if it does, or as integrated shots.
 func (s *signal) jointGuesses() []Selection {
-	const count = 1 << 17
 	var guesses []Selection
-	for _, series := range s.firstShots(count) {
-		if length := probe.RepeatLength(series, s.longestShotAxis().Length); length > 0 && guesses == nil {
-			guesses = append(guesses, Selection{RecordLength: length})
-			if period := s.in.Sequence.period(); period > 1 && length%period == 0 { // the pattern spans a round of states
-				guesses = slices.Insert(guesses, 0, Selection{RecordLength: length / period})
-			}
+	if length := s.repeatLength(); length > 0 {
+		if period := s.in.Sequence.period(); period > 1 && length%period == 0 { // the pattern spans a round of states
+			guesses = append(guesses, Selection{RecordLength: length / period})
 		}
+		guesses = append(guesses, Selection{RecordLength: length})
 	}
 	return append(guesses, Selection{Axes: s.axesOf(s.roles)})
+}
+
+// repeatLength is the period with which what are taken for integrated shots repeat, or 0.
+func (s *signal) repeatLength() (length int) {
+	const count = 1 << 17
+	for _, series := range s.firstShots(count) {
+		length = max(length, probe.RepeatLength(series, s.longestShotAxis().Length))
+	}
+	return length
 }

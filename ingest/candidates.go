@@ -68,7 +68,7 @@ func (s *signal) costOfRole(i int, role names.Role) (cost float64, possible bool
 	last := !slices.ContainsFunc(s.Axes[i+1:], func(a catalog.Axis) bool { return a.Length > 2 })
 	switch role {
 	case names.State:
-		return 0, !s.HasState && (length <= len(names.States) && !s.statesKnown() || length == s.in.Sequence.period())
+		return float64(length-2) / 4, !s.HasState && (length <= len(names.States) && !s.statesKnown() || length == s.in.Sequence.period())
 	case names.IQ:
 		return 0, length == 2 && len(s.Channels) == 1
 	case names.Time:
@@ -121,7 +121,7 @@ func (s *signal) costOfRoles(roles []names.Role, farFetched float64) (cost float
 // statesWithChannels reads an axis of four or six as I and Q of each state, such as the rows Ig, Qg, Ie, Qe.
 func (s *signal) statesWithChannels() []Selection {
 	i := slices.IndexFunc(s.Axes, func(a catalog.Axis) bool { return a.Role == names.NoRole && (a.Length == 4 || a.Length == 6) })
-	if i < 0 || s.statesKnown() || len(s.Channels) != 1 || s.find(names.IQ) >= 0 || len(s.Axes) != len(s.whole.Axes) {
+	if i < 0 || slices.Contains(s.Shape(), 2) || s.statesKnown() || len(s.Channels) != 1 || s.find(names.IQ) >= 0 || len(s.Axes) != len(s.whole.Axes) {
 		return nil
 	}
 	states := s.Axes[i].Length / 2

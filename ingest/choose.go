@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -18,7 +17,7 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 	if len(families) == 0 {
 		return nil, unreadable(f, errNoShots)
 	}
-	all := slices.Concat(families...)
+	found := families
 	families = preferred(families, func(members family) bool { return !members.derived() })
 	families = in.gathered(families, !in.Unlabelled)
 	var readings []*reading
@@ -42,6 +41,9 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 		return refusal != nil && !r.members.namedLikeShots() && r.members.size() < families[0].size()
 	})
 	if len(readings) == 0 {
+		if len(families) == 1 { // a name such as "reference" may mean the ground state
+			families = found
+		}
 		return nil, unreadable(f, in.withRivals(refusal, families))
 	}
 	r, err := in.best(readings)
@@ -51,6 +53,7 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 	if err := checkComplete(f, r.members[0]); err != nil {
 		return nil, err
 	}
+	all := slices.Concat(found...)
 	heralds := r.findHeralds(all)
 	var unused []*catalog.Variable
 	for _, members := range families {
@@ -72,21 +75,32 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 // withRivals adds, to the refusal of unlabelled shots, the datasets that may be one state each.
 func (in *input) withRivals(refusal error, families []family) error {
 	first := families[0][0]
-	var alike []*catalog.Variable
-	for _, members := range families {
-		if v := members[0]; len(v.Axes) == len(first.Axes) && len(v.Channels) == len(first.Channels) {
-			alike = append(alike, v)
-		}
-	}
+	alike := slices.DeleteFunc(slices.Clone(families), func(members family) bool {
+		return len(members[0].Axes) != len(first.Axes) || len(members[0].Channels) != len(first.Channels) || len(members) != len(families[0])
+	})
 	if !errors.Is(refusal, errUnlabelled) || len(alike) < 2 {
 		return refusal
 	}
-	pair := slices.SortedStableFunc(slices.Values(alike[:2]), func(a, b *catalog.Variable) int {
-		return cmp.Compare(names.Excitedness(a.Title), names.Excitedness(b.Title))
-	})
-	one, other := in.selectorOf(pair[0]), in.selectorOf(pair[1])
-	return guessing(fmt.Errorf("%w; or, if %s are one state each, say which is which", refusal, catalog.Listed(alike, "and")),
-		Selection{Ground: one, Excited: other}, Selection{Ground: other, Excited: one})
+	var firsts []*catalog.Variable
+	var selectors []string
+	for _, members := range alike {
+		var parts []string
+		for _, v := range members {
+			parts = append(parts, in.selectorOf(v))
+		}
+		firsts = append(firsts, members[0])
+		selectors = append(selectors, Join(parts...))
+	}
+	one, other := selectors[0], selectors[1]
+	if names.Excitedness(firsts[0].Title) > names.Excitedness(firsts[1].Title) {
+		one, other = other, one
+	}
+	guesses := []Selection{{Ground: one, Excited: other}, {Ground: other, Excited: one}}
+	if len(alike) == 4 && len(first.Channels) == 1 && len(alike[0]) == 1 { // I and Q of each state
+		pair := func(i, q int) string { return selectors[i] + "," + selectors[q] }
+		guesses = []Selection{{Ground: pair(0, 1), Excited: pair(2, 3)}, {Ground: pair(0, 2), Excited: pair(1, 3)}}
+	}
+	return guessing(fmt.Errorf("%w; or, if %s are one state each, say which is which", refusal, catalog.Listed(firsts, "and")), guesses...)
 }
 
 // mostJoinedByName is the most sets that a suggestion lists one by one.

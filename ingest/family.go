@@ -40,9 +40,9 @@ func (in *input) familiesOf(variables []*catalog.Variable) []family {
 		!slices.ContainsFunc(families, func(members family) bool { return members[0].Numbered && members.states() > 1 }) {
 		return grouped(candidates, false)
 	}
-	// Nor do digits that count on beyond the states, as in iq_0 to iq_4.
+	// Nor do digits that start from 1, or count on beyond the states, as in iq_0 to iq_4.
 	for _, members := range families {
-		if members[0].Numbered && slices.ContainsFunc(families, members.isContinuedBy) {
+		if members[0].Numbered && (members.require(Ground) != nil || slices.ContainsFunc(families, members.isContinuedBy)) {
 			return grouped(candidates, false)
 		}
 	}

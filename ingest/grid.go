@@ -61,11 +61,19 @@ func (s *signal) piecesOf(row catalog.Axis) ([]catalog.Axis, error) {
 		}
 	}
 	slices.SortStableFunc(cycles, func(a, b columnCycle) int { return cmp.Compare(b.Hold, a.Hold) })
+	settings := slices.DeleteFunc(slices.Clone(cycles), func(c columnCycle) bool { return c.role != names.Qubit && c.role != names.Sweep })
+	others := slices.ContainsFunc(cycles, func(c columnCycle) bool { return c.role == names.Time || c.role == names.NoRole })
+	if !others && slices.ContainsFunc(settings, columnCycle.isUneven) {
+		if done, err := s.scatterBy(row, settings); done || err != nil {
+			row.Role = names.Shot
+			return []catalog.Axis{row}, err
+		}
+	}
 	pieces := []catalog.Axis{row}
 	for _, c := range cycles {
 		cut, ok := c.cut(pieces, row)
 		switch {
-		case ok:
+		case ok && (c.role != names.Qubit || !c.isUneven()):
 			pieces = cut
 			s.folded = true
 		case c.role != names.State && c.Few():
@@ -84,6 +92,12 @@ func (s *signal) piecesOf(row catalog.Axis) ([]catalog.Axis, error) {
 		s.Assume("The last %d of the %d rows of %s do not complete a round of the sweep, and are left out.", row.Length-kept, row.Length, s.Path)
 	}
 	return slices.DeleteFunc(pieces, func(a catalog.Axis) bool { return a.Length == 1 && len(pieces) > 1 }), nil
+}
+
+// isUneven reports a column that cannot be an axis of a grid, or only at the cost of a qubit or of half a sweep.
+func (c columnCycle) isUneven() bool {
+	endsEarly := c.Regular && c.Rows < c.Hold*len(c.Values)
+	return c.Few() && (!c.Regular || endsEarly && (c.role == names.Qubit || len(c.Values) == 2))
 }
 
 // cut splits the piece of a row axis that the column's round lies in. Only the outermost piece may end early.

@@ -31,6 +31,8 @@ type fixture struct {
 	Refuses, Assumes string // patterns
 	Integrated       bool   // the last sample alone
 	Extra            bool   // the second state's shots lie beside them with no label
+	Skips            bool   // other rows lie among the shots
+	First            int    // it holds only so many shots of each state
 	States, Channels int
 	Qubits           []string             // the values of qubit q are raised by 1000·q
 	Line             []string             // qubits that share the shots
@@ -166,7 +168,7 @@ func (c fixture) checkShots(t *testing.T, r *Readout, plain [3][]shot, shift flo
 	}
 	want := map[Label][]shot{}
 	for state := range cmp.Or(c.States, 2) {
-		want[Label(state)] = plain[state]
+		want[Label(state)] = plain[state][:cmp.Or(c.First, len(plain[state]))]
 	}
 	switch {
 	case c.Extra:
@@ -178,7 +180,7 @@ func (c fixture) checkShots(t *testing.T, r *Readout, plain [3][]shot, shift flo
 			t.Errorf("%d heralds, or not the right ones", len(heralds))
 		}
 		delete(got, shots.Herald)
-	case strings.HasPrefix(c.Order, "x"):
+	case strings.HasPrefix(c.Order, "x"), c.Skips:
 		delete(got, shots.Skip)
 	}
 	if len(got) != len(want) {

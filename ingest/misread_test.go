@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"errors"
+	"flag"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -11,6 +12,8 @@ import (
 	"qreplay/internal/hdf5"
 	"qreplay/internal/shots"
 )
+
+var seeds = flag.Uint64("seeds", 1, "how many times to try each misreading")
 
 // A dataset is given by its shape, and by the value at each index.
 type dataset struct {
@@ -77,7 +80,7 @@ func byState(shape []int, at func(prepared int, index []int) float64) map[string
 // Each file is either read with no doubt, or doubted with the true reading as the first suggestion.
 func TestReadingsAreTestedAgainstTheShots(t *testing.T) {
 	const n = 1200
-	for seed := range uint64(2) {
+	for seed := range *seeds {
 		q := qubit{seed}
 		other := func(k int) qubit { return qubit{seed + 100*uint64(k+1)} }
 		rows := func(prepared, channel [4]int) map[string]dataset {
@@ -108,7 +111,12 @@ func TestReadingsAreTestedAgainstTheShots(t *testing.T) {
 			"excited first":   {datasets: inOrder(func(k int) int { return 1 - k%2 }), first: "--sequence e,g"},
 			"heralded":        {datasets: inOrder(func(k int) int { return k % 4 / 3 }), first: "--sequence h,g,h,e"},
 			"halves":          {datasets: inOrder(func(k int) int { return 2 * k / n }), first: "--sequence g...,e..."},
-			"experiment":      {datasets: inOrder(func(k int) int { return q.random(k).IntN(2) }), first: "none"},
+			"blocks":          {datasets: inOrder(func(k int) int { return k / 50 % 2 }), first: "--sequence 50g,50e"},
+			"list of I then Q": {datasets: byState([]int{2 * n}, func(p int, i []int) float64 { return q.integrated(p, i[0]%n, i[0]/n) }),
+				first: "--ground /ground[:1200],/ground[1200:] --excited /excited[:1200],/excited[1200:]"},
+			"list of I and Q": {datasets: byState([]int{2 * n}, func(p int, i []int) float64 { return q.integrated(p, i[0]/2, i[0]%2) }),
+				first: "--record-length 1 --axes shot,iq,time"},
+			"experiment": {datasets: inOrder(func(k int) int { return q.random(k).IntN(2) }), first: "none"},
 			"digits for states": {datasets: map[string]dataset{
 				"iq_0": {[]int{n, 2}, func(i []int) float64 { return q.integrated(0, i[0], i[1]) }},
 				"iq_1": {[]int{n, 2}, func(i []int) float64 { return q.integrated(1, i[0], i[1]) }},

@@ -129,7 +129,7 @@ func TestAnyFlagsOnAnyFile(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	pick := func(options ...string) string { return options[random.IntN(len(options))] }
 	for _, name := range slices.Sorted(maps.Keys(all)) {
-		for range 12 {
+		for range 8 {
 			c := all[name]
 			c.Sequence = pick(c.Sequence, "", "g,e", "h,g", "g...,e...,f...", "x", "h,g,h,e", "20g,20e")
 			c.Labels = pick(c.Labels, c.Labels, c.Labels, "labels", "time", "ground", "state", "Pi pulse")

@@ -161,3 +161,44 @@ func (r *reading) layOrders(drafts []draft) error {
 	}
 	return nil
 }
+
+// stacked makes one variable of each state's parts, where they are many and each is one record, as a scope saves them.
+// Batches of integrated shots have the same shapes, but no pattern along them.
+func (in *input) stacked(members family) family {
+	const fewest = 16
+	if len(members) < fewest || len(in.Axes.roles) == len(members[0].Axes) || in.RecordLength > 0 || in.Sequence.given() && !in.Sequence.isShort() {
+		return members
+	}
+	var groups []family
+	for _, v := range members {
+		isRecord := slices.Max(append(v.Shape(), 0)) > shortAxis && v.Size() <= 2*slices.Max(v.Shape())
+		if !v.IsPart || !isRecord || v.Problem != nil {
+			return members
+		}
+		i := slices.IndexFunc(groups, func(g family) bool { return g[0].State == v.State && compareReadouts(g[0], v) == 0 })
+		if i < 0 {
+			i = len(groups)
+			groups = append(groups, nil)
+		}
+		groups[i] = append(groups[i], v)
+	}
+	var stacks family
+	patterned := false
+	for _, parts := range groups {
+		v := catalog.Stacked(parts)
+		if v == nil || len(parts) < fewest/2 {
+			return members
+		}
+		s := &signal{Variable: v, in: in}
+		along := 1 + slices.Index(parts[0].Shape(), slices.Max(parts[0].Shape()))
+		for p := range s.patches(0, along) {
+			patterned = patterned || p.Trend(s.cycleLength()).Significant()
+		}
+		v.Assume("Each of the %d parts from %s on is one shot.", len(parts), in.selectorOf(parts[0]))
+		stacks = append(stacks, v)
+	}
+	if !patterned {
+		return members
+	}
+	return stacks
+}

@@ -21,16 +21,21 @@ const (
 	mostSampledBytes = 64 << 20
 )
 
-// sampleOf reads from the start and the middle of each stream. It leaves out what cannot be read, or would take long:
+// sampleOf reads the start and the end of each half of each stream. It leaves out what cannot be read, or would take long:
 // the tests are then undecided, and a later pass reports the fault.
 func sampleOf(r *Readout) sample {
+	const stretches = 4
 	s := sample{channels: r.Format.Channels}
-	count := min(sampledShots, sampledValues/r.Format.Values()) / (2 * len(r.Streams))
-	count = wholeRounds(count)
+	count := wholeRounds(min(sampledShots, sampledValues/r.Format.Values()) / (stretches * len(r.Streams)))
 	for _, stream := range r.Streams {
+		if stream.Shots <= stretches*count {
+			s.add(r, stream, 0, stream.Shots)
+			continue
+		}
 		half := wholeRounds(stream.Shots / 2)
-		s.add(r, stream, 0, min(count, half))
-		s.add(r, stream, half, min(count, stream.Shots-half))
+		for _, first := range []int{0, half - count, half, wholeRounds(stream.Shots - count)} {
+			s.add(r, stream, first, count)
+		}
 	}
 	return s
 }

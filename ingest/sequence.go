@@ -120,6 +120,9 @@ func InEqualParts(labels ...Label) Sequence {
 	return s
 }
 
+// isShort reports an order that repeats within a few shots.
+func (s Sequence) isShort() bool { return s.period() > 0 && s.period() <= everyShortPeriod }
+
 func (s Sequence) hasHeralds() bool {
 	return slices.ContainsFunc(s.steps, func(step step) bool { return step.label == Herald })
 }

@@ -106,13 +106,30 @@ func (s *signal) unlabelled() error {
 			guesses = append(guesses, Selection{Labels: s.labelsSelectorOf(v)})
 		}
 	}
-	guesses = append(guesses, usualOrders()...)
-	if i := s.find(names.IQ); i >= 0 && s.guessed && s.roles != nil && s.Axes[i].Name == "" && len(s.whole.Channels) == 1 {
+	guesses = slices.Concat(guesses, usualOrders(), s.longPeriodGuesses())
+	if i := s.find(names.IQ); i >= 0 && s.guessed && s.samples() == 1 && s.roles != nil && s.Axes[i].Name == "" && len(s.whole.Channels) == 1 {
 		roles := slices.Clone(s.roles)
 		roles[i] = names.State
 		guesses = append(guesses, Selection{Axes: s.axesOf(roles)})
 	}
 	return guessing(catalog.Mismatchf("in %s, %w: give their order with Selection.Sequence, or their dataset with Selection.Labels, or mark a state axis with Selection.Axes", s.described(), errUnlabelled), guesses...)
+}
+
+// longPeriodGuesses reads integrated shots that repeat with a long period as blocks of each state, or as joined records.
+func (s *signal) longPeriodGuesses() []Selection {
+	if s.samples() > 1 || s.in.RecordLength > 0 {
+		return nil
+	}
+	period := s.repeatLength()
+	if period == 0 || period%2 != 0 {
+		return nil
+	}
+	blocks := Selection{Sequence: Sequence{[]step{{Ground, period / 2}, {Excited, period / 2}}}}
+	records := Selection{RecordLength: period / 2, Sequence: Repeating(Ground, Excited)}
+	if s.hasTimeBase() {
+		return []Selection{records, blocks}
+	}
+	return []Selection{blocks, records}
 }
 
 // closeLabelGap takes labels of 0 and 2 alone for the two states of a calibration.

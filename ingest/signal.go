@@ -32,6 +32,7 @@ type signal struct {
 	knownClocks    [][]catalog.Clock
 	labelsSelector string
 	roles          []names.Role      // as they could be stated; nil if they cannot
+	scatter        *scatter          // if its rows are of several qubits or sweep points, in no regular order
 	firstColumn    int               // of a matrix whose earlier columns count its rows
 	heralds        *catalog.Variable // if they lie apart
 
@@ -52,6 +53,7 @@ type reading struct {
 // read settles how a family is read.
 func (in *input) read(members family) (*reading, error) {
 	r := &reading{members: members}
+	members = in.stacked(members)
 	for _, v := range members {
 		for _, part := range append([]*catalog.Variable{v}, v.Continued...) {
 			s := &signal{Variable: part.Clone(), whole: part, in: in, parts: members}
@@ -89,7 +91,7 @@ func (in *input) read(members family) (*reading, error) {
 	}
 	r.closeLabelGap()
 	r.settleRunningOrder()
-	if err := r.verifyTime(); err != nil {
+	if err := cmp.Or(r.verifyTime(), r.verifyOneChannel()); err != nil {
 		return nil, err
 	}
 	return r, nil

@@ -17,6 +17,7 @@ import (
 type slice struct {
 	*catalog.Variable
 	labelOffset int
+	point       int    // of a scatter
 	suffix      string // of the stream's name
 }
 
@@ -163,6 +164,9 @@ func numberedQubits(count int) []string {
 // slices fixes the qubit axis, then the sweeps, then a state axis along which each state's shots lie together.
 func (s *signal) slices() ([]slice, error) {
 	parts := []slice{{Variable: s.Variable}}
+	if s.scatter != nil {
+		parts = s.scatter.slices(s.Variable)
+	}
 	for _, r := range []names.Role{names.Qubit, names.Sweep, names.State} {
 		for i, a := range s.Axes {
 			if a.Role != r || r == names.State && s.interleaves(i) || r == names.Sweep && a.Length == 1 && a.Coordinate == nil {
@@ -175,7 +179,7 @@ func (s *signal) slices() ([]slice, error) {
 			var cut []slice
 			for _, part := range parts {
 				for k := range a.Length {
-					next := slice{part.At(i, k), part.labelOffset + k*a.LabelStep, part.suffix}
+					next := slice{part.At(i, k), part.labelOffset + k*a.LabelStep, part.point, part.suffix}
 					next.Axes = slices.Insert(next.Axes, i, catalog.Axis{Axis: catalog.NoTime}) // keeps the other axes' places
 					if mark(&next, k) {
 						cut = append(cut, next)
@@ -256,6 +260,9 @@ func (s *signal) stream(part slice) (*Stream, error) {
 	}
 	stream := &Stream{Name: streamName(s.Path) + part.suffix, Shots: view.Len(), file: s.File.Path, view: view}
 	stream.labels = s.table.labeller(part.labelOffset, shots)
+	if s.scatter != nil {
+		stream.labels = s.scatter.masked(stream.labels, part.point, shots)
+	}
 	return stream, nil
 }
 

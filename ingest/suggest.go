@@ -21,8 +21,10 @@ const (
 // A trial is a selection that opens the file, with what its shots show.
 type trial struct {
 	Selection
-	guess    bool
-	contrast probe.Contrast
+	guess                    bool
+	contrast                 probe.Contrast
+	integrated, surelyTraces bool
+	tooFew                   bool // it leaves hardly any shots
 	// oddities counts the ways in which the shots are unlike a qubit's, or unlike what the selection says of them.
 	oddities int
 }
@@ -52,9 +54,10 @@ func (in *input) answered(err error) error {
 	return d
 }
 
-// try reads the file with each answer, and answers in turn any question that it leads to.
+// try reads the file with each answer. If none is enough, it answers in turn the questions that they lead to.
 func (in *input) try(q *question, depth int, left *int) []trial {
 	var trials []trial
+	var further []func() []trial
 	for _, answer := range q.answers {
 		next := *in
 		next.Selection = in.with(answer)
@@ -67,8 +70,14 @@ func (in *input) try(q *question, depth int, left *int) []trial {
 		r, err := next.find()
 		if err == nil {
 			trials = append(trials, r.trial(q.guesses)...)
-		} else if further, ok := errors.AsType[*question](err); ok && depth > 1 && len(trials) == 0 {
-			trials = append(trials, next.try(further, depth-1, left)...)
+		} else if deeper, ok := errors.AsType[*question](err); ok && depth > 1 {
+			further = append(further, func() []trial { return next.try(deeper, depth-1, left) })
+		}
+	}
+	for _, tryDeeper := range further {
+		// Choices are all worth offering, and guesses only until one holds.
+		if !q.guesses || !slices.ContainsFunc(trials, func(t trial) bool { return t.contrast.Significant() }) {
+			trials = append(trials, tryDeeper()...)
 		}
 	}
 	return trials
@@ -83,12 +92,16 @@ func (r *reading) trial(guess bool) []trial {
 	s := r.signals[0]
 	best := slices.MaxFunc(samples, func(a, b sample) int { return cmp.Compare(a.contrast().Sigmas, b.contrast().Sigmas) })
 	t := trial{Selection: s.in.Selection, guess: guess, contrast: best.contrast()}
+	t.integrated = s.samples() == 1
+	t.tooFew = s.count(names.Shot) <= 2*shortAxis
 	if !guess || t.contrast.Shots == 0 {
 		return []trial{t}
 	}
 	// Columns that are taken for the states may be the channels of the same shots.
 	sameShots := !s.sequence.given() && s.table.from == nil && probe.Dependent(best.ground, best.excited)
-	noRecord := s.samples() > 1 && s.isNoRecord(probe.RecordOf(best.ground, best.excited, best.channels), best)
+	record := probe.RecordOf(best.ground, best.excited, best.channels)
+	noRecord := !t.integrated && s.isNoRecord(record, best)
+	t.surelyTraces = !t.integrated && record.Persistent && t.contrast.Significant()
 	oneReadout := len(samples) > 1 && samples[0].resembles(samples[1])
 	mixed := t.contrast.Significant() && (best.ground.HoldsSeveralStates() || best.excited.HoldsSeveralStates())
 	for _, odd := range []bool{sameShots, noRecord, oneReadout, mixed, t.contrast.Flawless(), t.contrast.Reversed()} {
@@ -102,23 +115,28 @@ func (r *reading) trial(guess bool) []trial {
 	return []trial{t}
 }
 
-// ranked drops the guesses that show no contrast, where another does or they guess at the order. The least odd come first.
+// ranked drops the guesses that show no contrast, where another does or they guess at the order, and those that
+// take traces for integrated shots. The least odd come first.
 func ranked(trials []trial) []trial {
 	const muchWeaker = 0.5
-	strongestOrder := 0.0
-	anyContrast := false
+	strongestOrder := map[int]float64{} // by the length of a record
+	anyContrast, anyTraces := false, false
 	for _, t := range trials {
 		anyContrast = anyContrast || t.contrast.Significant()
+		anyTraces = anyTraces || t.surelyTraces && t.oddities == 0
 		if t.Sequence.given() && t.contrast.Significant() {
-			strongestOrder = max(strongestOrder, t.contrast.Separation)
+			strongestOrder[t.RecordLength] = max(strongestOrder[t.RecordLength], t.contrast.Separation)
 		}
 	}
 	trials = slices.DeleteFunc(trials, func(t trial) bool {
 		if !t.guess || t.contrast.Shots == 0 {
-			return false
+			return t.guess && t.tooFew && anyContrast
+		}
+		if t.integrated && anyTraces {
+			return true
 		}
 		if t.Sequence.states() > 1 {
-			return !t.contrast.Significant() || len(t.Axes.roles) == 0 && t.contrast.Separation < muchWeaker*strongestOrder
+			return !t.contrast.Significant() || len(t.Axes.roles) == 0 && t.contrast.Separation < muchWeaker*strongestOrder[t.RecordLength]
 		}
 		return anyContrast && !t.contrast.Significant()
 	})

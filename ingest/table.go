@@ -22,6 +22,10 @@ type labelTable struct {
 
 // bind lays a variable of labels along the signal's axes. It reports false, and changes nothing, if their shapes do not fit.
 func (s *signal) bind(from *catalog.Variable) (bool, error) {
+	notes := len(from.Notes)
+	if len(from.Axes) > 0 && !slices.Contains(s.Shape(), from.Axes[0].Length) {
+		from = from.CutShortTo(s.Variable)
+	}
 	axes, table := slices.Clone(s.Axes), labelTable{from: from}
 	own := slices.Clone(from.Axes)
 	for i := range own {
@@ -61,6 +65,7 @@ func (s *signal) bind(from *catalog.Variable) (bool, error) {
 	if table.labels = labels; note != "" {
 		s.Notes = append(s.Notes, note)
 	}
+	s.Notes = append(s.Notes, from.Notes[notes:]...)
 	if table.isOneHot() && s.Qubit == "" {
 		table.decodeOneHot()
 		s.Assume("Every row of %s has exactly one 1, so it is a one-hot code of the state and not a column for each qubit.", from.Path)

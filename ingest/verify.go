@@ -43,7 +43,7 @@ const (
 
 // numbersLines reports two sets of shots that look less like two states of a qubit than like two qubits.
 func (s sample) numbersLines() bool {
-	return s.contrast().Flawless() || s.ground.HoldsSeveralStates() && s.excited.HoldsSeveralStates()
+	return s.contrast().Flawless() || s.ground.HoldsSeveralStates() && s.excited.HoldsSeveralStates() || s.ground.IsElongated() && s.excited.IsElongated()
 }
 
 // verifyDigits tests against the shots the states that were read from bare digits, as in I0 and I1.
@@ -84,7 +84,7 @@ func (s *signal) isNoRecord(record probe.Record, sample sample) bool {
 	case record.Persistent:
 		return false
 	case s.hasTimeBase():
-		return many && short && strong
+		return many && short && strong && (!record.Flat || sample.channels == 2) // counts in time bins are flat
 	}
 	return many && (short || strong && s.samples() <= longestSweep) || strong && record.Flat
 }
@@ -111,4 +111,26 @@ func (s *signal) channelsInDoubt(alternating bool) error {
 		seen = "zigzag from value to value, as if I and Q took turns"
 	}
 	return offering(fmt.Errorf("the records of %s %s: say whether they hold two channels or one", s.described(), seen), two, Selection{Axes: s.axesOf(s.roles)})
+}
+
+// verifyOneChannel doubts integrated shots of one channel if each state's fall into two sets, as I and Q in one list do.
+func (r *reading) verifyOneChannel() error {
+	s := r.signals[0]
+	if !s.guessed || !s.HasState || len(s.Channels) != 1 || len(s.Axes) != 1 || s.sequence.given() || s.Size()%2 != 0 || len(r.members) != 2 || s.Reversed {
+		return nil
+	}
+	samples := r.samples()
+	if len(samples) != 1 || !samples[0].ground.HoldsSeveralStates() || !samples[0].excited.HoldsSeveralStates() {
+		return nil
+	}
+	two := Selection{RecordLength: 1, Axes: AxesOf(ShotAxis, IQAxis, TimeAxis)}
+	if ground := samples[0].ground; !probe.Compare(ground.Every(2, 0), ground.Every(2, 1)).Significant() {
+		two = Selection{}
+		for _, s := range r.signals {
+			half := s.Size() / 2
+			*two.ofState(s.State) = s.indexed(0, fmt.Sprint(":", half)) + "," + s.indexed(0, fmt.Sprint(half, ":"))
+		}
+	}
+	return offering(fmt.Errorf("the values of each state fall into two sets in %s, as if they were I and Q: say whether they are two channels or one", s.described()),
+		two, Selection{Axes: s.axesOf(s.roles)})
 }

@@ -126,7 +126,12 @@ save("sweep-unnamed", {"data": last(swept)}, {}, axes="state,sweep,shot,iq", int
 expect("sweep-in-doubt", "sweep-unnamed.h5", refuses="--axes state,")
 flat = last(swept).transpose(1, 2, 0, 3).reshape(-1, 2)
 save("sweep-column", {"iq": flat, "labels": np.tile(labels, 3), "power": np.repeat(amplitudes, 2 * SHOTS)}, {}, integrated=True, sweep={"power": amplitudes})
-save("sweep-shuffled", {"iq": flat, "labels": np.tile(labels, 3), "power": np.random.default_rng(6).choice(amplitudes, len(flat))}, {}, refuses="no regular order")
+mixed = np.argsort(np.argsort(np.random.default_rng(6).permutation(np.repeat(range(3), 2 * SHOTS)), kind="stable"))
+save("sweep-shuffled", {"iq": flat[mixed], "labels": np.tile(labels, 3)[mixed], "power": np.repeat(amplitudes, 2 * SHOTS)[mixed]}, {},
+     integrated=True, sweep={"power": amplitudes}, skips=True)
+expect("sweep-shuffled-order", "sweep-shuffled.h5", sequence="g,e", refuses="no regular order")
+save("qubit-rows", {"iq": np.r_[last(alternating), last(f), shifted(last(alternating), 1)], "labels": np.r_[labels, [-1] * SHOTS, labels],
+                    "qubit": np.repeat([b"a", b"b"], [3 * SHOTS, 2 * SHOTS])}, {}, integrated=True, qubits=["a", "b"], skips=True)
 
 save("sweep-units", {f"{p}dBm/{state}": swept[s, k] for k, p in enumerate((-30, -25, -5)) for s, state in enumerate("ge")}, sweep={"power": [-30, -25, -5]})
 save("resonators", {f"rr{q + 1}": shifted(last(ge), q).swapaxes(1, 2) for q in range(2)}, {}, axes="state,iq,shot", qubits=["rr1", "rr2"], integrated=True)
@@ -152,6 +157,7 @@ for folder, files in {
     "states": {"ground": g, "excited": e},
     "channels": {"I": shuffled[..., 0], "Q": shuffled[..., 1], "labels": prepared},
     "parts": {f"{state}/{n}": x[cut] for n, cut in zip(numbers, cuts) for state, x in pair().items()},
+    "shots": {f"{state}{k}": x for state, all_ in pair(lambda x: x[:16]).items() for k, x in enumerate(all_)},
     "all": {f"day{n}": shuffled[cut] for n, cut in zip(numbers, cuts)},
 }.items():
     for stem, content in files.items():
@@ -164,6 +170,8 @@ expect("folders-by-state", "", ground="folders/parts/ground", excited="folders/p
 expect("files-of-channels", "", traces="folders/channels/I.npy,folders/channels/Q.npy", labels="folders/channels/labels.npy", dtFlag=DT)
 expect("parts-with-one-file-of-labels", "", traces="folders/all", labels="folders/channels/labels.npy", dtFlag=DT)
 
+expect("file-for-each-shot", "", ground="folders/shots/g*", excited="folders/shots/e*", dtFlag=DT, first=16, assumes="is one shot")
+
 # Heralds that lie apart.
 save("herald-datasets", pair() | {"herald_ground": f, "herald_excited": f.astype("f4")}, order="hghg", assumes="holds the heralds")
 expect("herald-by-state", "plain.h5", ground="ground", excited="excited", heraldGround="second", heraldExcited="second", order="hghg")
@@ -173,6 +181,9 @@ expect("herald-named", "herald-columns.h5", traces="t/I,t/Q", herald="t/I_herald
 expect("herald-misfit", "herald-columns.h5", traces="t/I,t/Q", herald="t/I_herald", refuses="not saved like")
 
 # Tables.
+save("last-row-short", {"I": np.r_[last(shuffled)[:, 0], 0], "Q": last(shuffled)[:, 1], "labels": np.r_[prepared, 1]}, {}, integrated=True, assumes="last row of /labels")
+save("channel-short", {"I": last(shuffled)[:, 0], "Q": last(shuffled)[:100, 1], "labels": prepared}, {}, refuses="shapes differ")
+save("sample-columns", {f"{c}{k}": shuffled[:, k, i] for i, c in enumerate("IQ") for k in range(SAMPLES)} | {"label": prepared}, assumes="one sample of every shot")
 save("labels-0-2", {"traces": shuffled, "labels": 2 * prepared}, assumes="second stands for the excited")
 save("counted-rows", pair(lambda x: np.c_[np.arange(SHOTS), last(x)]), {}, integrated=True, assumes="count or date")
 save("stamped", {c + state: np.rec.fromarrays([last(x)[:, i], np.arange(SHOTS)], names="value,timestamp") for state, x in pair(names="ge").items() for i, c in enumerate("IQ")},

@@ -14,8 +14,8 @@ import (
 // A stack is datasets of one shape and type that count as one, along a new first axis.
 // Each is opened when first read, since a segmented scope may write hundreds of thousands.
 type stack struct {
-	group *store.Object
-	names []string
+	open  func(index int) (*Array, error)
+	first string // the path of the first member
 	// places remembers where the members that lie in one piece are.
 	places []place
 }
@@ -29,13 +29,24 @@ type place struct {
 var browsing sync.Mutex
 
 // Stack joins the arrays at the given paths within a group.
-func Stack(group *store.Object, names []string) (*Array, error) {
-	first, err := New(group.Find(names[0]))
+func Stack(group *store.Object, paths []string) (*Array, error) {
+	return StackOf(group.Path, len(paths), func(index int) (*Array, error) {
+		o := group.Visit(paths[index])
+		if o == nil {
+			return nil, fmt.Errorf("%s has no %s, although it has %s: every shot must be saved alike", group.Path, paths[index], paths[0])
+		}
+		return New(o)
+	})
+}
+
+// StackOf joins so many arrays, wherever they lie. Only one goroutine at a time opens one.
+func StackOf(path string, count int, open func(index int) (*Array, error)) (*Array, error) {
+	first, err := open(0)
 	if err != nil {
 		return nil, err
 	}
-	members := &stack{group, names, make([]place, len(names))}
-	a := &Array{Shape: append([]int{len(names)}, first.Shape...), Type: first.Type, Path: group.Path, data: &store.Data{}, stack: members}
+	members := &stack{open, first.Path, make([]place, count)}
+	a := &Array{Shape: append([]int{count}, first.Shape...), Type: first.Type, Path: path, data: &store.Data{}, stack: members}
 	a.findParts()
 	return a, nil
 }
@@ -68,11 +79,7 @@ func (a *Array) member(index int) (*Array, place, error) {
 	if s.places[index].file != nil {
 		return nil, s.places[index], nil
 	}
-	o := s.group.Visit(s.names[index])
-	if o == nil {
-		return nil, place{}, fmt.Errorf("%s has no %s, although it has %s: every shot must be saved alike", s.group.Path, s.names[index], s.names[0])
-	}
-	member, err := New(o)
+	member, err := s.open(index)
 	if err == nil {
 		err = member.CheckWritten()
 	}
@@ -81,7 +88,7 @@ func (a *Array) member(index int) (*Array, place, error) {
 	}
 	if !slices.Equal(member.Shape, a.Shape[1:]) || !reflect.DeepEqual(member.Type.Fields, a.Type.Fields) || member.Type.Size != a.Type.Size {
 		return nil, place{}, fmt.Errorf("%s is %s %v, but %s is %s %v: every shot must have the same type and length",
-			member.Path, member.Type.Name, member.Shape, s.names[0], a.Type.Name, a.Shape[1:])
+			member.Path, member.Type.Name, member.Shape, s.first, a.Type.Name, a.Shape[1:])
 	}
 	if member.data.Imaginary == nil {
 		s.places[index] = place{member.data.Flat, member.data.Offset}

@@ -2,6 +2,8 @@ package catalog
 
 import (
 	"cmp"
+	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -102,36 +104,54 @@ func (v *Variable) withoutName(title string, o *store.Object) string {
 	return strings.Join(parts, "/")
 }
 
-// sweepIn finds settings in names such as amp_0.25 and power=-30dBm. An attribute of that name gives the value, since the number may be an index.
+// sweepIn finds settings in names such as amp_0.25, P=-30, -30dBm and 0.25.
 func sweepIn(title string, o *store.Object) (sweep []Setting, rest string) {
 	rest = names.SweepPattern.ReplaceAllStringFunc(title, func(match string) string {
 		parts := names.SweepPattern.FindStringSubmatch(match)
 		tokens := names.Tokens(parts[1])
-		value, err := strconv.ParseFloat(strings.Replace(parts[2], "p", ".", 1), 64)
-		if err != nil || len(tokens) == 0 || !names.SweepWords.Has(tokens[len(tokens)-1].Word) {
+		if len(tokens) == 0 {
 			return match
 		}
-		setting := Setting{Name: tokens[len(tokens)-1].Word, Unit: parts[3], Value: value}
-		for ; o != nil && o.Parent != nil; o = o.Parent {
-			for _, a := range o.Attributes() {
-				if number, ok := a.Number(); ok && strings.HasPrefix(strings.ToLower(a.Name), setting.Name) {
-					setting = Setting{Name: a.Name, Value: number}
-				}
+		name := tokens[len(tokens)-1].Word
+		if !names.SweepWords.Has(name) && (!strings.Contains(match, "=") || !names.MayBeSwept(name)) {
+			return match
+		}
+		sweep = append(sweep, settingOf(Setting{Name: name, Unit: parts[3], Value: numberIn(parts[2])}, o))
+		return parts[1] + parts[4]
+	})
+	for {
+		parts := names.UnitPattern.FindStringSubmatch(rest)
+		if parts == nil {
+			parts = names.DecimalPattern.FindStringSubmatch(rest)
+		}
+		if parts == nil {
+			return sweep, rest
+		}
+		name := names.QuantityOf(parts[3])
+		if slices.ContainsFunc(sweep, func(s Setting) bool { return s.Name == name }) {
+			name = fmt.Sprint(name, "_", len(sweep))
+		}
+		sweep = append(sweep, Setting{Name: name, Unit: parts[3], Value: numberIn(parts[2])})
+		rest = strings.Replace(rest, parts[0], parts[1]+parts[4], 1)
+	}
+}
+
+// numberIn reads what a pattern has matched as a number, in which p may stand for the point, and m or n for a minus.
+func numberIn(text string) float64 {
+	value, _ := strconv.ParseFloat(strings.NewReplacer("p", ".", "m", "-", "n", "-").Replace(text), 64)
+	return max(-math.MaxFloat64, min(value, math.MaxFloat64))
+}
+
+// settingOf prefers an attribute that is named like a setting, since the number in a name may be an index.
+func settingOf(setting Setting, o *store.Object) Setting {
+	for ; o != nil && o.Parent != nil && names.SweepWords.Has(setting.Name); o = o.Parent {
+		for _, a := range o.Attributes() {
+			if number, ok := a.Number(); ok && strings.HasPrefix(strings.ToLower(a.Name), setting.Name) {
+				return Setting{Name: a.Name, Value: number}
 			}
 		}
-		sweep = append(sweep, setting)
-		return parts[1] + parts[4]
-	})
-	if sweep != nil {
-		return sweep, rest
 	}
-	rest = names.UnitPattern.ReplaceAllStringFunc(rest, func(match string) string {
-		parts := names.UnitPattern.FindStringSubmatch(match)
-		value, _ := strconv.ParseFloat(strings.NewReplacer("p", ".", "m", "-", "n", "-").Replace(parts[2]), 64) // the pattern holds a number
-		sweep = append(sweep, Setting{Name: names.QuantityOf(parts[3]), Unit: parts[3], Value: value})
-		return parts[1] + parts[4]
-	})
-	return sweep, rest
+	return setting
 }
 
 // Setting is the value of a swept parameter.

@@ -22,11 +22,11 @@ func (v *Variable) DescribesShots() bool {
 	if len(v.Channels) > 1 {
 		return false
 	}
-	if v.NamesLabels() && !v.HasState && (v.Name() != "y" || v.HoldsLabels()) {
+	if v.NamesLabels() && !v.HasState && (names.Words(v.Name())[0] != "y" || v.HoldsLabels()) {
 		return true
 	}
 	if len(v.Extents()) != 1 {
-		return v.RoleAsCoordinate() == names.Time && !v.HasState && !names.SignalWords.In(names.Words(v.Name()))
+		return v.RoleAsCoordinate() == names.Time && !v.HasState && !names.SignalWords.In(names.Words(v.Name())) && v.startsInOrder()
 	}
 	const enough = 12 // noise falls in order by chance once in 10⁸ times
 	values, _ := v.Head(4 * enough)
@@ -77,4 +77,14 @@ func (v *Variable) RoleAsCoordinate() names.Role {
 		return r
 	}
 	return names.NoRole
+}
+
+// startsInOrder tells times, which never fall within the start of a row, from samples that are named for their times.
+func (v *Variable) startsInOrder() bool {
+	const probed = 12
+	if len(v.Axes) == 0 {
+		return true
+	}
+	values, _ := v.Head(min(probed, v.Axes[len(v.Axes)-1].Length))
+	return slices.IsSorted(values)
 }

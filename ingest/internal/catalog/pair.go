@@ -57,16 +57,20 @@ func isAngle(unit string) bool { return unit == "°" || angleUnits.In(names.Word
 
 // Joined makes one signal of two real ones.
 func Joined(first, second *Variable) (*Variable, error) {
+	first, second = first.CutShortTo(second), second.CutShortTo(first)
 	sameAxes := slices.EqualFunc(first.Axes, second.Axes, func(a, b Axis) bool { return a.Axis == b.Axis })
 	switch {
 	case len(first.Channels) != 1 || len(second.Channels) != 1:
 		return nil, fmt.Errorf("%s and %s cannot be I and Q, since they are not both real numbers: name one of them", first.Path, second.Path)
+	case !sameAxes && slices.Equal(first.Shape(), second.Shape()):
+		return nil, fmt.Errorf("%s and %s cannot be I and Q, since only one is in Fortran order: save both alike", first, second)
 	case !sameAxes || len(first.Continued) != len(second.Continued):
 		return nil, fmt.Errorf("%s and %s cannot be I and Q, since their shapes differ", first, second)
 	}
 	v := first.Clone()
 	v.Path = first.Path + "," + second.Path
 	v.Channels = append(v.Channels, second.Channels[0])
+	v.Notes = slices.Concat(first.Notes, second.Notes)
 	v.Halves = []*Variable{first, second}
 	v.Continued = nil
 	v.Auxiliary = false
@@ -79,6 +83,21 @@ func Joined(first, second *Variable) (*Variable, error) {
 		v.Continued = append(v.Continued, next)
 	}
 	return v, nil
+}
+
+// CutShortTo drops a last row that the other variable lacks, as when a run was stopped between two writes.
+func (v *Variable) CutShortTo(other *Variable) *Variable {
+	const fewestRows = 32
+	if len(v.Axes) == 0 || len(other.Axes) == 0 || v.Axes[0].Length != other.Axes[0].Length+1 || v.Axes[0].Length < fewestRows || len(v.Channels) == 0 && len(v.Axes) > 1 {
+		return v
+	}
+	c := v.Between(0, 0, other.Axes[0].Length)
+	c.Assume("The last row of %s is left out, since %s lacks it.", v.Path, other.Path)
+	return c
+}
+
+func (v *Variable) isAboutAsLarge(other *Variable) bool {
+	return len(v.Axes) == len(other.Axes) && v.Size()/2 < other.Size() && other.Size()/2 < v.Size()
 }
 
 // JoinedInOrder is Joined for two that the user has named. Their order stands, whatever the names say.
@@ -136,7 +155,13 @@ func Paired(variables []*Variable) []*Variable {
 				if k < 0 || slices.ContainsFunc(others, func(f filler) bool { return p.third[f.word] }) {
 					continue
 				}
-				if pair, err := Joined(v, others[k].v); err == nil && (p.third == nil || !others[k].v.HoldsLabels()) {
+				pair, err := Joined(v, others[k].v)
+				if err != nil && p.third == nil && !p.polar && v.isAboutAsLarge(others[k].v) {
+					pair = v.Clone()
+					pair.Problem = err // neither alone is the signal
+					err = nil
+				}
+				if err == nil && (p.third == nil || !others[k].v.HoldsLabels()) {
 					pair.Title = v.Title[:t.Start] + " " + v.Title[t.End:]
 					pair.Polar = p.polar
 					pair.WasPair = true

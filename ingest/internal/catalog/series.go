@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 	"strconv"
+	"strings"
 
 	"qreplay/ingest/internal/array"
 	"qreplay/ingest/internal/names"
@@ -26,7 +27,7 @@ func seriesAmong(group *store.Object, list []string) (series [][]string, others 
 		pattern := names.Numberless(name)
 		members := byPattern[pattern]
 		if len(members) > 0 && name == members[0] {
-			if pattern != "" && len(members) >= fewest && names.NumbersShots(pattern) && holdsOneShot(group.Find(name), pattern) {
+			if pattern != "" && len(members) >= fewest && (names.NumbersShots(pattern) && holdsOneShot(group.Find(name), pattern) || isColumnOfSamples(group, name)) {
 				series = append(series, members)
 				delete(byPattern, pattern)
 			}
@@ -36,6 +37,26 @@ func seriesAmong(group *store.Object, list []string) (series [][]string, others 
 		}
 	}
 	return series, others
+}
+
+// isColumnOfSamples reports a real vector that may hold one sample of every shot, as in a table with the columns t0, t1, ...
+func isColumnOfSamples(group *store.Object, name string) bool {
+	if !names.NumbersSamples(names.Numberless(name)) {
+		return false
+	}
+	if twin := names.InPhaseOf(name); twin != "" && group.Find(twin) == nil {
+		return false // Q1 is a qubit
+	}
+	o := group.Find(name)
+	return o.Numeric() && len(o.Shape) == 1 && len(o.Type.Fields) == 1
+}
+
+// hasLabelColumn reports a vector of labels beside a member that is as long as it.
+func hasLabelColumn(group, member *store.Object) bool {
+	list, _ := group.Names()
+	return len(member.Shape) == 1 && slices.ContainsFunc(list, func(name string) bool {
+		return names.Numberless(name) == "" && names.LabelStrength(names.Words(name)) > 0 && slices.Equal(group.Find(name).Shape, member.Shape)
+	})
 }
 
 // holdsOneShot reports a dataset that is no batch of records, or a group of a few such that is named for a shot.
@@ -76,13 +97,19 @@ func (f *File) seriesVariables(group *store.Object, members []string) []*Variabl
 			if name != "" && names.RoleOf(name) == names.Time && len(o.Shape) > 0 {
 				v = f.Dataset(o) // every shot repeats its time axis
 			}
-		case o.Type.IsText() && store.Elements(o.Shape) == 1 && names.LabelStrength(names.Words(name)) > 0:
+		case name != "" && o.Type.IsText() && store.Elements(o.Shape) == 1 && names.LabelStrength(names.Words(name)) > 0:
 			v = f.ofEach(group, paths, ScalarOf)
 		default:
 			continue
 		}
 		v.Path = path.Join(group.Path, names.Numberless(members[0]), name)
 		v.Title = v.Path
+		if name == "" && (!names.NumbersShots(names.Numberless(members[0])) || hasLabelColumn(group, first)) {
+			v.Axes[0].Role = names.Time
+			v.Title = strings.Replace(v.Title, "*", " traces", 1)
+			v.Notes = nil
+			v.Assume("Each of the %d columns %s is one sample of every shot.", len(members), v.Path)
+		}
 		variables = append(variables, v)
 	}
 	if labels := f.seriesLabels(group, members, inner[0]); labels != nil {

@@ -17,11 +17,14 @@ func LabelStrength(words []string) int {
 		return 0
 	case preparationWords.covers(words, labelFiller):
 		return 2
-	case weakLabelWords.covers(words, labelFiller) && (len(words) == 1 || words[0] != "y"):
+	case weakLabelWords.covers(words, labelFiller) && (len(words) == 1 || words[0] != "y" || len(words) == 2 && splitWords.Has(words[1])):
 		return 1
 	}
 	return 0
 }
+
+// splitWords name the parts of a data set for machine learning.
+var splitWords = VocabularyOf("train test val valid")
 
 // FlagsGround reports a name such as is_ground or no_pi, whose true value is the ground state.
 func FlagsGround(words []string) bool {

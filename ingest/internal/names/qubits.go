@@ -17,6 +17,8 @@ var (
 	}
 	// UnitPattern matches a part of a path that is a setting and nothing more, such as -30dBm. An m or n may spell the minus.
 	UnitPattern = regexp.MustCompile(`(^|[/_ ])([-+mn]?\d+(?:[.p]\d+)?)[_ ]?((?i:dBm|dB|[kMG]?Hz|[mu]?V|[nu]s))($|[/_ ])`)
+	// DecimalPattern is UnitPattern for a group that is named by a fraction or a negative number alone.
+	DecimalPattern = regexp.MustCompile(`(/)(-?\d+\.\d+|-\d+)()(/)`)
 	// SweepPattern matches a name, a number and perhaps a unit, such as amp_0.25.
 	SweepPattern = regexp.MustCompile(`([A-Za-z][A-Za-z_ ]*?)[_= ]*([+-]?\d+(?:[.p]\d+)?(?:e[+-]?\d+)?)[_ ]?((?i:dBm|dB|[kMG]?Hz|[mu]?V|[nu]s)?)($|[/_ ])`)
 )
@@ -31,9 +33,16 @@ func QubitIn(text string) (qubit, rest string) {
 	return "", text
 }
 
+// MayBeSwept reports a word that names no state, qubit, channel or count of parts.
+func MayBeSwept(word string) bool {
+	return RoleOf(word) == NoRole && !batchWords.Has(word) && !portWords.Has(word)
+}
+
 // QuantityOf names what a unit of UnitPattern measures.
 func QuantityOf(unit string) string {
 	switch unit = strings.ToLower(unit); {
+	case unit == "":
+		return "sweep"
 	case unit == "db":
 		return "level"
 	case unit == "dbm":

@@ -71,3 +71,22 @@ func LastNumber(name string) string {
 	}
 	return ""
 }
+
+var sampleWords = VocabularyOf("t time bin x i q re real im imag")
+
+// NumbersSamples is true where the number may be that of a sample in a record.
+func NumbersSamples(pattern string) bool {
+	words := Words(pattern)
+	return len(words) == 1 && sampleWords.Has(words[0])
+}
+
+// InPhaseOf is the name of the I that goes with a name that starts with Q, and otherwise empty.
+func InPhaseOf(name string) string {
+	if rest, isQ := strings.CutPrefix(name, "Q"); isQ {
+		return "I" + rest
+	}
+	if rest, isQ := strings.CutPrefix(name, "q"); isQ {
+		return "i" + rest
+	}
+	return ""
+}

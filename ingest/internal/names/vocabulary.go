@@ -21,7 +21,7 @@ var (
 
 	preparationWords = VocabularyOf("prep prepared prepare preparation label target init initial truth true pi")
 	weakLabelWords   = VocabularyOf("state class y sequence")
-	labelFiller      = VocabularyOf("state qubit q shot class pulse on applied input is ground excited flag")
+	labelFiller      = VocabularyOf("state qubit q shot class pulse on applied input is ground excited flag train test valid")
 	OutcomeWords     = VocabularyOf("measured assigned predicted classified discriminated thresholded outcome result final estimated")
 
 	shotWords = VocabularyOf(`shot rep repetition repeat run loop iteration iter record trial segment seg acq acquisition trigger

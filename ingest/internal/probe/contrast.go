@@ -155,3 +155,23 @@ func (s Shots) steps(column int) []float64 {
 	}
 	return steps
 }
+
+// IsElongated reports integrated shots whose middle half is much wider one way than the other, as that of two clouds
+// of like size is. The few shots that a preparation leaves in the wrong cloud lie outside it.
+func (s Shots) IsElongated() bool {
+	const directions, fewest, ratio = 16, 200, 2.5
+	if len(s) < fewest || len(s[0]) != 2 {
+		return false
+	}
+	var widths []float64
+	along := make([]float64, len(s))
+	for k := range directions {
+		sin, cos := math.Sincos(math.Pi * float64(k) / directions)
+		for i, shot := range s {
+			along[i] = shot[0]*cos + shot[1]*sin
+		}
+		slices.Sort(along)
+		widths = append(widths, along[len(s)*3/4]-along[len(s)/4])
+	}
+	return slices.Min(widths) > 0 && slices.Max(widths) > ratio*slices.Min(widths)
+}
