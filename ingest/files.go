@@ -106,7 +106,7 @@ func (r *smallReader) readFields(o *store.Object) error {
 		if r.room -= v.Size(); r.room < 0 {
 			return errNotSmall
 		}
-		values, err := v.Head(v.Size())
+		values, err := valuesOf(v)
 		if err != nil {
 			return err
 		}
@@ -121,4 +121,16 @@ func (r *smallReader) readFields(o *store.Object) error {
 	}
 	r.arrays = append(r.arrays, fields...)
 	return nil
+}
+
+// valuesOf reads a variable of one channel whole. One number has no axis to read along.
+func valuesOf(v *catalog.Variable) ([]float64, error) {
+	if len(v.Axes) > 0 {
+		return v.Head(v.Size())
+	}
+	a, err := v.Channels[0].Open()
+	if err != nil {
+		return nil, err
+	}
+	return a.Floats(array.Whole(nil), v.Channels[0].Field)
 }

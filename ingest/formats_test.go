@@ -91,7 +91,7 @@ func TestDamagedFilesOfEveryFormat(t *testing.T) {
 			}
 			got, err := checksum(path)
 			switch verified := name == "run-records.npz" || name == "run-struct.mat"; {
-			case err != nil && (!strings.Contains(err.Error(), "damaged") || strings.Contains(err.Error(), "%!") || strings.HasSuffix(err.Error(), "EOF")):
+			case err != nil && (!strings.Contains(err.Error(), path) || strings.Contains(err.Error(), "%!") || strings.HasSuffix(err.Error(), "EOF")):
 				t.Errorf("%s, try %d: unclear error: %v", name, try, err)
 			case cut && name != "points.csv" && got != want && (err == nil || !strings.Contains(err.Error(), "truncated") && len(content) > 64):
 				t.Errorf("%s cut to %d bytes gave %v", name, len(content), err)

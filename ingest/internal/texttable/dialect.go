@@ -55,7 +55,8 @@ func digitsIn(cell string) int {
 	return n
 }
 
-// chooseSeparator tries each separator. In a tie several columns win over one, and then the earlier separator.
+// chooseSeparator tries each separator. In a tie the earlier wins. Several columns win over one even with fewer digits,
+// since 1,2 is a number too: detect decides that case.
 func chooseSeparator(sample []line) trial {
 	var best trial
 	for _, separator := range []byte{'\t', ';', '|', ',', blanks} {
@@ -63,7 +64,8 @@ func chooseSeparator(sample []line) trial {
 			break // a cell between tabs may hold spaces
 		}
 		t := try(sample, separator)
-		if t.digits > best.digits || t.digits == best.digits && best.width == 1 && t.width > 1 {
+		splits := best.width == 1 && t.width > 1 && 2*t.digits >= best.digits
+		if splits || t.digits > best.digits && (t.width > 1 || best.width <= 1) {
 			best = t
 		}
 	}
@@ -87,11 +89,12 @@ var (
 
 // cutsDecimals reports whether the commas that were taken for separators include decimal ones. Then some column is all
 // digits that follow a whole number, and has forms that no whole number is written in, such as 0,05 or -0,5.
-func (t trial) cutsDecimals() bool {
+// Under a header of one name, no such form is needed.
+func (t trial) cutsDecimals(oneName bool) bool {
 	for i := 1; i < t.width && t.separator == ','; i++ {
 		before, after := t.column(i-1), t.column(i)
 		if count(before, wholeNumber.MatchString) == len(before) && count(after, fraction.MatchString) == len(after) &&
-			(slices.Contains(before, "-0") || slices.ContainsFunc(after, paddedFraction.MatchString)) {
+			(oneName && t.width == 2 || slices.Contains(before, "-0") || slices.ContainsFunc(after, paddedFraction.MatchString)) {
 			return true
 		}
 	}

@@ -27,6 +27,8 @@ type heading struct {
 	cells []string
 }
 
+var singleName = regexp.MustCompile(`^ *\pL[^ ,]*( [(\[].*)?$`)
+
 func detect(sample []line) (layout, error) {
 	t := chooseSeparator(sample)
 	switch {
@@ -36,7 +38,8 @@ func detect(sample []line) (layout, error) {
 		return layout{}, fmt.Errorf("its rows have more cells than the limit of %d: put each shot on a line of its own", maxColumns)
 	}
 	l, err := t.layOut(sample)
-	if l.header != nil || !t.cutsDecimals() {
+	oneName := slices.ContainsFunc(sample, func(above line) bool { return above.number == l.firstRow-1 && singleName.MatchString(above.text) })
+	if l.header != nil || !t.cutsDecimals(oneName) {
 		return l, err
 	}
 	if t.width > 2 {
@@ -64,6 +67,8 @@ func (t trial) layOut(sample []line) (layout, error) {
 		case l.header != nil && above.number == l.header.number:
 		case l.header != nil && above.number > l.header.number && !above.isComment && slices.ContainsFunc(cells, isNumber) && !areUnits(cells):
 			l.firstRow = min(l.firstRow, above.number) // a faulty row, which the reader will name
+		case l.header == nil && !above.isComment && len(cells) == len(l.columns) && count(cells, isNumber) > 1:
+			l.firstRow = min(l.firstRow, above.number)
 		case l.header != nil && above.number > l.header.number && areUnits(cells):
 		default:
 			l.addSetting(above.text)
@@ -118,6 +123,9 @@ func numbersIn(cells []string) []float64 {
 // evenStep is the step between evenly spaced values, and otherwise 0.
 func evenStep(values []float64) float64 {
 	const tolerance = 0.05 // for times that were rounded
+	if len(values) < 2 {
+		return 0
+	}
 	step := (values[len(values)-1] - values[0]) / float64(len(values)-1)
 	for i := 1; i < len(values); i++ {
 		if !(math.Abs(values[i]-values[i-1]-step) <= tolerance*step) {
@@ -134,6 +142,7 @@ func (l *layout) readHeadings(above []line) error {
 		cells := l.headingCells(each)
 		switch {
 		case cells == nil:
+		case slices.ContainsFunc(cells, isNumber) && !areUnits(cells) && (len(plain) > 0 || !(evenStep(numbersIn(cells)) > 0)): // a faulty row
 		case !each.isComment:
 			plain = append(plain, heading{each, cells})
 		case !strings.ContainsAny(each.text, ":=") && (l.separator != blanks || shotEvidence(cells) > 0 || areUnits(cells)):
@@ -216,9 +225,8 @@ func (l layout) canName(cells []string) bool {
 			unnamed++
 		}
 	}
-	isSetting := count(cells, isFilled) == 2 && count(cells, isNumber) == 1
 	isTitle := unnamed > 0 && cells[0] != "" && count(cells, isFilled) == 1
-	return unnamed <= 1 && !isSetting && !isTitle
+	return unnamed <= 1 && !isTitle
 }
 
 // checkNoHeader refuses a line just above the rows that looks like a header, but has too many or too few cells.

@@ -55,7 +55,7 @@ var savedWays = map[string]string{
 	"note on 2 lines":  "I,Q,state,note\n" + replaced(rows, "e\n", "e,\"a\nb\"\n", "g\n", "g,\n"),
 }
 
-func column(t *testing.T, root *store.Object, name string, field int) []float64 {
+func valuesOf(t *testing.T, root *store.Object, name string, field int) []float64 {
 	t.Helper()
 	if !root.Find(name).Numeric() {
 		names, _ := root.Names()
@@ -70,7 +70,7 @@ func column(t *testing.T, root *store.Object, name string, field int) []float64 
 
 func checkColumn(t *testing.T, root *store.Object, name string, want ...float64) {
 	t.Helper()
-	if got := column(t, root, name, 0); fmt.Sprint(got) != fmt.Sprint(want) {
+	if got := valuesOf(t, root, name, 0); fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("%s is %v, want %v", name, got, want)
 	}
 }
@@ -133,7 +133,7 @@ func TestUnitsSettingsAndNotes(t *testing.T) {
 func TestFaultsAreNamed(t *testing.T) {
 	var withUnits strings.Builder
 	for i := range maxLabels + 1 {
-		fmt.Fprintf(&withUnits, "1,%d mV\n", i)
+		fmt.Fprintf(&withUnits, "1.5,%d.5 mV\n", i)
 	}
 	for want, text := range map[string]string{
 		`line 3 has "x1234.5" in column "I"`: replaced(clean, "1234", "x1234"),
@@ -141,7 +141,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		`line 1 has "x" in column 1`:         "x,1.5,2\n1,2,3\n4,5,6\n",
 		"line 3 has 1 cells":                 replaced(clean, "1234.5,0.003,e", "12"),
 		"line 4 has 1 cells":                 replaced(clean, "-7", "excited\n-7"),
-		"line 1 names 3 columns":             replaced(clean, ".", ",", "-7", "-7,0"),
+		"line 1 names 3 columns":             header + "1,2\n3,4\n",
 		"commas both between":                "0,5,1,05\n1,25,3,5\n",
 		"two columns the name":               "I,I\n1,2\n",
 		"not closed":                         replaced(clean, "0.5", `"0.5`),
