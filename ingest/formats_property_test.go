@@ -51,10 +51,11 @@ func randomOrder(random *rand.Rand) (order binary.ByteOrder, mark string) {
 func encodeNPZ(run []table, random *rand.Rand) []byte {
 	var file bytes.Buffer
 	archive := zip.NewWriter(&file)
+	byColumns := random.IntN(2) == 0
 	for _, m := range run {
 		order, mark := randomOrder(random)
 		values, fortran := m.values, "False"
-		if random.IntN(2) == 0 {
+		if byColumns {
 			values = m.byColumns()
 			fortran = "True"
 		}
@@ -229,6 +230,7 @@ func TestOneRunInEveryFormat(t *testing.T) {
 		}
 		for i, encode := range encoders {
 			must(0, os.WriteFile(path, encode(run, random), 0o600))
+			t.Log("seed", seed, "format", i)
 			if got, _ := labelledShots(t, path); !reflect.DeepEqual(got, want) {
 				t.Errorf("seed %d, format %d: the shots differ from HDF5's", seed, i)
 			}
