@@ -1,4 +1,4 @@
-// Package ingest turns a lab's HDF5 file into streams of labelled shots.
+// Package ingest turns a lab's HDF5, netCDF, NumPy, MATLAB or text file into streams of labelled shots.
 //
 // [Open] recognises how the file was saved, and returns a [Readout] for each qubit and sweep point. Shots are read
 // in blocks, as they are stored: padding, outliers and clipping are left for the caller to find. What the file does not say

@@ -1,4 +1,4 @@
-// Command qreplay replays qubit readout data offline: it calibrates a readout from a digitizer's HDF5 file,
+// Command qreplay replays qubit readout data offline: it calibrates a readout from a digitizer's file,
 // fits filters, classifies shots and writes a fidelity report.
 package main
 

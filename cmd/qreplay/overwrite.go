@@ -5,13 +5,13 @@ import (
 	"path/filepath"
 	"strings"
 
-	"qreplay/internal/hdf5"
+	"qreplay/ingest"
 )
 
-// keepData refuses to write over an HDF5 file, which may be the only copy of a measurement.
+// keepData refuses to write over a data file, which may be the only copy of a measurement.
 func keepData(output string) error {
-	if isFile(output) && hdf5.HasSignature(output) {
-		return usageErrorf("-o %s would replace an HDF5 file, which may hold measured data: choose another name, or delete it first", output)
+	if info, err := os.Stat(output); err == nil && info.Mode().IsRegular() && info.Size() > 0 && ingest.IsDataFile(output) {
+		return usageErrorf("-o %s would replace a file that may hold measured data: choose another name, or delete it first", output)
 	}
 	return nil
 }

@@ -43,3 +43,22 @@ func TestReadAfterCloseIsAnError(t *testing.T) {
 	must(t, file.Close())
 	wantError(t, readRamp(t, object), "/gzip")
 }
+
+// A link holds its file's name as the writer typed it, which is often relative to the folder where the script ran.
+func TestFindsAFileNamedFromTheWritersFolder(t *testing.T) {
+	top := t.TempDir()
+	folder := filepath.Join(top, "data", "run2")
+	must(t, os.CopyFS(folder, os.DirFS("testdata/run")))
+	must(t, os.WriteFile(filepath.Join(top, "outside.h5"), sample(t, "outside.h5"), 0o600))
+	file := open(t, filepath.Join(folder, "links.h5"), false)
+	for _, name := range []string{"data/run2/beside.h5", "./run2/beside.h5", `data\run2\beside.h5`, `D:\old\beside.h5`} {
+		linked, err := file.linked(name)
+		must(t, err)
+		must(t, readRamp(t, linked.Root.Find("data")))
+	}
+	_, err := file.linked("data/run1/beside.h5")
+	wantError(t, err, "run1")
+	t.Chdir(top)
+	_, err = file.linked("outside.h5")
+	wantError(t, err, "--follow-external")
+}

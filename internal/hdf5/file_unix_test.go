@@ -24,9 +24,6 @@ func TestOpenRefusesWhatIsNoFile(t *testing.T) {
 	must(t, unix.Mkfifo(pipe, 0o600))
 	_, err = Open(pipe, false)
 	wantError(t, err, "pipe")
-	if HasSignature(pipe) || HasSignature("testdata/write.py") || !HasSignature("testdata/userblock.h5") {
-		t.Error("HasSignature is wrong")
-	}
 }
 
 // libhdf5 locks with flock, which tells descriptors apart even within a process.

@@ -1,5 +1,7 @@
 // Package hdf5 is a thin binding of libhdf5 (1.10.7 or later): what it takes to browse a file,
 // read its datasets and write simple ones. Calls into the library take turns, so any goroutine may make them.
+//
+// gonum.org/v1/hdf5 does not serve: it reads without converting type or byte order, and can neither list attributes nor turn off locking.
 package hdf5
 
 /*

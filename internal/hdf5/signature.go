@@ -3,24 +3,9 @@ package hdf5
 import (
 	"errors"
 	"io"
-	"os"
 )
 
 const signature = "\x89HDF\r\n\x1a\n"
-
-// HasSignature reports whether the file at path starts like an HDF5 file. It does not call libhdf5.
-func HasSignature(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	_, offset := findSuperblock(file)
-	return offset >= 0
-}
 
 // writerMark is what a writer leaves in a file of the newer formats until it closes it.
 type writerMark uint8

@@ -3,6 +3,7 @@ package texttable
 import (
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -67,6 +68,10 @@ func (r *rowReader) addArray(root *store.Group, b unpack.Block, stored io.Reader
 	array := &store.Array{Type: store.Real(store.Float64), Bytes: unpack.Ready(data)}
 	if unit := r.columns[first].unit; unit != "" {
 		array.Attrs = []store.Attribute{{Name: "units", Value: store.Value{Texts: []string{unit}}}}
+	}
+	if c := r.columns[first]; c.kind == missingKind && !c.filledLater && len(b.Columns) == 1 {
+		array.Problem = errors.New("the column has no values")
+		r.notes = append(r.notes, fmt.Sprintf("The column %s has no values, and is left out.", shown(b.Name)))
 	}
 	if each == 16 {
 		array.Type = store.Complex(store.Float64)

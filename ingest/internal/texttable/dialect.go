@@ -156,6 +156,8 @@ type column struct {
 	name, unit string
 	kind       kind
 	mark       decimalMark
+	// filledLater says that a column that is empty in the first lines has a number after them.
+	filledLater bool
 }
 
 // columns types each column. One that shows no decimal mark of its own takes that of the others.

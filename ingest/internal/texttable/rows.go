@@ -186,6 +186,9 @@ func (r *rowReader) store(i int, cell string) bool {
 		binary.LittleEndian.PutUint64(slot[8:], math.Float64bits(imag(z)))
 	default:
 		value, ok = c.mark.number(cell)
+		if c.kind == missingKind && !math.IsNaN(value) {
+			c.filledLater = true
+		}
 	}
 	binary.LittleEndian.PutUint64(slot, math.Float64bits(value))
 	return ok

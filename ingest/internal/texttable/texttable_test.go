@@ -120,12 +120,12 @@ func TestColumns(t *testing.T) {
 }
 
 func TestUnitsSettingsAndNotes(t *testing.T) {
-	file, err := formattest.Open(t, Format, []byte("# dt = 8,0 ns\naverages: 1\nI (\xb5V),Q\n1,2\n3"))
+	file, err := formattest.Open(t, Format, []byte("# dt = 8,0 ns\naverages: 1\nI (\xb5V),Q,state\n1,2,\n3"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	got := fmt.Sprint(file.Root.Attr("dt").Text(), file.Root.Attr("averages").Numbers, file.Root.Find("I").Attr("units").Text(), file.Notes)
-	if want := "8,0 ns[1]µV[What follows row 1 of the table was cut short, and is left out.]"; got != want {
+	if want := `8,0 ns[1]µV[What follows row 1 of the table was cut short, and is left out. The column "state" has no values, and is left out.]`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -1,4 +1,7 @@
 // Package codec undoes the common HDF5 filters outside libhdf5, so that chunks decode in parallel and need no plugin.
+//
+// It has its own inflater, since noise packs into literals and short matches in an order that defeats branch prediction.
+// The package's benchmarks compare it with klauspost/compress, and it is fuzzed against compress/zlib.
 package codec
 
 import (

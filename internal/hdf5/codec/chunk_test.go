@@ -118,14 +118,20 @@ func TestStream(t *testing.T) {
 
 // FuzzDecode gives any bytes to any pipeline. They must decode or be called corrupt, whatever the buffer held.
 func FuzzDecode(f *testing.F) {
-	filters := []int{Gzip, Shuffle, Fletcher32, LZF}
+	filters := []int{Gzip, Shuffle, Fletcher32, LZF, Bzip2, Blosc, LZ4, Bitshuffle, Zstd}
 	f.Add(encode(make([]byte, 96), Pipeline{Filters: []int{Shuffle, Gzip, Fletcher32}, ElementSize: 4}, 0), []byte{1, 0, 2}, uint8(3), uint8(96))
 	f.Add(encode(make([]byte, 64), Pipeline{Filters: []int{Shuffle, LZF}, ElementSize: 2}, 0), []byte{1, 3}, uint8(1), uint8(64))
+	const blocks = "\x00\x00\x00\x00\x00\x00\x00\x08\x00\x00\x00\x08\x00\x00\x00\x09\x8012345678" // one of LZ4, all literals
+	f.Add([]byte(blocks), []byte{6}, uint8(0), uint8(8))
+	f.Add([]byte(blocks), []byte{7 | 2<<4}, uint8(0), uint8(8))
+	f.Add([]byte("\x02\x01\x05\x02\x10\x00\x00\x00\x10\x00\x00\x00\x20\x00\x00\x00\x14\x00\x00\x00\x05\x00\x00\x00\x00a\xe0\x06\x00"), []byte{5}, uint8(0), uint8(16))
+	f.Add([]byte("\x28\xb5\x2f\xfd\x20\x08\x43\x00\x00a"), []byte{8}, uint8(0), uint8(8))
 	var d Decoder
 	f.Fuzz(func(t *testing.T, stored, order []byte, element, size uint8) {
 		p := Pipeline{ElementSize: 1 + int(element)}
 		for _, i := range order[:min(len(order), 4)] {
-			p.Filters = append(p.Filters, filters[i%4])
+			p.Filters = append(p.Filters, filters[int(i&15)%len(filters)])
+			p.Parameters = append(p.Parameters, []uint32{0, 0, uint32(p.ElementSize), 0, uint32(i >> 4)})
 		}
 		zeros, ones := make([]byte, size), bytes.Repeat([]byte{255}, int(size))
 		err := errors.Join(d.Decode(zeros, stored, p, 0), d.Decode(ones, stored, p, 0))
