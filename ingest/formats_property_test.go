@@ -121,7 +121,9 @@ func encodeCDF(version byte) func([]table, *rand.Rand) []byte {
 		return packed(binary.BigEndian, uint32(n))
 	}
 	count := func(n int) []byte { return word(n, version == 5) }
-	name := func(text string) []byte { return slices.Concat(count(len(text)), []byte(text), make([]byte, -len(text)&3)) }
+	name := func(text string) []byte {
+		return slices.Concat(count(len(text)), []byte(text), make([]byte, -len(text)&3))
+	}
 	absent := slices.Concat(word(0, false), count(0))
 	return func(run []table, random *rand.Rand) []byte {
 		records := random.IntN(2) * run[0].rows

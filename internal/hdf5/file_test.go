@@ -60,5 +60,5 @@ func TestFindsAFileNamedFromTheWritersFolder(t *testing.T) {
 	wantError(t, err, "run1")
 	t.Chdir(top)
 	_, err = file.linked("outside.h5")
-	wantError(t, err, "--follow-external")
+	wantError(t, err, "outside this file")
 }
