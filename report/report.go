@@ -18,7 +18,7 @@ type Summary = summary.Summary
 func Read(dir string) (*Summary, error) { return summaryfile.Read(dir) }
 
 // Write saves report.html, report.md, the figures with their data, and summary.json in dir, which it creates if need be.
-// Results from several files give an overview, whose rows link to the folders that the results name.
+// Results with populations add populations.csv. Results from several files give an overview, whose rows link to the folders that the results name.
 // summary.json comes last, so its presence marks a finished output.
 func Write(dir string, s *Summary) error { return save(dir, page.For(s), s) }
 
@@ -54,6 +54,9 @@ func PrintComparison(w io.Writer, names []string, runs []*Summary) error {
 
 func save(dir string, d *document.Document, s *Summary) error {
 	if err := document.Write(dir, d); err != nil {
+		return err
+	}
+	if err := summaryfile.WritePopulations(dir, s); err != nil {
 		return err
 	}
 	return summaryfile.Write(dir, s)

@@ -16,7 +16,9 @@ type Summary struct {
 	Command []string  `json:"command,omitempty"` // the arguments that repeat the run, less those that change no result
 	Results []Result  `json:"results"`           // one for each file, qubit and sweep point, in that order
 	Failed  []Failure `json:"failed"`
-	Shard   *Shard    `json:"shard,omitempty"`
+	// Experiments lists the files that analyze passed over, since their shots have no preparations to calibrate on.
+	Experiments []string `json:"experiments,omitempty"`
+	Shard       *Shard   `json:"shard,omitempty"`
 	// MissingShards lists the shards that a merge expected and did not get.
 	MissingShards []int `json:"missing_shards,omitempty"`
 }
@@ -68,6 +70,7 @@ type Result struct {
 	Alignment     *Alignment `json:"alignment,omitempty"`
 	// Assigned counts the shots that classify gave to each state.
 	Assigned []int `json:"assigned,omitempty"`
+	Experiment
 
 	Warnings []Warning `json:"warnings"`
 	Figures  *Figures  `json:"figures,omitempty"` // an overview leaves these to each file's own summary
@@ -210,6 +213,9 @@ type Fit struct {
 	Unbiased    bool    `json:"unbiased,omitempty"`    // thresholds equalise the two errors
 	GivenT1     bool    `json:"t1_given,omitempty"`    // T1 came from --t1
 	Calibration string  `json:"calibration,omitempty"` // classify: the file that the filters were fitted to
+	// CalibratedOn names the shots behind that calibration, and CalibratedFidelity is the filter's held-out F on them.
+	CalibratedOn       string    `json:"calibrated_on,omitempty"`
+	CalibratedFidelity *Estimate `json:"calibrated_fidelity,omitempty"`
 }
 
 // Leakage counts the shots that fit no prepared state, for each preparation.

@@ -129,6 +129,7 @@ type Figure struct {
 	Title string
 	Help  string
 	Chart chart.Chart
+	Large bool // takes half of a wide page, not a third
 }
 
 // Table is a grid with a header row.

@@ -176,7 +176,11 @@ func (p *htmlPage) facts(class string, facts []Fact) {
 }
 
 func (p *htmlPage) figures(drawn []*drawing) {
-	p.WriteString(`<div class="grid">`)
+	if drawn[0].Large {
+		p.WriteString(`<div class="grid large">`)
+	} else {
+		p.WriteString(`<div class="grid">`)
+	}
 	var linked []string
 	for _, figure := range drawn {
 		if figure.inline == nil || p.Len() > roomForText {

@@ -50,7 +50,7 @@ func Compare(names []string, runs []*summary.Summary) (*Comparison, error) {
 	var contrasts []*contrast
 	for i := range c.qubits {
 		qubit := &c.qubits[i]
-		for _, q := range []quantity{fidelity, assignment, readExcited, snr, snrRate, separation, t1, t1Samples, thermal, prepError, iqAngle} {
+		for _, q := range []quantity{fidelity, assignment, excitedPopulation, readExcited, snr, snrRate, separation, t1, t1Samples, thermal, prepError, iqAngle} {
 			if row := qubit.row(q); slices.ContainsFunc(row.values, func(e *summary.Estimate) bool { return known(e) || size(e) > 0 }) {
 				qubit.rows = append(qubit.rows, row)
 				contrasts = append(contrasts, row.contrasts...)
@@ -91,7 +91,8 @@ func (c *Comparison) matchQubits() {
 func (c *comparedQubit) row(q quantity) comparedRow {
 	row := comparedRow{quantity: q, contrasts: make([]*contrast, len(c.readouts))}
 	for run, all := range c.readouts {
-		values := q.values(shownPoints(all))
+		// No point stands for an experiment's whole curve.
+		values := q.values(shownPoints(slices.DeleteFunc(slices.Clone(all), func(r readout) bool { return r.experiment() && r.swept() })))
 		if q.angle {
 			values = significance.Unwrapped(values)
 		}

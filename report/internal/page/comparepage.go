@@ -44,7 +44,8 @@ func (c *Comparison) Page() *document.Document {
 		"A run of several files is their mean, with their scatter in its interval; a sweep is its recommended point."))
 	page.AddUnder(document.Heading("Side by side"), c.figures())
 	for i, run := range c.runs {
-		page.AddUnder(document.Heading(c.names[i]), readoutTable(readouts(run), true), versionFact(run), repeatNote(run), repeatCommand(run))
+		experiments, scored := partExperiments(readouts(run))
+		page.AddUnder(document.Heading(c.names[i]), readoutTable(scored, true), experimentTable(experiments, true), versionFact(run), repeatNote(run), repeatCommand(run))
 	}
 	page.AddUnder(document.Heading("Conventions"), conventions())
 	return page

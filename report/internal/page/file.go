@@ -12,8 +12,7 @@ import (
 )
 
 // filePage is the full report on one file: the verdict, the evidence for each qubit, then the provenance.
-func filePage(s *summary.Summary) *document.Document {
-	qubits := readouts(s)
+func filePage(s *summary.Summary, qubits []readout) *document.Document {
 	first := qubits[0]
 	page := &document.Document{Title: "Readout of " + filepath.Base(first.File)}
 	if len(qubits) == 1 {

@@ -14,9 +14,17 @@ import (
 	"qreplay/report/internal/significance"
 )
 
-// readExcited stands in for the fidelity of shots that have no labels.
+// excitedPopulation stands in for the fidelity of shots that have no labels.
+var excitedPopulation = quantity{name: population(1).name, unit: format.Percent, of: func(r result) *summary.Estimate {
+	if !r.experiment() {
+		return nil
+	}
+	return r.Population.Of(1)
+}}
+
+// readExcited does so in the summaries of releases that gave no populations.
 var readExcited = quantity{name: "Read as excited", unit: format.Percent, of: func(r result) *summary.Estimate {
-	if r.labelled() || len(r.Assigned) < 2 {
+	if r.labelled() || r.experiment() || len(r.Assigned) < 2 {
 		return nil
 	}
 	return share(r.Assigned[1], sum(r.Assigned))
@@ -52,14 +60,17 @@ func followNight(all []readout) *night {
 	position := n.order()
 	byQubit := map[string][]readout{}
 	for _, r := range n.all {
+		if r.experiment() && r.swept() {
+			continue // No point stands for a whole curve.
+		}
 		if byQubit[r.Qubit] == nil {
 			n.qubits = append(n.qubits, r.Qubit)
 		}
 		byQubit[r.Qubit] = append(byQubit[r.Qubit], r)
 	}
-	followed := []quantity{fidelity, readExcited, snr, t1, t1Samples, thermal, iqAngle}
+	followed := []quantity{fidelity, excitedPopulation, readExcited, snr, t1, t1Samples, thermal, iqAngle}
 	if slices.ContainsFunc(all, func(r readout) bool { return !known(r.SNR) }) {
-		followed = slices.Insert(followed, 3, separation)
+		followed = slices.Insert(followed, 4, separation)
 	}
 	if slices.ContainsFunc(shownPoints(all), result.leaks) {
 		followed = slices.Insert(followed, 1, mostLeaked)
@@ -106,14 +117,15 @@ func (n *night) follow(t *trend, look format.Look, course []readout, position fu
 
 func (n *night) figures() document.Figures {
 	helps := map[string]string{
-		fidelity.name:    "The best filter's F for each file, with its 95% interval. A ring marks a significant change.",
-		readExcited.name: "The share of unlabelled shots read as excited, not corrected for readout errors.",
-		mostLeaked.name:  "The leaked share of the preparation that leaks most.",
-		snr.name:         "The SNR collected in one T1, so it changes with T1 as well as with the amplifiers. An arrow is a lower bound.",
-		separation.name:  separationMeaning,
-		t1.name:          "Under the readout drive. An arrow is a lower bound.",
-		thermal.name:     "The share of ground preparations that start excited.",
-		iqAngle.name:     "The direction from the ground to the excited level, unwrapped. If it turns, saved weights no longer fit.",
+		fidelity.name:          "The best filter's F for each file, with its 95% interval. A ring marks a significant change.",
+		readExcited.name:       "The share of unlabelled shots read as excited, not corrected for readout errors.",
+		mostLeaked.name:        "The leaked share of the preparation that leaks most.",
+		excitedPopulation.name: "Of the experiments that sweep nothing. " + intervalHelp,
+		snr.name:               "The SNR collected in one T1, so it changes with T1 as well as with the amplifiers. An arrow is a lower bound.",
+		separation.name:        separationMeaning,
+		t1.name:                "Under the readout drive. An arrow is a lower bound.",
+		thermal.name:           "The share of ground preparations that start excited.",
+		iqAngle.name:           "The direction from the ground to the excited level, unwrapped. If it turns, saved weights no longer fit.",
 	}
 	var figures document.Figures
 	for _, t := range n.trends {

@@ -3,6 +3,7 @@ package page
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"path"
 	"slices"
 	"strings"
@@ -16,27 +17,62 @@ import (
 // overviewPage is the report on many files: which were good, what changed and when.
 func overviewPage(s *summary.Summary) *document.Document {
 	all := readouts(s)
+	experiments, scored := partExperiments(all)
 	night := followNight(all)
 	files := len(fileNames(all))
 	page := &document.Document{
-		Title:    "Readout overview of " + text.Counted(files+len(s.Failed), "file"),
+		Title:    "Readout overview of " + text.Counted(files+len(s.Failed)+len(s.Experiments), "file"),
 		Subtitle: joined(" · ", shardNote(s), night.period(), someOf(night.qubits, 8)),
 	}
-	page.Add(slices.Concat(rangeCard(all, readoutNamer(all)), leakageCard(all, readoutNamer(all)), night.changeCard(), document.Cards{failureCard(s, files)}, flaggedCard(all)))
+	page.Add(slices.Concat(experimentCard(s, experiments), rangeCard(all, readoutNamer(all)), leakageCard(all, readoutNamer(all)), night.changeCard(), document.Cards{failureCard(s, files)}, flaggedCard(all)))
 	// A long list of failures would push the trends off the first screen.
 	early, late := failures(s), document.Alerts(nil)
 	if len(early) > 6 {
 		early, late = early[:5], early[5:]
 	}
 	page.Add(early, document.Contents{})
+	page.AddUnder(document.Heading("Experiments"), experimentTable(experiments, true), curveOverview(experiments, readoutNamer(all)), awaitingNote(s), awaitingTable(s))
 	page.AddUnder(document.Heading("Trends"), night.orderNote(), night.figures())
 	page.AddUnder(document.Heading("Changes"), night.changeTable())
 	page.AddUnder(document.Heading("More failures"), late)
 	page.AddUnder(document.Heading("Warnings"), warningTable(all))
-	page.AddUnder(document.Heading("Files"), readoutTable(all, true))
+	page.AddUnder(document.Heading("Files"), readoutTable(scored, true))
 	page.AddUnder(document.Heading("Conventions"), conventions())
 	page.AddUnder(document.Heading("Provenance"), versionFact(s), repeatNote(s), repeatCommand(s))
 	return page
+}
+
+// experimentCard counts the experiments that were classified, or that analyze left for classify.
+func experimentCard(s *summary.Summary, classified []readout) document.Cards {
+	const question = "Are there experiments?"
+	if len(s.Experiments) > 0 {
+		return document.Cards{{Question: question, Answer: text.Counted(len(s.Experiments), "experiment"), Details: []string{"Run classify to get their populations."}}}
+	}
+	if len(classified) == 0 {
+		return nil
+	}
+	card := document.Card{Question: question, Answer: text.Counted(len(fileNames(classified)), "experiment")}
+	age := func(r readout) float64 { return math.Abs(*cmp.Or(r.CalibrationAge, new(0.0))) }
+	if farthest := slices.MaxFunc(classified, func(a, b readout) int { return cmp.Compare(age(a), age(b)) }); age(farthest) > 0 {
+		card.Details = []string{"The calibration farthest from its experiment was taken " + farthest.calibrationAge() + "."}
+	}
+	return document.Cards{card}
+}
+
+func awaitingNote(s *summary.Summary) document.Paragraph {
+	if len(s.Experiments) == 0 {
+		return ""
+	}
+	return document.Paragraph("No ground and excited preparations were found in " + text.Counted(len(s.Experiments), "file") +
+		". Give the same files to classify, with this output folder as --calibration, to get their populations.")
+}
+
+func awaitingTable(s *summary.Summary) *document.Table {
+	table := &document.Table{Columns: columns("Experiment")}
+	for _, file := range s.Experiments {
+		table.AddRow(document.Cell{Text: file})
+	}
+	return table
 }
 
 func shardNote(s *summary.Summary) string {
@@ -86,6 +122,9 @@ func (r result) link() string {
 
 func failureCard(s *summary.Summary, analysed int) document.Card {
 	card := document.Card{Question: "Did every file give a result?", Answer: "Yes, all " + text.Count(analysed), Tone: document.Good}
+	if len(s.Experiments) > 0 {
+		card.Question = "Did every calibration give a result?"
+	}
 	var problems []string
 	if len(s.Failed) > 0 {
 		problems = append(problems, text.Count(len(s.Failed))+" failed")
@@ -99,15 +138,33 @@ func failureCard(s *summary.Summary, analysed int) document.Card {
 		card.Tone = document.Bad
 		card.Details = []string{text.Counted(analysed, "file") + " gave results."}
 	case analysed == 0:
-		card.Answer = "There were no files"
+		card.Answer = "There were none"
 		card.Tone = ""
 	}
 	return card
 }
 
-// byWarning groups the points that are shown in full, the commonest warning first.
+// warnedPoints gives one result for each readout: the point shown in full, or for an experiment one with the first warning
+// of each code at any point.
+func warnedPoints(all []readout) []result {
+	results := shownPoints(all)
+	for i, r := range all {
+		if !r.experiment() {
+			continue
+		}
+		merged := *r.Result
+		merged.Warnings = nil
+		for _, g := range groupWarnings(r.points) {
+			merged.Warnings = append(merged.Warnings, summary.Warning{Code: g.code, Message: g.results[0].message(g.code)})
+		}
+		results[i] = result{&merged}
+	}
+	return results
+}
+
+// byWarning groups the readouts, the commonest warning first.
 func byWarning(all []readout) []warningGroup {
-	groups := groupWarnings(shownPoints(all))
+	groups := groupWarnings(warnedPoints(all))
 	slices.SortFunc(groups, func(a, b warningGroup) int { return cmp.Or(len(b.results)-len(a.results), cmp.Compare(a.code, b.code)) })
 	return groups
 }
@@ -116,7 +173,7 @@ func flaggedCard(all []readout) document.Cards {
 	if len(all) == 0 {
 		return nil
 	}
-	flagged := slices.DeleteFunc(slices.Clone(all), func(r readout) bool { return len(r.Warnings) == 0 })
+	flagged := slices.DeleteFunc(warnedPoints(all), func(r result) bool { return len(r.Warnings) == 0 })
 	if len(flagged) == 0 {
 		return document.Cards{{Question: whatIsWrong, Answer: "No warnings", Tone: document.Good}}
 	}
@@ -125,7 +182,7 @@ func flaggedCard(all []readout) document.Cards {
 		counts = append(counts, fmt.Sprintf("%s in %s", g.code, text.Counted(len(distinct(g.results, result.file)), "file")))
 	}
 	return document.Cards{{
-		Question: whatIsWrong, Answer: "Warnings in " + text.Counted(len(fileNames(flagged)), "file"), Tone: document.Bad,
+		Question: whatIsWrong, Answer: "Warnings in " + text.Counted(len(distinct(flagged, result.file)), "file"), Tone: document.Bad,
 		Details: []string{someOf(counts, 5) + "."},
 	}}
 }

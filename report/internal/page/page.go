@@ -15,11 +15,15 @@ func For(s *summary.Summary) *document.Document {
 	if isOverview(s) {
 		return overviewPage(s)
 	}
-	return filePage(s)
+	qubits := readouts(s)
+	if allExperiments(qubits) {
+		return experimentPage(s, qubits)
+	}
+	return filePage(s, qubits)
 }
 
 func isOverview(s *summary.Summary) bool {
-	return len(s.Results) == 0 || slices.ContainsFunc(s.Results, func(r summary.Result) bool {
+	return len(s.Results) == 0 || len(s.Experiments) > 0 || slices.ContainsFunc(s.Results, func(r summary.Result) bool {
 		return r.Report != "" || r.File != s.Results[0].File
 	})
 }

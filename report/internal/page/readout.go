@@ -42,7 +42,7 @@ func readouts(s *summary.Summary) []readout {
 		}
 		group := &all[n]
 		group.points = append(group.points, r)
-		if !group.Recommended && (r.Recommended || r.merit() > group.merit()) {
+		if !group.Recommended && (r.Recommended || r.merit() > group.merit() || r.experiment() && !group.labelled() && !group.experiment()) {
 			group.result = r
 		}
 	}

@@ -21,12 +21,21 @@ const (
 // Text is the summary for the terminal.
 func Text(s *summary.Summary) string {
 	all := readouts(s)
-	if len(fileNames(all)) != 1 || len(all) > mostInFull {
+	if len(fileNames(all)) != 1 || len(all) > mostInFull || len(s.Experiments) > 0 {
 		return document.Terminal(briefText(s, all))
 	}
 	parts := make([]string, len(all))
 	for i, r := range all {
-		parts[i] = document.Terminal(r.fullText())
+		if r.experiment() {
+			parts[i] = document.Terminal(r.experimentText())
+		} else {
+			parts[i] = document.Terminal(r.fullText())
+		}
+	}
+	for _, r := range jointLeaders(all) {
+		if r.experiment() && !r.swept() {
+			parts = append(parts, document.Terminal(&document.Document{Blocks: []document.Block{r.jointTable()}}))
+		}
 	}
 	return strings.Join(parts, "\n")
 }
@@ -63,16 +72,23 @@ func (r readout) fullText() *document.Document {
 func briefText(s *summary.Summary, all []readout) *document.Document {
 	table := &document.Table{Columns: columns("File", "Qubit", "Sweep point", "Filter", "F (95% interval)", mostLeaked.name, "Assignment", readExcited.name, "SNR", "T1", "Warnings")}
 	name := fileNamer(all)
-	shown := all
-	if len(all) > mostRows {
-		shown = slices.SortedStableFunc(slices.Values(all), func(a, b readout) int { return cmp.Compare(a.merit(), b.merit()) })[:mostRows/2]
-		table.Title = fmt.Sprintf("The %d lowest fidelities of %s; the report has all of them:", len(shown), text.Count(len(all)))
+	experiments, shown := partExperiments(all)
+	if scored := shown; len(scored) > mostRows {
+		shown = slices.SortedStableFunc(slices.Values(scored), func(a, b readout) int { return cmp.Compare(a.merit(), b.merit()) })[:mostRows/2]
+		table.Title = fmt.Sprintf("The %d lowest fidelities of %s; the report has all of them:", len(shown), text.Count(len(scored)))
 	}
 	for _, r := range shown {
 		table.AddRow(document.Texts(name(r), r.Qubit, r.setting(), string(r.Best), fidelity.text(r.result), valueOf(format.Percent, mostLeaked.of(r.result)), valueOf(format.Percent, r.best().Assignment),
 			readExcited.text(r.result), valueOf(snr.unit, r.SNR), valueOf(t1.unitFor(r.T1), r.T1), r.warningCodes())...)
 	}
+	listed := experimentTable(experiments[:min(len(experiments), mostRows)], true)
+	if len(experiments) > mostRows {
+		listed.Title = fmt.Sprintf("The first %d of %s; the report has all of them:", mostRows, text.Counted(len(experiments), "experiment"))
+	}
 	total := text.Counted(len(fileNames(all)), "file") + " with results"
+	if len(s.Experiments) > 0 {
+		total += ", " + text.Counted(len(s.Experiments), "experiment") + " to classify (" + someOf(s.Experiments, mostInFull) + ")"
+	}
 	if len(s.Failed) > 0 {
 		total += ", " + text.Count(len(s.Failed)) + " failed"
 	}
@@ -80,6 +96,6 @@ func briefText(s *summary.Summary, all []readout) *document.Document {
 		total += ", " + text.Counted(changes, "significant change") + " between files"
 	}
 	text := &document.Document{}
-	text.Add(table.DropEmptyColumns(), document.Paragraph(total+"."))
+	text.Add(table.DropEmptyColumns(), listed, document.Paragraph(total+"."))
 	return text
 }

@@ -150,20 +150,22 @@ func WarningLines(s *summary.Summary) []string {
 	return lines
 }
 
+// alert says where a group is, after the lead, and quotes one of its messages.
+func (p places) alert(g warningGroup, lead string) document.Fact {
+	example := g.example()
+	return document.Fact{
+		Name: joined(": ", string(g.code), lead+p.extent(g.results)),
+		Text: around("At ", p.within(example), ": ") + example.message(g.code),
+	}
+}
+
 // alerts gives the warnings of one file: first those of the points that are shown in full, then those of the other points.
 func alerts(qubits []readout) document.Alerts {
 	p := placesOf(qubits)
 	var list document.Alerts
-	together := func(g warningGroup, lead string) {
-		example := g.example()
-		list = append(list, document.Fact{
-			Name: joined(": ", string(g.code), lead+p.extent(g.results)),
-			Text: around("At ", p.within(example), ": ") + example.message(g.code),
-		})
-	}
 	for _, g := range groupWarnings(shownPoints(qubits)) {
 		if len(g.results) > mostApart {
-			together(g, "")
+			list = append(list, p.alert(g, ""))
 			continue
 		}
 		for _, r := range g.results {
@@ -178,9 +180,9 @@ func alerts(qubits []readout) document.Alerts {
 	}
 	for _, g := range groupWarnings(otherPoints(qubits)) {
 		if slices.ContainsFunc(qubits, func(q readout) bool { return q.warns(g.code) }) {
-			together(g, "also ")
+			list = append(list, p.alert(g, "also "))
 		} else {
-			together(g, "")
+			list = append(list, p.alert(g, ""))
 		}
 	}
 	return list
