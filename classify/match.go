@@ -2,10 +2,10 @@ package classify
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
+	"qreplay/calibrate"
 	"qreplay/internal/crosstalk"
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
@@ -13,11 +13,16 @@ import (
 )
 
 // matchAll finds the calibration of every qubit and sweep point, before any shot is handed out.
-func (j job) matchAll(calibration *replay.Calibration) ([]*line, error) {
+func (j job) matchAll(sealed *calibrate.Calibration) ([]*line, error) {
+	calibration, err := replay.Open((*replay.Sealed[replay.Calibration])(sealed))
+	if err != nil {
+		return nil, err
+	}
+	sharedSweep := j.sharesSweep(calibration)
 	var lines []*line
 	points := map[string]int{} // for each qubit
 	for _, readout := range j.run.Readouts {
-		l, err := j.match(calibration, readout)
+		l, err := j.match(calibration, readout, sharedSweep)
 		if err != nil {
 			return nil, err
 		}
@@ -40,12 +45,21 @@ func (j job) matchAll(calibration *replay.Calibration) ([]*line, error) {
 }
 
 // match makes a readout ready to be classified.
-func (j job) match(calibration *replay.Calibration, readout *shots.Readout) (*line, error) {
+func (j job) match(calibration *replay.Calibration, readout *shots.Readout, sharedSweep bool) (*line, error) {
 	l := &line{readout: readout, names: j.namesOf(calibration, readout)}
+	sweep := readout.Sweep
+	census := readout.Source(1).Count(0)
+	l.unlabelled = census[shots.Unlabelled] > 0
+	if !sharedSweep && l.unlabelled {
+		sweep = nil
+	}
 	for _, name := range l.names {
-		entry, err := entryFor(calibration, name, readout.Sweep)
+		entry, err := entryFor(calibration, name, sweep)
 		if err != nil {
 			return nil, err
+		}
+		if len(entry.Sweep) > 0 && len(readout.Sweep) > 0 && !calibratedAt(entry, readout.Sweep) {
+			l.assumed = append(l.assumed, "The calibration is a sweep of its own. Its point for "+summary.Place(name, entry.Sweep)+" was used.")
 		}
 		l.entries = append(l.entries, entry)
 	}
@@ -88,16 +102,48 @@ func (j job) namesOf(calibration *replay.Calibration, readout *shots.Readout) []
 	return readout.Qubits
 }
 
-// entryFor finds a qubit's entry: its only one, that of the same sweep point, or without a sweep the recommended one.
+// sharesSweep reports whether the calibration has an entry for each sweep point of the input. If it has not, a setting
+// that both name, such as "amplitude", may be the readout's in one and the qubit drive's in the other.
+func (j job) sharesSweep(calibration *replay.Calibration) bool {
+	for _, readout := range j.run.Readouts {
+		if !slices.ContainsFunc(calibration.Entries, func(e *replay.Entry) bool { return serves(e, readout.Sweep) }) {
+			return false
+		}
+	}
+	return true
+}
+
+// calibratedAt reports whether a sweep point has the entry's value of every setting that the calibration swept.
+func calibratedAt(entry *replay.Entry, point summary.Sweep) bool {
+	for name, value := range entry.Sweep {
+		if own, swept := point[name]; !swept || !nearlyEqual(own, value) {
+			return false
+		}
+	}
+	return len(entry.Sweep) > 0
+}
+
+// serves reports whether an entry was calibrated at a sweep point, or is the recommended one and shares no setting with it.
+func serves(entry *replay.Entry, point summary.Sweep) bool {
+	for name := range entry.Sweep {
+		if _, shared := point[name]; shared {
+			return calibratedAt(entry, point)
+		}
+	}
+	return entry.Recommended
+}
+
+// entryFor finds a qubit's entry: its only one, or the one that serves the sweep point.
 func entryFor(calibration *replay.Calibration, qubit string, sweep summary.Sweep) (*replay.Entry, error) {
 	points := slices.DeleteFunc(slices.Clone(calibration.Entries), func(e *replay.Entry) bool { return e.Qubit != qubit })
 	if len(points) == 0 {
 		return nil, fmt.Errorf("the calibration has no qubit %q, only %q: pass this qubit's calibration", qubit, calibration.Qubits())
 	}
-	for _, entry := range points {
-		if len(points) == 1 || len(sweep) == 0 && entry.Recommended || len(sweep) > 0 && maps.EqualFunc(entry.Sweep, sweep, nearlyEqual) {
-			return entry, nil
-		}
+	if len(points) == 1 {
+		return points[0], nil
+	}
+	if i := slices.IndexFunc(points, func(e *replay.Entry) bool { return serves(e, sweep) }); i >= 0 {
+		return points[i], nil
 	}
 	return nil, fmt.Errorf("the calibration has no sweep point for %s: calibrate on the same sweep", summary.Place(qubit, sweep))
 }
@@ -126,7 +172,7 @@ func qubitFor(entry *replay.Entry, readout *shots.Readout, filter summary.Filter
 	if err != nil {
 		return replay.Qubit{}, fmt.Errorf("%w: %s", err, fix)
 	}
-	return replay.Qubit{Detector: detector, Task: replay.Task{Filters: []summary.Filter{name}, Final: name == summary.Bayes, LogOdds: true}}, nil
+	return replay.Qubit{Detector: detector, Task: replay.Task{Filters: []summary.Filter{name}, Final: name == summary.Bayes, LogOdds: true, Initial: true}}, nil
 }
 
 func shape(samples, channels int) string {

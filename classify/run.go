@@ -28,35 +28,18 @@ func InMemory[T calibrate.Value](shape calibrate.Shape, values []T) calibrate.In
 	return shots.Arrays[T]{Samples: shape.Samples, Channels: shape.Channels, Dt: shape.Dt, Values: [][]T{values}, Labels: []shots.Label{shots.Unlabelled}}
 }
 
-// Run applies a calibration to every shot of the input. Labelled shots also get a fidelity. It streams, so its memory
-// does not grow with the number of shots. A file without labels must be opened with ingest.Selection.Unlabelled.
+// Run applies a calibration to every shot of the input, and estimates the populations at each sweep point. Labelled shots
+// also get a fidelity. It streams, so its memory is bounded. A file without labels must be opened with ingest.Selection.Unlabelled.
 func Run(ctx context.Context, input calibrate.Input, calibration *calibrate.Calibration, options Options) (*calibrate.Summary, error) {
-	stored, err := replay.Open((*replay.Sealed[replay.Calibration])(calibration))
+	j, err := newJob(input, options)
 	if err != nil {
 		return nil, err
 	}
-	run, err := shots.Open(input)
+	lines, err := j.matchAll(calibration)
 	if err != nil {
-		return nil, err
+		return nil, j.run.Named(ctx, err)
 	}
-	if options.Workers <= 0 {
-		options.Workers = runtime.GOMAXPROCS(0)
-	}
-	j := job{Options: options, run: run, progress: shots.NewProgress(run, options.Progress)}
-	lines, err := j.matchAll(stored)
-	if err != nil {
-		return nil, run.Named(ctx, err)
-	}
-	var results []summary.Result
-	for _, line := range lines {
-		ofLine, err := j.classify(ctx, line)
-		if err != nil {
-			return nil, run.Named(ctx, err)
-		}
-		results = append(results, ofLine...)
-	}
-	byQubit := summary.ByQubit(results, func(r summary.Result) string { return r.Qubit })
-	return summary.New(slices.Concat(byQubit...)), nil
+	return j.classifyAll(ctx, lines)
 }
 
 // job is the work on one input.
@@ -64,50 +47,110 @@ type job struct {
 	Options
 	run      *shots.Run
 	progress *shots.Progress
+	pools    pools
+}
+
+func newJob(input calibrate.Input, options Options) (job, error) {
+	run, err := shots.Open(input)
+	if err != nil {
+		return job{}, err
+	}
+	if options.Workers <= 0 {
+		options.Workers = runtime.GOMAXPROCS(0)
+	}
+	return job{Options: options, run: run, progress: shots.NewProgress(run, options.Progress), pools: pools{}}, nil
 }
 
 // line is a readout with the calibration of each of its qubits.
 type line struct {
-	readout *shots.Readout
-	source  shots.Source
-	names   []string
-	entries []*replay.Entry
-	qubits  []replay.Qubit
-	series  []Series // for each qubit, less the dataset
+	readout  *shots.Readout
+	source   shots.Source
+	names    []string
+	entries  []*replay.Entry
+	qubits   []replay.Qubit
+	series   []Series // for each qubit, less the dataset
+	register *register
+	// unlabelled says that some shots have no preparation.
+	unlabelled bool
+	assumed    []string
 }
 
-func (j job) classify(ctx context.Context, l *line) ([]summary.Result, error) {
+func (j job) classifyAll(ctx context.Context, lines []*line) (*calibrate.Summary, error) {
+	joinLines(lines)
+	var results []*summary.Result
+	for _, l := range lines {
+		ofLine, err := j.classify(ctx, l)
+		if err != nil {
+			return nil, j.run.Named(ctx, err)
+		}
+		results = append(results, ofLine...)
+	}
+	j.pools.warn()
+	s := summary.New(make([]summary.Result, 0, len(results)))
+	for _, result := range slices.Concat(summary.ByQubit(results, func(r *summary.Result) string { return r.Qubit })...) {
+		s.Results = append(s.Results, *result)
+	}
+	return s, nil
+}
+
+func (j job) classify(ctx context.Context, l *line) ([]*summary.Result, error) {
 	batches := make([]Batch, len(l.names))
+	selections := make([]*selection, len(l.names))
+	for q := range selections {
+		selections[q] = newSelection(l.series[q].states, l.unlabelled, l.register.keepsRows())
+	}
 	accounts, err := replay.Run(ctx, l.source, l.qubits, j.Workers, func(r shots.Range, b *replay.Block) error {
 		j.progress.Advance(l.readout.Format, r.Count)
-		for q := 0; q < len(batches) && j.Each != nil; q++ {
-			batch := &batches[q]
-			if r.First == 0 {
-				batch.Series = l.seriesOf(q, r.Stream)
-			}
-			batch.First = r.First
-			batch.fill(&b.Qubits[q])
-			if err := j.Each(batch); err != nil {
-				return err
-			}
+		j.pools.add(l, r, b)
+		for q, selected := range selections {
+			selected.add(r, &b.Qubits[q])
 		}
-		return nil
+		return j.handOut(l, batches, r, b)
 	})
 	if err != nil {
 		return nil, err
 	}
-	setting := replay.NewSetting(l.readout, l.names, l.source.Neighbours)
-	results := make([]summary.Result, len(l.names))
+	results := make([]*summary.Result, len(l.names))
 	for q, account := range accounts {
-		result := &results[q]
-		*result = j.run.NewResult(l.readout, l.names[q])
-		replay.NoteCrosstalk(result, l.entries[q].Crosstalk)
-		account.Report(result, setting)
-		result.Assigned = account.Assigned
-		result.Fit.Converged = true
-		checkStale(result, l.entries[q], account)
+		results[q] = j.describe(l, q, account)
+		correction := selections[q].report(results[q], l.entries[q], account.Filters[0])
+		l.register.add(member{results[q], account.Info.States, selections[q].outcomes, correction})
+		if pooled := j.pools[l.entries[q]]; pooled != nil {
+			pooled.results = append(pooled.results, results[q])
+		}
 	}
 	return results, nil
+}
+
+// handOut passes a block's shots to the caller, a qubit at a time.
+func (j job) handOut(l *line, batches []Batch, r shots.Range, b *replay.Block) error {
+	for q := 0; q < len(batches) && j.Each != nil; q++ {
+		batch := &batches[q]
+		if r.First == 0 {
+			batch.Series = l.seriesOf(q, r.Stream)
+		}
+		batch.First = r.First
+		batch.fill(&b.Qubits[q])
+		if err := j.Each(batch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// describe makes a qubit's result from its counts.
+func (j job) describe(l *line, q int, account *replay.Account) *summary.Result {
+	result := new(j.run.NewResult(l.readout, l.names[q]))
+	for _, sentence := range l.assumed {
+		assume(result, sentence)
+	}
+	replay.NoteCrosstalk(result, l.entries[q].Crosstalk)
+	account.Report(result, replay.NewSetting(l.readout, l.names, l.source.Neighbours))
+	result.Assigned = account.Assigned
+	result.Fit.Converged = true
+	describeCalibration(result, l.entries[q], account.Filters[0])
+	checkStale(result, l.entries[q], account)
+	return result
 }
 
 func (l *line) seriesOf(qubit, stream int) *Series {

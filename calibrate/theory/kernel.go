@@ -3,6 +3,8 @@ package theory
 import (
 	"math"
 	"slices"
+
+	"qreplay/internal/numeric"
 )
 
 // The paper finds the optimal kernel by shooting from τ = 0. Run backwards, the same equation needs no shooting.
@@ -69,7 +71,7 @@ func integrateKernel(end float64, steps int) kernelPath {
 		next := p.step(h)
 		if next.y < 0 && next.rho >= bell(next.y) {
 			overshoot := func(h float64) float64 { q := p.step(h); return q.rho - bell(q.y) }
-			return append(path, p.step(root(overshoot, 0, h)))
+			return append(path, p.step(numeric.Root(overshoot, 0, h)))
 		}
 		if math.IsNaN(next.y) {
 			return append(path, next)

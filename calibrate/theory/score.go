@@ -3,6 +3,8 @@ package theory
 import (
 	"fmt"
 	"math"
+
+	"qreplay/internal/numeric"
 )
 
 const longestWindow = 10
@@ -68,7 +70,7 @@ func (s score) bestThreshold() float64 {
 		return math.Log(excited / ground)
 	}
 	const reach = 30 // σ; the ground density underflows not far beyond
-	return root(logRatio, -s.area, min(0, reach*s.sigma-s.area))
+	return numeric.Root(logRatio, -s.area, min(0, reach*s.sigma-s.area))
 }
 
 func bestWindow(f Filter, snr float64) Readout {

@@ -7,7 +7,11 @@
 // fidelity is F = 1 − P(0|1) − P(1|0).
 package theory
 
-import "math"
+import (
+	"math"
+
+	"qreplay/internal/numeric"
+)
 
 // The range of SNR over which results are accurate. An SNR beyond it is taken as the nearer end.
 const (
@@ -60,7 +64,7 @@ func Required(f Filter, fidelity float64) (Readout, bool) {
 	if reachable := fidelity < 1 && excess(low) <= 0 && excess(high) >= 0; !reachable {
 		return Readout{}, false
 	}
-	return Best(f, math.Exp(root(excess, low, high))), true
+	return Best(f, math.Exp(numeric.Root(excess, low, high))), true
 }
 
 // AtWindow is the readout of a record that ends at a finite window > 0. The filter must not be OptimalLinear.

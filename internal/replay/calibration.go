@@ -40,6 +40,8 @@ type Entry struct {
 	SampleVariance float64   `json:"sample_variance"`
 	// Reference describes the shots as each filter sorted them, to tell when the calibration has gone stale.
 	Reference map[summary.Filter]*drift.Moments `json:"reference,omitempty"`
+	// Evidence is nil in format 1.
+	Evidence *Evidence `json:"evidence,omitempty"`
 }
 
 // Qubits lists the calibrated qubits.

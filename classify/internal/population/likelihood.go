@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"qreplay/internal/numeric"
 	"qreplay/internal/summary"
 )
 
@@ -91,7 +92,7 @@ func transfer(groups []group, p []float64, a, b int) float64 {
 		}
 		return -slope
 	}
-	amount := root(descent, -p[a], p[b])
+	amount := numeric.Root(descent, -p[a], p[b])
 	p[a] += amount
 	p[b] -= amount
 	return amount
@@ -110,5 +111,5 @@ func profileLimit(groups []group, best []float64, k int, end float64) float64 {
 		maximise(groups, p, k)
 		return math.Sqrt(2*max(0, peak-logLikelihood(groups, p))) - summary.Z95
 	}
-	return best[k] + root(excess, 0, 1)*(end-best[k])
+	return best[k] + numeric.Root(excess, 0, 1)*(end-best[k])
 }
