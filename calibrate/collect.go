@@ -16,6 +16,7 @@ func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
 		leakiest := highest(points, leakedShare)
 		for point, outcome := range points {
 			outcome.entry.Point = point
+			outcome.entry.Evidence = replay.EvidenceOf(&outcome.result)
 			outcome.entry.Recommended = point == best
 			outcome.result.Recommended = point == best && len(points) > 1
 			switch figures := outcome.result.Figures; {

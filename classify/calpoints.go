@@ -95,7 +95,7 @@ func (p CalibrationPoints) place(sweep []*shots.Readout) (map[int]preparation, e
 	prepared := map[int]preparation{}
 	for i, number := range p.numbers {
 		if number >= len(sweep) {
-			return nil, fmt.Errorf("it has no sweep point %d for Options.CalPoints: its points are numbered from 0 to %d", number, len(sweep)-1)
+			return nil, fmt.Errorf("it has no sweep point %d to calibrate on: its points are numbered from 0 to %d", number, len(sweep)-1)
 		}
 		prepared[number] = p.preparations[i]
 	}
@@ -104,7 +104,7 @@ func (p CalibrationPoints) place(sweep []*shots.Readout) (map[int]preparation, e
 	}
 	inner := innerPoints(sweep)
 	if inner < len(p.preparations) {
-		return nil, fmt.Errorf("its sweep has %d points, and Options.CalPoints names %d: if its axes were misread, give their roles with Selection.Axes", inner, len(p.preparations))
+		return nil, fmt.Errorf("its sweep has %d points, fewer than the %d calibration points: if its axes were misread, give their roles with Selection.Axes", inner, len(p.preparations))
 	}
 	first := inner - len(p.preparations)
 	if p.atStart {

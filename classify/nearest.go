@@ -25,7 +25,7 @@ const (
 type Candidate struct {
 	// Path is that of its calibration.json.
 	Path string
-	// Acquired is when its shots were taken.
+	// Acquired is when its shots were taken. If it is zero, the calibration is opened to see.
 	Acquired time.Time
 }
 
@@ -69,8 +69,14 @@ func (j job) choose(ctx context.Context, candidates []Candidate) (choice, error)
 	if len(candidates) == 0 {
 		return choice{}, errors.New("there is no calibration to choose from")
 	}
+	candidates = slices.Clone(candidates)
+	for i, candidate := range candidates {
+		if candidate.Acquired.IsZero() {
+			candidates[i].Acquired = storedTime(candidate.Path)
+		}
+	}
 	distance := func(c Candidate) time.Duration { return j.run.Acquired.Sub(c.Acquired).Abs() }
-	candidates = slices.SortedStableFunc(slices.Values(candidates), func(a, b Candidate) int { return cmp.Compare(distance(a), distance(b)) })
+	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(distance(a), distance(b)) })
 	var matched []choice
 	var firstRefusal error
 	var note string
@@ -95,6 +101,16 @@ func (j job) choose(ctx context.Context, candidates []Candidate) (choice, error)
 		return choice{}, firstRefusal
 	}
 	return matched[max(0, slices.IndexFunc(matched, func(c choice) bool { return !unusable(c.lines) }))], nil
+}
+
+// storedTime is zero for a calibration that does not say when its shots were taken, or cannot be read.
+func storedTime(path string) time.Time {
+	calibration, _ := calibrate.Load(path)
+	stored, err := replay.Open((*replay.Sealed[replay.Calibration])(calibration))
+	if err != nil || stored.Entries[0].Evidence == nil {
+		return time.Time{}
+	}
+	return stored.Entries[0].Evidence.Acquired
 }
 
 func (j job) matchSaved(path string) ([]*line, error) {

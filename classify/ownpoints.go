@@ -84,7 +84,7 @@ func (p CalibrationPoints) gather(run *shots.Run) (*shots.Run, map[int]preparati
 	qubits := 0
 	for _, sweep := range sweeps {
 		if len(sweep) != len(sweeps[0]) {
-			return nil, nil, errors.New("its qubits have different numbers of sweep points, so Options.CalPoints cannot name the same ones for all")
+			return nil, nil, errors.New("its qubits have different numbers of sweep points, so the same points cannot calibrate them all")
 		}
 		line := *sweep[0]
 		line.Sweep = nil
@@ -101,7 +101,7 @@ func (p CalibrationPoints) gather(run *shots.Run) (*shots.Run, map[int]preparati
 				continue
 			}
 			if census := readout.Source(1).Count(0); census[shots.Unlabelled] == 0 {
-				return nil, nil, errors.New("its shots have labels already: calibrate on it with analyze, and leave out Options.CalPoints")
+				return nil, nil, errors.New("its shots have labels already: it needs no calibration points, so analyze it")
 			}
 			for _, stream := range readout.Streams {
 				line.Streams = append(line.Streams, labelled(stream, prepared[point], qubits))
@@ -111,7 +111,7 @@ func (p CalibrationPoints) gather(run *shots.Run) (*shots.Run, map[int]preparati
 		own.Readouts = append(own.Readouts, &line)
 	}
 	if p.qubits > 1 && p.qubits != qubits {
-		return nil, nil, fmt.Errorf("it has %d qubits, and Options.CalPoints gives letters for %d: write one letter for each qubit, or one for all", qubits, p.qubits)
+		return nil, nil, fmt.Errorf("it has %d qubits, and the calibration points have letters for %d: write one letter for each qubit, or one for all", qubits, p.qubits)
 	}
 	return own, prepared, nil
 }
