@@ -55,7 +55,7 @@ func saveCalibration(c *cli.Context, path string) (*summary.Summary, error) {
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return nil, asExperiment(c, err)
 	}
 	return newSummary(c, s.Results), calibration.Save(path)
 }

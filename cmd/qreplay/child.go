@@ -59,6 +59,8 @@ func fromChild(err error, files []string) error {
 	switch {
 	case errors.As(err, &exit) && exit.Status == exitUsage:
 		return usageError{exit}
+	case errors.As(err, &exit) && exit.Status == exitExperiment:
+		return batch.Experiment{Err: exit}
 	case errors.As(err, new(*child.Crash)):
 		return fmt.Errorf("%s: %w", strings.Join(files, ", "), err)
 	}

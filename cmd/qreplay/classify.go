@@ -20,22 +20,26 @@ import (
 func classifyCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "classify",
-		Usage:     "apply a saved calibration to labelled or unlabelled shots",
+		Usage:     "apply a calibration to shots, and estimate an experiment's populations",
 		ArgsUsage: "PATH...",
-		Description: describe(`Writes each shot's state and log-odds to shots.h5, with summary.json and a report. Labelled shots
-also get a fidelity. Shots that no longer fit the calibration raise stale_calibration, and a record of
-another shape or time base is refused. Folders and second runs work as for analyze.`,
+		Description: describe(`Writes each shot's state and log-odds to shots.h5, and each sweep point's populations to populations.csv,
+with summary.json and a report. Labelled shots also get a fidelity. Shots that no longer fit the calibration
+raise stale_calibration, and a record of another shape or time base is refused. Folders and second runs
+work as for analyze.`,
+			"qreplay classify rabi.h5 --cal-points g,g,e,e -o rabi",
+			"qreplay classify night/ --calibration out -o populations",
 			"qreplay classify experiment.h5 --calibration out/calibration.json -o labels",
 			"qreplay classify night/ --calibration cal.json --filter bayes --csv -o labels"),
-		Flags: slices.Concat([]cli.Flag{outputFlag("write to the folder `DIR`")}, classifyFlags(true),
+		Flags: slices.Concat([]cli.Flag{outputFlag("write to the folder `DIR`")}, classifyFlags(),
 			selectionFlags(), hidden(deviceFlags()), batchFlags(), processFlags()),
 		Action: split(runClassify, classifyOne),
 	}
 }
 
-func classifyFlags(required bool) []cli.Flag {
+func classifyFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringFlag{Name: "calibration", Required: required, TakesFile: true, Usage: "classify with `CAL.json`, from analyze or calibrate, or the folder that holds it"},
+		&cli.StringFlag{Name: "calibration", TakesFile: true, Usage: "classify with `CAL.json`, from analyze or calibrate, or its folder; of several, each file takes the nearest in time that fits"},
+		&cli.StringFlag{Name: "cal-points", Usage: "calibrate on the sweep's own `POINTS`: g,g,e,e for its last, start:g,e for its first, or 20=g,8=e by number"},
 		&cli.StringFlag{Name: "filter", DefaultText: "the calibration's best", Usage: "the filter's `NAME`: " + filterNames()},
 		&cli.BoolFlag{Name: "csv", Usage: "also write the shots as text, to shots.csv"},
 	}
@@ -73,41 +77,65 @@ func filterFrom(c *cli.Context) (summary.Filter, error) {
 	return filter, nil
 }
 
-// calibrationPath takes an output folder of analyze for the calibration in it.
-func calibrationPath(path string) string {
-	if inside := filepath.Join(path, calibrationFile); isFile(inside) {
-		return inside
-	}
-	return path
-}
 
-func loadCalibration(path string) (*calibrate.Calibration, error) {
-	path = calibrationPath(path)
-	if dir := strings.TrimSuffix(path, calibrationFile); !isFile(path) && isFile(filepath.Join(dir, summaryFile)) {
-		if s, err := report.Read(dir); err == nil && len(s.Results) > 0 {
-			if own := filepath.Join(dir, s.Results[len(s.Results)-1].Report, calibrationFile); isFile(own) {
-				return nil, fmt.Errorf("%s is an overview, where each file has its own calibration: pass one, such as %s", filepath.Clean(dir), own)
-			}
-		}
-	}
-	return calibrate.Load(path)
-}
 
-func runClassify(c *cli.Context) error {
+// checkClassifyFlags refuses a command line that gives no calibration, or two.
+func checkClassifyFlags(c *cli.Context) error {
 	if _, err := filterFrom(c); err != nil {
 		return err
 	}
-	if !isSingle(c) { // One message then does for all the files.
-		if _, err := loadCalibration(c.String("calibration")); err != nil {
-			return err
+	switch {
+	case c.IsSet("calibration") && c.IsSet("cal-points"):
+		return usageErrorf("--calibration and --cal-points each give the calibration: leave one out")
+	case c.IsSet("cal-points"):
+		if _, err := classify.ParseCalibrationPoints(c.String("cal-points")); err != nil {
+			return usageErrorf("--cal-points: %w", err)
 		}
+		return nil
+	case c.String("calibration") == "":
+		return usageErrorf("classify needs --calibration CAL.json, or --cal-points if the sweep has its own preparations")
+	}
+	return checkCalibration(c.String("calibration"))
+}
+
+func runClassify(c *cli.Context) error {
+	if err := checkClassifyFlags(c); err != nil {
+		return err
 	}
 	for _, s := range invocationOf(c).settings {
-		if !s.fromConfig && !slices.Contains(flagNames(c.Command), s.name) {
+		if !s.fromConfig && !slices.Contains(flagNames(c.Command), s.name) && !c.IsSet("cal-points") {
 			complain(c.App.ErrWriter, "warning: --"+s.name+" has no effect here: the calibration fixes it")
 		}
 	}
 	return runBatch(c)
+}
+
+// classifyRun classifies with the calibration that the flags give: the run's own points, the nearest of several, or one.
+func classifyRun(c *cli.Context, run *ingest.Run, fit calibrate.Options, options classify.Options) (*summary.Summary, error) {
+	if c.IsSet("cal-points") {
+		points, err := classify.ParseCalibrationPoints(c.String("cal-points"))
+		if err != nil {
+			return nil, err
+		}
+		fit.Progress = nil // The bar follows the longer pass, over all points.
+		return classify.RunOwnPoints(c.Context, run, points, fit, options)
+	}
+	path := c.String("calibration")
+	if candidates := savedCalibrations(path); candidates != nil {
+		return classify.RunNearest(c.Context, run, candidates, options)
+	}
+	calibration, err := loadCalibration(path)
+	if err != nil {
+		return nil, err
+	}
+	s, err := classify.Run(c.Context, run, calibration, options)
+	if err != nil {
+		return nil, err
+	}
+	for _, result := range s.Results {
+		result.Fit.Calibration = calibrationPath(path)
+	}
+	return s, nil
 }
 
 func classifyOne(c *cli.Context) error {
@@ -116,10 +144,6 @@ func classifyOne(c *cli.Context) error {
 		return err
 	}
 	filter, err := filterFrom(c)
-	if err != nil {
-		return err
-	}
-	calibration, err := loadCalibration(c.String("calibration"))
 	if err != nil {
 		return err
 	}
@@ -132,14 +156,11 @@ func classifyOne(c *cli.Context) error {
 	options.Selection.Unlabelled = true
 	err = withInput(c, options.Selection, func(run *ingest.Run) (err error) {
 		sink := newShotSink(shots)
-		s, err = classify.Run(c.Context, run, calibration, classify.Options{Filter: filter, Each: sink.write, Workers: options.Workers, Progress: options.Progress})
+		s, err = classifyRun(c, run, options.Options, classify.Options{Filter: filter, Each: sink.write, Workers: options.Workers, Progress: options.Progress})
 		return cmp.Or(err, sink.close())
 	})
 	if err := cmp.Or(err, shots.Close()); err != nil {
 		return err
-	}
-	for _, result := range s.Results {
-		result.Fit.Calibration = calibrationPath(c.String("calibration"))
 	}
 	s = newSummary(c, s.Results)
 	if c.Bool("csv") {

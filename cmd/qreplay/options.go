@@ -107,7 +107,7 @@ func checkOptions(c *cli.Context, o options) error {
 func namedFiles(c *cli.Context, o options) []string {
 	files := o.Selection.Files()
 	if c.IsSet("calibration") {
-		files = append(files, calibrationPath(c.String("calibration")))
+		files = append(files, calibrationFiles(c.String("calibration"))...)
 	}
 	return files
 }

@@ -26,26 +26,15 @@ func present(c *cli.Context, s *summary.Summary) error {
 			return err
 		}
 	}
-	complainOfEach(c, warningLines(s), "warning")
+	warnings := report.Warnings(s)
+	for i := range warnings {
+		warnings[i] = "warning: " + warnings[i]
+	}
+	complainOfEach(c, warnings, "warning")
+	noteExperiments(c, s)
 	return nil
 }
 
-// warningLines names as much of each result as tells it from the others.
-func warningLines(s *summary.Summary) []string {
-	var lines []string
-	severalQubits := slices.ContainsFunc(s.Results, func(r summary.Result) bool { return r.Qubit != s.Results[0].Qubit })
-	for _, r := range s.Results {
-		place := r.File
-		if severalQubits {
-			place += ", " + r.Qubit
-		}
-		place += sweepText(r.Sweep)
-		for _, w := range r.Warnings {
-			lines = append(lines, text.Terminal(fmt.Sprintf("warning: %s: %s (%s)", place, w.Message, w.Code)))
-		}
-	}
-	return lines
-}
 
 // sweepText puts a comma before each setting.
 func sweepText(sweep summary.Sweep) (text string) {
@@ -78,6 +67,9 @@ func noteOutput(c *cli.Context, skipped int) {
 	if c.Command.Name == "classify" {
 		note(c, "Shots: %s", filepath.Join(c.String("output"), shotsFile))
 	}
+	if populations := filepath.Join(c.String("output"), "populations.csv"); c.Command.Name == "classify" && isFile(populations) {
+		note(c, "Populations: %s", populations)
+	}
 	note(c, "Report: %s", filepath.Join(c.String("output"), "report.html"))
 }
 
@@ -94,6 +86,9 @@ func incompleteness(c *cli.Context, s *summary.Summary) error {
 	complainOfEach(c, causes, "failure")
 	if len(s.Failed) > 0 {
 		lacks = append(lacks, text.Counted(len(s.Failed), "file")+" failed; see the report")
+	}
+	if len(s.Experiments) > 0 && len(s.Results) == 0 && s.Shard == nil {
+		lacks = append(lacks, "no file has labelled preparations to calibrate on; inspect one to see why, or give experiments to classify")
 	}
 	if len(s.MissingShards) > 0 {
 		numbers := make([]string, len(s.MissingShards))

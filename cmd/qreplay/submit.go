@@ -30,7 +30,7 @@ a local run, with the jobs' output in DIR/logs. Every node must see this program
 under the same paths. Submitting again redoes only what is missing or has changed.`,
 			"qreplay submit night/ -o out --shards 16 --sbatch=--partition=short --sbatch=--time=30",
 			"qreplay submit night/ -o labels --calibration cal.json --dry-run"),
-		Flags:  slices.Concat(schedulerFlags(), []cli.Flag{forceFlag()}, selectionFlags(), fitFlags(), classifyFlags(false)),
+		Flags:  slices.Concat(schedulerFlags(), []cli.Flag{forceFlag()}, selectionFlags(), fitFlags(), classifyFlags()),
 		Action: runSubmit,
 	}
 }
@@ -129,11 +129,10 @@ func checkTask(c *cli.Context) error {
 			return fmt.Errorf("%s: no such file or folder", path)
 		}
 	}
-	if !c.IsSet("calibration") {
+	if !c.IsSet("calibration") && !c.IsSet("cal-points") {
 		return nil
 	}
-	_, err := loadCalibration(c.String("calibration"))
-	return err
+	return checkClassifyFlags(c)
 }
 
 // taskInvocation is what each task runs. A config's settings are written out, as that command would read them.
@@ -143,7 +142,7 @@ func taskInvocation(c *cli.Context) (invocation, error) {
 		submitted = submitted.without(flag.Names()[0])
 	}
 	task := invocation{command: c.App.Command("analyze"), paths: submitted.paths}
-	if c.IsSet("calibration") {
+	if c.IsSet("calibration") || c.IsSet("cal-points") {
 		task.command = c.App.Command("classify")
 	}
 	for _, s := range submitted.settings {

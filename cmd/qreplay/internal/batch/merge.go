@@ -55,6 +55,7 @@ func (f *Folder) Merge(parts []Part) (*summary.Summary, error) {
 		}
 		merged.Results = append(merged.Results, part.Results...)
 		merged.Failed = append(merged.Failed, part.Failed...)
+		merged.Experiments = append(merged.Experiments, part.Experiments...)
 	}
 	for index := 1; index <= first.Shard.Count; index++ {
 		if _, ok := holders[index]; !ok {
@@ -64,6 +65,7 @@ func (f *Folder) Merge(parts []Part) (*summary.Summary, error) {
 	compare := Compare(pathsOf(first.Command))
 	slices.SortStableFunc(merged.Results, func(a, b summary.Result) int { return compare(a.File, b.File) })
 	slices.SortStableFunc(merged.Failed, func(a, b summary.Failure) int { return compare(a.File, b.File) })
+	slices.SortStableFunc(merged.Experiments, compare)
 	return merged, nil
 }
 

@@ -16,6 +16,12 @@ type Overview struct {
 	Write func(dir string, s *summary.Summary) error
 }
 
+// Experiment is the error of an input that has no preparations to calibrate on. An overview lists it apart from the failures.
+type Experiment struct{ Err error }
+
+func (e Experiment) Error() string { return e.Err.Error() }
+func (e Experiment) Unwrap() error { return e.Err }
+
 // Summarise writes the overview of the outcomes of Each, unless the one in the folder was made from the same outcomes.
 // Results are read back from each input's folder, so a resumed run gives the same overview as an unbroken one.
 func (f *Folder) Summarise(w Work, outcomes []Outcome, o Overview) (*summary.Summary, error) {
@@ -31,6 +37,10 @@ func (f *Folder) Summarise(w Work, outcomes []Outcome, o Overview) (*summary.Sum
 		err := outcome.Err
 		if err == nil {
 			own, err = o.Read(filepath.Join(f.path, outcome.Report))
+		}
+		if errors.As(err, new(Experiment)) {
+			s.Experiments = append(s.Experiments, outcome.Path)
+			continue
 		}
 		if err != nil {
 			s.Failed = append(s.Failed, summary.Failure{File: outcome.Path, Error: err.Error()})
