@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"qreplay/cmd/qreplay/internal/batch"
 	"qreplay/cmd/qreplay/internal/child"
 	"qreplay/internal/hdf5"
 )

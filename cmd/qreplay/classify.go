@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -76,8 +75,6 @@ func filterFrom(c *cli.Context) (summary.Filter, error) {
 	}
 	return filter, nil
 }
-
-
 
 // checkClassifyFlags refuses a command line that gives no calibration, or two.
 func checkClassifyFlags(c *cli.Context) error {

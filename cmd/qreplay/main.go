@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"qreplay/cmd/qreplay/internal/batch"
 	"qreplay/cmd/qreplay/internal/child"
 	"qreplay/internal/text"
 )
@@ -20,6 +21,7 @@ const (
 	exitDone        = 0
 	exitFailed      = 1
 	exitUsage       = 2
+	exitExperiment  = 3   // only a child's, for a file that is no calibration
 	exitInterrupted = 130 // what a shell reports for Ctrl-C
 )
 
@@ -64,6 +66,8 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 		return exitInterrupted, errors.New("interrupted")
 	case errors.As(err, new(usageError)):
 		return exitUsage, flagError{err}
+	case ctx.Value(parentKey{}) != nil && errors.As(err, new(batch.Experiment)):
+		return exitExperiment, flagError{err}
 	default:
 		return exitFailed, flagError{err}
 	}

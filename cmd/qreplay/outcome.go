@@ -35,7 +35,6 @@ func present(c *cli.Context, s *summary.Summary) error {
 	return nil
 }
 
-
 // sweepText puts a comma before each setting.
 func sweepText(sweep summary.Sweep) (text string) {
 	for _, name := range slices.Sorted(maps.Keys(sweep)) {
