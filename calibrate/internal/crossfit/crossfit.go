@@ -125,11 +125,12 @@ func (l *learner) judge(prepared hmm.Shots) []*replay.Verdicts {
 // keepHeldOut lists the verdicts of each fold and state by the stream and the row of their shots.
 func (q *Qubit) keepHeldOut(s *subsample, verdicts [][]*replay.Verdicts) {
 	q.HeldOut = make([][]replay.HeldOut, s.streams)
-	for fold := range verdicts {
-		for state, places := range s.places[fold] {
-			for i, at := range places {
-				q.HeldOut[at.stream] = append(q.HeldOut[at.stream], replay.HeldOut{Row: at.row, Verdicts: verdicts[fold][state], Index: i})
-			}
+	// Taking them in the order in which they were dealt leaves little to sort.
+	for state, count := range s.counts {
+		for dealt := range count {
+			fold, i := dealt%len(verdicts), dealt/len(verdicts)
+			at := s.places[fold][state][i]
+			q.HeldOut[at.stream] = append(q.HeldOut[at.stream], replay.HeldOut{Row: at.row, Verdicts: verdicts[fold][state], Index: i})
 		}
 	}
 	for _, ofStream := range q.HeldOut {

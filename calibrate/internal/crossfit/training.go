@@ -126,6 +126,14 @@ func checkCounts(counts []int, kind string) error {
 
 // together runs the tasks on at most the given number of goroutines.
 func together(workers int, tasks ...func() error) error {
+	if workers == 1 { // A goroutine takes longer to start and grow than a fit to a few shots does.
+		for _, task := range tasks {
+			if err := task(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 	var group errgroup.Group
 	group.SetLimit(workers)
 	for _, task := range tasks {

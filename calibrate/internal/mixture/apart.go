@@ -31,6 +31,9 @@ func (f *fitter) standsApart(p *Parameters) bool {
 		}
 		nearest := 0
 		for state := range p.prepared() {
+			if p.outweighs(l, state) {
+				return false
+			}
 			if p.distance(state, centre) < p.distance(nearest, centre) {
 				nearest = state
 			}

@@ -96,7 +96,7 @@ func (m *Model) checkShape(prep int, points []iq.Point, t *table) string {
 		misfit := p.distance() > materialDistance+1.5/math.Sqrt(n)
 		// A digitizer's steps leave such ripples too.
 		if turn == 0 && !t.digitised {
-			misfit = misfit || p.diverges(n)
+			misfit = misfit || p.diverges(n, math.Hypot(toTarget[0], toTarget[1]))
 		}
 		if misfit {
 			return p.describe(&m.Parameters, prep, turn == 0)
@@ -211,24 +211,27 @@ func (p *profile) distance() (largest float64) {
 	return largest
 }
 
-// diverges is a G-test on groups of bins, which is far more sensitive to the tails than the distance is.
-func (p *profile) diverges(shots float64) bool {
+// diverges is a G-test on groups of bins, which is far more sensitive to a skew than the distance is. It covers the
+// blob, its target and what lies between, since shots beyond those move none of the model's figures.
+func (p *profile) diverges(shots, toTarget float64) bool {
 	const (
 		leastExpected = 5 // shots in a group
 		sigmas        = 5 // by which the statistic must exceed its degrees of freedom
+		reach         = 3 // σ beyond each centre
 	)
-	var divergence, groups, observed, expected float64
 	from, to := p.inner()
-	for bin := from; bin < to; bin++ {
-		if min(p.expected[bin]-expected, 1-p.expected[bin])*shots < leastExpected {
-			continue
+	from = max(from, int(p.centre-reach/p.width-1))
+	to = min(to, int(p.centre+(toTarget+reach)/p.width+1))
+	var divergence, groups float64
+	for start, bin := from, from+1; bin < to; bin++ {
+		observed := p.observed[bin] - p.observed[start]
+		expected := p.expected[bin] - p.expected[start]
+		if expected*shots >= leastExpected {
+			divergence += surprise(observed, expected) - observed + expected
+			groups++
+			start = bin
 		}
-		divergence += surprise(p.observed[bin]-observed, p.expected[bin]-expected)
-		observed = p.observed[bin]
-		expected = p.expected[bin]
-		groups++
 	}
-	divergence += surprise(1-observed, 1-expected)
 	excess := 2*shots*divergence - groups
 	return excess > sigmas*math.Sqrt(2*(groups+1)) && excess > 2*shots*materialDivergence
 }

@@ -98,3 +98,11 @@ func TestAveragesAreToldFromShots(t *testing.T) {
 		}
 	}
 }
+
+func TestAFewFarShotsAreNoMismatch(t *testing.T) {
+	s := leaky(5.6, iq.Point{12.3, 0}, 0.008).with(func(s *scene) { s.channels, s.thermal, s.failed = 1, 0.04, 0.08 })
+	m, shots := s.fit(t, 1, 4000)
+	if d := m.Describe(shots); d.Thermal == nil || math.Abs(d.Thermal.Value-s.thermal) > 0.01 {
+		t.Errorf("thermal %v: %s", d.Thermal, d.Mismatch)
+	}
+}

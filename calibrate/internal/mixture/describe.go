@@ -154,9 +154,9 @@ func (d *Description) shares(u *uncertainty, shots []float64) {
 	d.DecayShare = u.share(shots[1], jumps(1))
 
 	excess, stdErr := u.of(func(p *Parameters) float64 { return p.Levels[0].Rate - swappedRatio*p.Levels[1].Rate })
-	d.Swapped = excess > swappedSigmas*stdErr
-
 	if len(u.fitted.Levels) == prepared {
+		// A drive that makes the qubit leak also excites it, whatever the labels.
+		d.Swapped = excess > swappedSigmas*stdErr
 		return
 	}
 	for prep := range prepared {

@@ -189,13 +189,12 @@ func bestShare(near []odds, shots float64) (share, gain float64) {
 // nameBlobs settles which is the state where the newest leak is about as full. The tails tell, or else the fuller is.
 func (f *fitter) nameBlobs(c candidate) candidate {
 	const (
-		rival      = 1.0 / 3 // the share of the state's shots from which a leak could be the state
-		leastRate  = 0.02    // from which each reading's tails start
-		leastJumps = 20      // shots in the tails, for them to tell
+		leastRate  = 0.02 // from which each reading's tails start
+		leastJumps = 20   // shots in the tails, for them to tell
 	)
 	leak := len(c.Levels) - 1
 	state := c.Levels[leak].Target
-	if c.Start[state][leak] < rival*c.Start[state][state] {
+	if c.Start[state][leak]*rivalRatio < c.Start[state][state] {
 		return c
 	}
 	swapped := c.clone()
@@ -218,13 +217,22 @@ func (f *fitter) nameBlobs(c candidate) candidate {
 	if asSwapped.logPosterior > asFound.logPosterior {
 		swap, winner = true, &asSwapped
 	}
-	if f.jumpsOf(&winner.Parameters, state) < leastJumps {
+	if f.jumpsOf(&winner.Parameters, state) < leastJumps || winner.outweighs(leak, state) {
 		swap = c.Start[state][leak] > c.Start[state][state]
 	}
 	if swap {
 		return f.convergeFromGuess(swapped, guessSteps)
 	}
 	return c
+}
+
+// rivalRatio is the factor within which two blobs of a preparation are about as full.
+const rivalRatio = 3
+
+// outweighs reports whether a leak is much fuller than the blob of a state. A bent decay tail fits well that way,
+// with its bend for the state, so it is no finding.
+func (p *Parameters) outweighs(leak, state int) bool {
+	return p.Start[state][leak] > rivalRatio*p.Start[state][state]*math.Exp(-p.Levels[state].Rate)
 }
 
 // jumpsOf is the number of shots that are expected to decay from or to a state.

@@ -59,9 +59,10 @@ func TestOddShapesAreNotLeakage(t *testing.T) {
 		return qubit(separation).with(func(s *scene) { s.noise = noise })
 	}
 	for name, s := range map[string]scene{
-		"clean":      qubit(6),
-		"long decay": qubit(15).with(func(s *scene) { s.down = 1.2 }),
-		"bent tail":  qubit(20).with(func(s *scene) { s.down, s.bend = 0.2, 5 }),
+		"clean":       qubit(6),
+		"long decay":  qubit(15).with(func(s *scene) { s.down = 1.2 }),
+		"bent tail":   qubit(20).with(func(s *scene) { s.down, s.bend = 0.2, 5 }),
+		"hooked tail": qubit(7).with(func(s *scene) { s.down, s.bend, s.failed = 0.25, 2.5, 0.07 }),
 		"heavy tails": shaped(6, func(rng *rand.Rand, _ int) iq.Point {
 			scale := math.Sqrt(2 / (rng.ExpFloat64() + rng.ExpFloat64()))
 			return iq.Point{scale * rng.NormFloat64(), scale * rng.NormFloat64()}
