@@ -60,8 +60,11 @@ func (l line) plainOrTracked(plain, tracked outcome) outcome {
 
 func leadingFidelity(r summary.Result) float64 {
 	lead := -1.0
-	for _, filter := range r.Filters {
-		lead = max(lead, filter.Fidelity.Value)
+	for name, filter := range r.Filters {
+		// The neural filter may have joined only one of two analyses that are compared.
+		if name != summary.Neural || len(r.Filters) == 1 {
+			lead = max(lead, filter.Fidelity.Value)
+		}
 	}
 	return lead
 }

@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"context"
+	"errors"
 
 	"qreplay/calibrate/internal/crossfit"
 	"qreplay/calibrate/internal/diagnose"
@@ -19,6 +20,8 @@ type line struct {
 	// blank holds each qubit's result, as yet with only its origin filled in.
 	blank               []summary.Result
 	trackDrift, realign bool
+	// thorough lets the neural filter join, and given weights be searched for a mistake.
+	thorough bool
 	// advance is told of each block, and repeat of each further pass over the shots.
 	advance func(shots.Range)
 	repeat  func()
@@ -50,6 +53,20 @@ func (l line) fitAndScore(ctx context.Context) ([]outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	outcomes, err := l.score(ctx, trained)
+	if err != nil {
+		return nil, err
+	}
+	added, err := l.addNeural(ctx, trained, outcomes)
+	if err != nil || !added {
+		return outcomes, err
+	}
+	l.repeat()
+	return l.score(ctx, trained)
+}
+
+// score judges every shot.
+func (l line) score(ctx context.Context, trained []*crossfit.Qubit) ([]outcome, error) {
 	qubits := make([]replay.Qubit, len(trained))
 	for q, t := range trained {
 		task := replay.Task{Filters: t.Detector.Filters(), Final: t.Census[shots.Herald] > 0, Sums: t.Fitted != nil}
@@ -68,6 +85,11 @@ func (l line) fitAndScore(ctx context.Context) ([]outcome, error) {
 	outcomes := make([]outcome, len(trained))
 	for q := range outcomes {
 		outcomes[q] = l.conclude(l.blank[q], trained[q], accounts[q])
+		result := &outcomes[q].result
+		if err := errors.Join(l.describeGiven(ctx, result, q, trained[q]), l.compare(result, accounts[q])); err != nil {
+			return nil, err
+		}
+		outcomes[q].entry.Best = result.Best
 	}
 	return outcomes, nil
 }

@@ -30,10 +30,21 @@ type Options struct {
 	Realign bool
 	// KeepCrosstalk leaves the neighbours' signals in integrated shots, as a controller would see them.
 	KeepCrosstalk bool
+	// Filters are the filters to compare, or AllFilters. With none, every filter that suits the shots is compared but the
+	// neural one, which joins where the model fails its check. The model's filters are fitted in any case.
+	Filters []Filter
+	// Weights are compared too, as the filters given, given_2 and so on.
+	Weights []GivenWeights
 	// Workers is the number of cores to use; 0 uses them all. It changes no result.
 	Workers int
 	// Progress, unless nil, is told how much of the input has been read.
 	Progress func(doneBytes, totalBytes int64)
+}
+
+// Validate reports what is wrong with the options, whatever the input.
+func (o Options) Validate() error {
+	_, err := o.completed()
+	return err
 }
 
 // completed checks the options, and fills in the defaults.
@@ -55,7 +66,7 @@ func (o Options) completed() (Options, error) {
 	if o.Workers <= 0 {
 		o.Workers = runtime.GOMAXPROCS(0)
 	}
-	return o, nil
+	return o, o.validateFilters()
 }
 
 var errNoTimeBase = errors.New("the file gives no sample period, so Options.Tones and Options.T1 have no meaning: pass Selection.Dt too")
@@ -63,6 +74,9 @@ var errNoTimeBase = errors.New("the file gives no sample period, so Options.Tone
 // forReadout turns the options into units of one sample.
 func (o Options) forReadout(run *shots.Run, readout *shots.Readout) (crossfit.Options, error) {
 	fit := crossfit.Options{Policy: threshold.Policy{Prior: o.Prior, Unbiased: o.Unbiased}, Workers: o.Workers}
+	fit.Filters = o.chosenFilters()
+	fit.Given = o.Weights
+	fit.Dt = readout.Dt
 	if readout.Format.Samples == 1 {
 		return fit, nil
 	}

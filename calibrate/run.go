@@ -31,8 +31,12 @@ func Run(ctx context.Context, input Input, options Options) (*Calibration, *Summ
 	if err != nil {
 		return nil, nil, err
 	}
+	options.Weights = weightsFor(run, options.Weights)
 	j := job{Options: options, run: run, progress: shots.NewProgress(run, options.Progress)}
 	outcomes, empty, err := j.analyzeAll(ctx)
+	if err == nil {
+		err = j.revisitRecommended(ctx, outcomes)
+	}
 	if err != nil {
 		return nil, nil, run.Named(ctx, err)
 	}
@@ -49,6 +53,7 @@ type job struct {
 	Options
 	run      *shots.Run
 	progress *shots.Progress
+	thorough bool // at the points of a sweep too
 }
 
 func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, error) {
@@ -57,6 +62,7 @@ func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, er
 		return nil, err
 	}
 	names := qubitNames(readout, max(len(readout.Qubits), len(options.Carriers)))
+	options.Qubits = names
 	source := j.run.WithNeighbours(readout, len(names)).Independent()
 	var terms []crosstalk.Term
 	if !j.KeepCrosstalk {
@@ -69,6 +75,7 @@ func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, er
 		training:   options,
 		trackDrift: j.TrackDrift,
 		realign:    j.Realign,
+		thorough:   j.thorough || len(readout.Sweep) == 0,
 		advance:    func(r shots.Range) { j.progress.Advance(readout.Format, r.Count) },
 		repeat:     func() { j.progress.Expect(source) },
 	}

@@ -37,24 +37,26 @@ func (e *Entry) Weights(filter Filter) (Weights, error) {
 	if err = cmp.Or(err, stored.StandsAlone()); err != nil {
 		return Weights{}, err
 	}
-	f, front := d.Linear[filter], d.Front
-	if f == nil {
-		return Weights{}, fmt.Errorf("the %s filter is not linear, so it has no weights: choose one of %s", filter, d.Filters()[:len(d.Linear)])
+	front := d.Front
+	f, exportable := d.Filter(filter).(detector.Exportable)
+	if !exportable {
+		return Weights{}, fmt.Errorf("the %s filter is not linear, so it has no weights: choose one of %s", filter, d.ExportableFilters())
 	}
 	w := Weights{
-		Dt: stored.Dt, Channels: front.Channels, I: make([]float64, front.Samples), Q: make([]float64, front.Samples), Baseband: front.Baseband(f.Kernel),
+		Dt: stored.Dt, Channels: front.Channels, I: make([]float64, front.Samples), Q: make([]float64, front.Samples), Baseband: f.Baseband(d),
 	}
 	if stored.Dt > 0 {
 		w.Carrier = front.Carrier / stored.Dt
 	}
-	weights, threshold := d.StoredWeights(f)
+	weights, threshold := f.Stored(d)
 	w.Threshold = threshold
 	for i, weight := range weights {
 		[2][]float64{w.I, w.Q}[i%front.Channels][i/front.Channels] = weight
 	}
-	// With a dead channel, or a carrier of unknown frequency, the weights are their own baseband.
-	if len(front.Live) < front.Channels || w.Carrier == 0 {
+	// With a dead channel, a carrier of unknown frequency, or a user's weights, the weights are their own baseband.
+	if len(front.Live) < front.Channels || w.Carrier == 0 || w.Baseband == nil {
 		w.Carrier = 0
+		w.Baseband = make([]complex128, front.Samples)
 		for n := range w.Baseband {
 			w.Baseband[n] = complex(w.I[n], w.Q[n])
 		}

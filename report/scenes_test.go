@@ -95,7 +95,7 @@ func madeUpFigures() *summary.Figures {
 		Clouds: []summary.Curve{{X: cloud(-0.004), Y: cloud(0.001)}, {X: cloud(0.009), Y: cloud(0.01)}},
 		Blobs:  []summary.Blob{{Centre: [2]float64{-0.004, 0.001}, Covariance: [2][2]float64{{7e-6, 0}, {0, 7e-6}}}},
 	}
-	for n, name := range summary.AllFilters()[:5] {
+	for n, name := range []summary.Filter{summary.Boxcar, summary.Exponential, summary.Matched, summary.OptimalLinear, summary.Bayes} {
 		f.Kernels[name] = summary.Trace{Time: times, I: rise(0.8), Q: rise(0.1 * float64(n))}
 		f.FidelityByTime[name] = summary.Curve{X: times, Y: rise(0.95 + 0.001*float64(n))}
 		f.Scores[name] = summary.Histogram{Low: -6, High: 6, Counts: [][]int{{900, 48000, 500, 100, 500, 0}, {20, 1500, 400, 900, 47000, 180}}}

@@ -67,10 +67,10 @@ func filterNamed(text string) summary.Filter {
 // filterFrom is empty for the calibration's best.
 func filterFrom(c *cli.Context) (summary.Filter, error) {
 	filter := filterNamed(c.String("filter"))
-	switch {
+	switch kind, _ := filter.Kind(); {
 	case filter == "" || filter == "best":
 		return "", nil
-	case !slices.Contains(calibrate.Filters(), filter):
+	case !slices.Contains(calibrate.Filters(), kind):
 		return "", usageErrorf("--filter %s: choose one of %s", c.String("filter"), filterNames())
 	}
 	return filter, nil

@@ -22,7 +22,7 @@ func withInput(c *cli.Context, selection ingest.Selection, work func(*ingest.Run
 
 var (
 	// The library's errors name its options, as in Options.KeepCrosstalk.
-	optionName = regexp.MustCompile(`\b(?:Options|Selection)\.([A-Z]\w*)`)
+	optionName = regexp.MustCompile(`\b(?:Options|Selection|GivenWeights)\.([A-Z]\w*)`)
 	wordStart  = regexp.MustCompile(`([a-z])([A-Z])`)
 )
 
@@ -35,7 +35,10 @@ func (e flagError) Error() string { return withFlagNames(e.error.Error()) }
 
 func withFlagNames(message string) string {
 	return optionName.ReplaceAllStringFunc(message, func(option string) string {
-		_, field, _ := strings.Cut(option, ".")
+		owner, field, _ := strings.Cut(option, ".")
+		if owner == "GivenWeights" {
+			field = "Weights" + field
+		}
 		if field == "Tones" {
 			return "--if"
 		}

@@ -27,7 +27,7 @@ func deviceFlags() []cli.Flag {
 
 // fitFlags steer a calibration.
 func fitFlags() []cli.Flag {
-	return append(deviceFlags(),
+	return append(append(deviceFlags(), filterFlags()...),
 		&cli.StringFlag{Name: "prior", DefaultText: "0.5", Usage: "set thresholds for this `PROBABILITY` of the excited state"},
 		&cli.BoolFlag{Name: "unbiased", Usage: "set thresholds so that P(0|1) = P(1|0)"},
 		&cli.BoolFlag{Name: "track-drift", Usage: "take the drift in phase, gain and offset out before scoring"},
@@ -84,7 +84,10 @@ func optionsFrom(c *cli.Context) (o options, err error) {
 	if c.IsSet("workers") {
 		o.Workers = c.Int("workers")
 	}
-	return o, checkOptions(c, o)
+	if err := checkOptions(c, o); err != nil {
+		return o, err
+	}
+	return o, readFilterFlags(c, &o.Options)
 }
 
 // checkOptions also catches a quantity that lacks its unit, which would otherwise give a wrong number.
@@ -105,7 +108,7 @@ func checkOptions(c *cli.Context, o options) error {
 
 // namedFiles lists the files that flags name, as in --ground FILE:DATASET.
 func namedFiles(c *cli.Context, o options) []string {
-	files := o.Selection.Files()
+	files := append(o.Selection.Files(), weightFiles(c)...)
 	if c.IsSet("calibration") {
 		files = append(files, calibrationFiles(c.String("calibration"))...)
 	}

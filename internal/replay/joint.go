@@ -124,8 +124,6 @@ func (c *jointCounts) lead(a, b int, weights []float64) (summary.Estimate, float
 }
 
 const (
-	// significance is the p-value below which two filters are not tied.
-	significance = 0.05
 	// closeError is how much more error, as a share of the leader's, a simpler filter may have and still win a tie.
 	// With few shots the test ties filters that are far apart.
 	closeError = 0.05
@@ -153,7 +151,7 @@ func (c *jointCounts) results(names []summary.Filter, prior float64) (map[summar
 			behind, p := c.lead(leader, k, weights)
 			r.Behind = &behind
 			r.PValue = &p
-			r.Tied = p >= significance
+			r.Tied = p >= summary.Significance
 		}
 		if r.Tied && (r.Behind == nil || r.Behind.Value <= closeError*c.errorRate(leader, weights)) {
 			best = min(best, k)

@@ -16,6 +16,8 @@ type Figures struct {
 	Scores map[Filter]Histogram `json:"score_histograms,omitempty"`
 	// FidelityByTime is the held-out F of each filter when the record is cut short (the paper's Fig. 3).
 	FidelityByTime map[Filter]Curve `json:"fidelity_by_time,omitempty"`
+	// Learning is each learned filter's held-out 1 − F against the number of shots of each state that it was fitted to.
+	Learning map[Filter]Curve `json:"error_by_training_shots,omitempty"`
 	// Examples are single shots with their running posterior (the paper's Figs. 1 and 6).
 	Examples []Example `json:"examples,omitempty"`
 	// Autocorrelation is that of the whitened residuals against the lag in bins. A right model leaves it within ±Band.

@@ -14,9 +14,17 @@ const (
 	Mixture       Filter = "mixture"
 )
 
+// The filters for either kind of shot: the learned ones, a user's weights, and those weights at their best threshold.
+const (
+	LDA          Filter = "lda"
+	Neural       Filter = "neural"
+	Given        Filter = "given"
+	GivenRetuned Filter = "given_retuned"
+)
+
 // AllFilters lists the filters, simplest first within each kind of shot.
 func AllFilters() []Filter {
-	return []Filter{Boxcar, Exponential, Matched, OptimalLinear, Bayes, Threshold, Mixture}
+	return []Filter{Given, GivenRetuned, Boxcar, Exponential, Matched, OptimalLinear, Threshold, LDA, Bayes, Mixture, Neural}
 }
 
 // Code names a kind of warning.
@@ -39,6 +47,7 @@ const (
 	StaleCalibration Code = "stale_calibration"
 	NotConverged     Code = "not_converged"
 	SharedLabels     Code = "shared_labels"
+	WeightsMistaken  Code = "weights_mistaken"
 	DeadChannel      Code = "dead_channel"
 	SequenceSlip     Code = "sequence_slip"
 	PeriodicShots    Code = "periodic_shots"

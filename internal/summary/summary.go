@@ -55,8 +55,10 @@ type Result struct {
 
 	Device
 
-	Filters map[Filter]FilterResult `json:"filters"`
-	Best    Filter                  `json:"best"` // the simplest filter that is tied with the leader and close to it
+	Filters     map[Filter]FilterResult `json:"filters"`
+	Best        Filter                  `json:"best"` // the simplest filter that is tied with the leader and close to it
+	Comparisons *Comparisons            `json:"comparisons,omitempty"`
+	Given       []GivenWeights          `json:"given_weights,omitempty"`
 	// Shortest is the shortest measurement that keeps nearly all of the fidelity.
 	Shortest *Shortest `json:"shortest,omitempty"`
 	Budget   *Budget   `json:"error_budget,omitempty"`

@@ -16,6 +16,7 @@ import (
 type learner struct {
 	detector detector.Detector
 	shots    hmm.Shots
+	extras   hmm.Shots
 	counts   bool
 	fitted   *hmm.Fitted
 	trainer  *linear.Trainer
@@ -23,7 +24,8 @@ type learner struct {
 
 // crossFit fits the folds and the final detector. If any model fails, all go without one, so that they stay alike.
 func (q *Qubit) crossFit(ctx context.Context, s *subsample, o Options) error {
-	q.Shots = s.all()
+	q.sample = s
+	q.Shots = joined(s.folds, len(s.folds))
 	q.Folds = len(s.folds)
 	err := q.fitAll(ctx, s, o, true)
 	if err != nil && ctx.Err() == nil {
@@ -34,14 +36,17 @@ func (q *Qubit) crossFit(ctx context.Context, s *subsample, o Options) error {
 	if err != nil {
 		return err
 	}
-	return q.refuseAverages()
+	if err := q.refuseAverages(); err != nil {
+		return err
+	}
+	return q.traceLearning(ctx, o.Workers)
 }
 
 func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bool) error {
 	learners := make([]*learner, len(s.folds))
 	tasks := make([]func() error, len(s.folds))
 	for fold := range learners {
-		l := &learner{detector: *q.Detector, shots: s.without(fold), counts: q.counts}
+		l := &learner{detector: *q.Detector, shots: joined(s.folds, fold), extras: joined(s.extras, fold), counts: q.counts}
 		learners[fold] = l
 		tasks[fold] = func() error {
 			return l.fitModel(ctx, nil, q.known(o), modelled)
@@ -53,16 +58,16 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 	if err := q.generalise(ctx, s, learners, o); err != nil {
 		return err
 	}
-	final := &learner{detector: *q.Detector, shots: q.Shots, counts: q.counts}
+	final := &learner{detector: *q.Detector, shots: q.Shots, extras: joined(s.extras, len(s.folds)), counts: q.counts}
 	verdicts := make([][]*replay.Verdicts, len(learners))
 	evidence := make([]Evidence, len(learners))
 	tasks = []func() error{func() error { return q.fitFinal(ctx, final, learners[0].fitted, o, modelled) }}
 	for fold, l := range learners {
 		tasks = append(tasks, func() error {
-			if err := l.fitFilters(); err != nil {
+			if err := q.fitFilters(ctx, l, o); err != nil {
 				return err
 			}
-			verdicts[fold] = l.judge(s.folds[fold])
+			verdicts[fold] = l.judge(s.folds[fold], s.extras[fold])
 			if !l.detector.Integrated() {
 				evidence[fold] = l.gatherEvidence(s.folds[fold], verdicts[fold], fold == 0)
 			}
@@ -72,6 +77,8 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 	if err := together(o.Workers, tasks...); err != nil {
 		return err
 	}
+	q.learners = learners
+	q.final = final
 	q.Detector = &final.detector
 	q.Evidence = mergeEvidence(evidence)
 	q.keepHeldOut(s, verdicts)
@@ -83,7 +90,7 @@ func (q *Qubit) fitFinal(ctx context.Context, final *learner, start *hmm.Fitted,
 		return err
 	}
 	q.Fitted = final.fitted
-	return together(o.Workers, final.fitFilters, func() error {
+	return together(o.Workers, func() error { return q.fitFilters(ctx, final, o) }, func() error {
 		if final.fitted != nil {
 			q.Curvature = final.fitted.Curvature()
 		} else if mix := final.detector.Mixture; mix != nil {
@@ -110,16 +117,25 @@ func (l *learner) fitModel(ctx context.Context, start *hmm.Fitted, known hmm.Kno
 	return errors.Join(err, ctx.Err())
 }
 
-func (l *learner) fitFilters() error {
-	training := &detector.Training{Detector: &l.detector, Shots: l.shots}
+func (q *Qubit) training(ctx context.Context, l *learner) *detector.Training {
+	return &detector.Training{Context: ctx, Detector: &l.detector, Shots: l.shots, Extras: l.extras}
+}
+
+func (q *Qubit) fitFilters(ctx context.Context, l *learner, o Options) error {
+	training := q.training(ctx, l)
 	err := training.FitFilters()
 	l.trainer = training.Trainer
+	for _, name := range detector.Standalone() {
+		if err == nil && o.wants(name) {
+			err = training.Fit(name)
+		}
+	}
 	return err
 }
 
 // judge applies every filter to each preparation's shots.
-func (l *learner) judge(prepared hmm.Shots) []*replay.Verdicts {
-	return l.detector.JudgeFeatures(replay.Task{Filters: l.detector.Filters(), Final: true}, prepared)
+func (l *learner) judge(prepared, extras hmm.Shots) []*replay.Verdicts {
+	return l.detector.JudgeWithExtras(replay.Task{Filters: l.detector.Filters(), Final: true}, prepared, extras)
 }
 
 // keepHeldOut lists the verdicts of each fold and state by the stream and the row of their shots.

@@ -22,6 +22,7 @@ func (g gatherer) rebinner(ctx context.Context, qubit int, o Options) func(*feat
 		q := g.qubits[qubit]
 		before, d := q.Detector, *q.Detector
 		d.Front, d.Screen = front, q.screenFor(front)
+		d.RebinExtras(before.Front)
 		q.Detector = &d
 		subsamples, err := g.subsample(ctx, min(fittedShots, mostFeatures/d.States/front.Rows()), o.Corrections)
 		q.Detector = before
@@ -48,7 +49,7 @@ func (q *Qubit) generalise(ctx context.Context, s *subsample, learners []*learne
 		if chosen, err = q.rebin(front); err != nil {
 			return nil, nil, err
 		}
-		return chosen.subsample.without(0), chosen.subsample.folds[0], nil
+		return joined(chosen.subsample.folds, 0), chosen.subsample.folds[0], nil
 	}}
 	start, err := search.From(ctx, learners[0].fitted)
 	if errors.Is(err, hmm.ErrDiverged) || err == nil && start == nil {
@@ -58,10 +59,12 @@ func (q *Qubit) generalise(ctx context.Context, s *subsample, learners []*learne
 		return err
 	}
 	*s, q.Detector = *chosen.subsample, chosen.detector
-	q.Shots = s.all()
+	q.Shots = joined(s.folds, len(s.folds))
 	var tasks []func() error
 	for fold, l := range learners {
-		l.detector, l.shots = *q.Detector, s.without(fold)
+		l.detector = *q.Detector
+		l.shots = joined(s.folds, fold)
+		l.extras = joined(s.extras, fold)
 		tasks = append(tasks, func() (err error) {
 			if l.fitted, err = start.RefitFold(ctx, l.shots); err == nil {
 				l.detector.Model = l.fitted.Model

@@ -17,6 +17,7 @@ type place struct{ stream, row int }
 // subsample is one qubit's shots, dealt in turn into folds so that every fold spans the run.
 type subsample struct {
 	folds   []hmm.Shots
+	extras  []hmm.Shots // the same shots' extra rows; without any, each state has no tiles
 	places  [][][]place // fold, state, shot
 	counts  []int       // of each state
 	streams int
@@ -31,23 +32,21 @@ func newSubsample(qubit *Qubit, source shots.Source) *subsample {
 	if fewest := slices.Min(qubit.Census[:d.States]); fewest < fewShots || d.Integrated() {
 		folds = min(mostFolds, fewest)
 	}
-	s := &subsample{counts: make([]int, d.States), streams: len(source.Streams), intake: detector.NewIntake(d.Front, d.Screen, source.Format.Type)}
+	s := &subsample{counts: make([]int, d.States), streams: len(source.Streams), intake: detector.NewIntake(d, d.ExtraRows(), source.Format.Type)}
 	for range folds {
 		s.folds = append(s.folds, make(hmm.Shots, d.States))
+		s.extras = append(s.extras, make(hmm.Shots, d.States))
 		s.places = append(s.places, make([][]place, d.States))
 	}
 	return s
 }
 
-// all joins the folds.
-func (s *subsample) all() hmm.Shots { return s.without(len(s.folds)) }
-
-// without joins all folds but one.
-func (s *subsample) without(left int) hmm.Shots {
-	shots := make(hmm.Shots, len(s.counts))
-	for fold, ofFold := range s.folds {
+// joined joins all folds but one, or all of them if none has that number.
+func joined(folds []hmm.Shots, without int) hmm.Shots {
+	shots := make(hmm.Shots, len(folds[0]))
+	for fold, ofFold := range folds {
 		for state, tiles := range ofFold {
-			if fold != left {
+			if fold != without {
 				shots[state] = append(shots[state], tiles...)
 			}
 		}
@@ -96,6 +95,9 @@ func (d *dealer) deal() {
 			}
 			fold := s.counts[state] % len(s.folds)
 			s.folds[fold][state].Append(s.intake.Features, lane)
+			if len(s.intake.Extras) > 0 {
+				s.extras[fold][state].Append(s.intake.Extras, lane)
+			}
 			s.places[fold][state] = append(s.places[fold][state], at)
 			s.counts[state]++
 		}

@@ -13,11 +13,13 @@ import (
 
 	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/features"
+	"qreplay/calibrate/internal/given"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/mixture"
 	"qreplay/calibrate/internal/threshold"
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
+	"qreplay/internal/summary"
 )
 
 // Options are the choices that the data do not make. Frequencies and rates are per sample.
@@ -26,7 +28,13 @@ type Options struct {
 	DecayRate   float64   // 0 to fit it
 	Policy      threshold.Policy
 	Corrections []replay.Correction // for each qubit, where drift is to be taken out
-	Workers     int
+	// Filters are those that the user chose, or nil.
+	Filters []summary.Filter
+	// Given are the user's weights, for the Qubits of these names and a sample period of Dt seconds.
+	Given   []given.Weights
+	Qubits  []string
+	Dt      float64
+	Workers int
 }
 
 // Qubit is one qubit's detector, with what its fit left behind.
@@ -54,6 +62,13 @@ type Qubit struct {
 	Folds int
 	// HeldOut gives the subsample's verdicts for each stream, by rising row.
 	HeldOut [][]replay.HeldOut
+	// Learning gives each standalone filter's held-out 1 − F against the shots of each state that it was fitted to.
+	Learning map[summary.Filter]summary.Curve
+
+	// These are kept so that a filter can be added later.
+	sample   *subsample
+	learners []*learner // one for each fold
+	final    *learner
 
 	// For traces, unless FitError says why there is no model:
 	Fitted    *hmm.Fitted
@@ -77,6 +92,9 @@ func Fit(ctx context.Context, source shots.Source, o Options) ([]*Qubit, error) 
 	g := gatherer{source: source, qubits: qubits, workers: o.Workers}
 	wanted, err := g.design(ctx, o)
 	if err != nil {
+		return nil, err
+	}
+	if err := planExtras(qubits, wanted, o); err != nil {
 		return nil, err
 	}
 	subsamples, err := g.subsample(ctx, wanted, o.Corrections)

@@ -30,8 +30,9 @@ type Detector struct {
 	Mixture *mixture.Model `json:"mixture,omitempty"`
 	// LogOddsThreshold is the threshold of the model's own filter.
 	LogOddsThreshold float64 `json:"log_odds_threshold"`
-	// Others are the filters that are neither linear in the features nor the model's own.
+	// Others are the filters that do not come from the model.
 	Others Stored `json:"other_filters,omitempty"`
+	Extras
 }
 
 // Policy says which errors the thresholds minimise.
@@ -58,6 +59,9 @@ func (d *Detector) Validate() error {
 		return errors.New("it has no front end")
 	}
 	if err := d.Front.Validate(); err != nil {
+		return err
+	}
+	if err := d.validateExtras(); err != nil {
 		return err
 	}
 	switch {

@@ -10,6 +10,8 @@ import (
 type Tile struct {
 	Count    int
 	Features []simd.Row
+	// Extras holds as many of the detector's extra rows as the filters need.
+	Extras []simd.Row
 	// Projections holds the mean I and Q, and then a row for each call of Engine.Project.
 	Projections []simd.Row
 	// Prepared is the model's log-likelihood under each preparation, up to a constant, where a filter needs it.
@@ -40,9 +42,17 @@ type Engine struct {
 
 	weights, bias []float64
 	kernels       *simd.Matrix
+	extraKernels  []extraKernel
+	extraRows     int
 	needsModel    bool
 	newEvaluator  func() evaluator // nil where the model is not needed
 	newScorers    []func() Scorer
+}
+
+// extraKernel is the part of a kernel that acts on the extra rows.
+type extraKernel struct {
+	row    int // in Tile.Projections
+	matrix *simd.Matrix
 }
 
 // Prepare makes the detector ready for a task.
@@ -66,10 +76,19 @@ func newEngine(d *Detector, task replay.Task) *Engine {
 // Project asks for kernel·features + bias of each shot, and returns its row in Tile.Projections.
 // One product of matrices then serves all filters.
 func (e *Engine) Project(kernel []float64, bias float64) int {
-	e.weights = append(e.weights, kernel...)
+	row := len(e.bias)
+	own := e.Detector.Front.Features()
+	e.weights = append(e.weights, kernel[:own]...)
 	e.bias = append(e.bias, bias)
-	return len(e.bias) - 1
+	if rest := kernel[own:]; len(rest) > 0 {
+		e.NeedExtras(len(rest))
+		e.extraKernels = append(e.extraKernels, extraKernel{row, simd.NewMatrix(1, len(rest), rest, nil)})
+	}
+	return row
 }
+
+// NeedExtras asks for the leading rows of the detector's extras in Tile.Extras.
+func (e *Engine) NeedExtras(rows int) { e.extraRows = max(e.extraRows, rows) }
 
 // judge applies the model and the filters to tiles of features, on one goroutine.
 type judge struct {
@@ -77,6 +96,7 @@ type judge struct {
 	tile      Tile
 	evaluator evaluator
 	scorers   []Scorer
+	extraSum  [1]simd.Row
 }
 
 func (e *Engine) newJudge() *judge {
@@ -99,6 +119,11 @@ func (j *judge) apply(out *replay.Verdicts, first, count int, features []simd.Ro
 	tile.Final = out.Final[first:end]
 	tile.Leaked = out.Leaked[first:end]
 	j.engine.kernels.Apply(tile.Projections, features)
+	for _, extra := range j.engine.extraKernels {
+		extra.matrix.Apply(j.extraSum[:], tile.Extras)
+		sum := tile.Projections[extra.row : extra.row+1]
+		simd.Add(sum, sum, j.extraSum[:])
+	}
 	if j.evaluator != nil {
 		j.evaluator.evaluate(tile)
 	}
@@ -124,7 +149,9 @@ type worker struct {
 
 // NewWorker makes the scratch space of one goroutine.
 func (e *Engine) NewWorker(stored shots.Type) replay.Worker {
-	return &worker{judge: e.newJudge(), intake: NewIntake(e.Detector.Front, e.Detector.Screen, stored)}
+	w := &worker{judge: e.newJudge(), intake: NewIntake(e.Detector, e.extraRows, stored)}
+	w.tile.Extras = w.intake.Extras
+	return w
 }
 
 // Judge fills in out for a block of a stream.

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strconv"
-	"strings"
 
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
@@ -14,13 +12,17 @@ import (
 
 // methods lists the kinds of filter, simplest first. A tie goes to the earlier one.
 var methods = []Method{
+	givenMethod,
+	retunedMethod,
 	boxcarMethod,
 	exponentialMethod,
 	matchedMethod,
 	optimalLinearMethod,
-	bayesMethod,
 	thresholdMethod,
+	ldaMethod,
+	bayesMethod,
 	mixtureMethod,
+	neuralMethod,
 }
 
 // Method is one kind of filter.
@@ -31,6 +33,8 @@ type Method struct {
 	Fit func(t *Training) error
 	// Blank makes a filter for JSON to be read into. It is nil where the filter is stored as a linear one or as the model.
 	Blank func() Filter
+	// Standalone marks a filter that the calibration does not rest on. It is fitted only where it is wanted.
+	Standalone bool
 }
 
 // Filter is a fitted rule that turns a shot into a state.
@@ -57,13 +61,7 @@ func Names() []summary.Filter {
 
 // methodOf gives the index of a filter's method, or −1, and the filter's number among those of that method.
 func methodOf(name summary.Filter) (index, number int) {
-	number = 1
-	if cut := strings.LastIndexByte(string(name), '_'); cut > 0 {
-		if n, err := strconv.Atoi(string(name[cut+1:])); err == nil {
-			name = name[:cut]
-			number = n
-		}
-	}
+	name, number = name.Kind()
 	return slices.IndexFunc(methods, func(m Method) bool { return m.Name == name }), number
 }
 

@@ -12,6 +12,7 @@ import (
 // Intake turns stored shots into screened features. Each goroutine needs its own.
 type Intake struct {
 	Features []simd.Row
+	Extras   []simd.Row
 	Extremes simd.Extremes
 	Status   [simd.Lanes]replay.Status
 	// Fingerprints are set where the screen drops repeated shots.
@@ -23,13 +24,16 @@ type Intake struct {
 	size      int
 	wide      bool // values are float64
 	projector *simd.Projector
+	extra     extraIntake
 }
 
-// NewIntake prepares for shots stored as the given type.
-func NewIntake(front *features.FrontEnd, screen features.Screen, stored shots.Type) *Intake {
+// NewIntake prepares for shots stored as the given type, and for so many of the detector's extra rows.
+func NewIntake(d *Detector, extraRows int, stored shots.Type) *Intake {
+	front := d.Front
 	binning := front.Binning(stored)
 	return &Intake{
-		Features: make([]simd.Row, front.Rows()), binned: front.Features(), screen: screen, outputs: front.Outputs(),
+		Features: make([]simd.Row, front.Rows()), binned: front.Features(), screen: d.Screen, outputs: front.Outputs(),
+		Extras: make([]simd.Row, extraRows), extra: newExtraIntake(d, extraRows, stored),
 		size: binning.Format.Bytes(), wide: stored == shots.Float64, projector: simd.NewProjector(binning),
 	}
 }
@@ -37,6 +41,7 @@ func NewIntake(front *features.FrontEnd, screen features.Screen, stored shots.Ty
 // Take processes up to simd.Lanes consecutive shots. The features of a shot that fails the screen are zero.
 func (in *Intake) Take(shots []byte) {
 	in.projector.Project(in.Features, &in.Extremes, shots)
+	in.extra.take(in.Extras, shots)
 	var energy simd.Row
 	simd.Dot(&energy, in.Features[:in.binned], in.Features)
 	if in.screen.DropRepeats {
@@ -49,10 +54,15 @@ func (in *Intake) Take(shots []byte) {
 			in.Status[l] = replay.Good
 		}
 		if in.Status[l] != replay.Good {
-			for i := range in.Features {
-				in.Features[i][l] = 0
-			}
+			clearLane(in.Features, l)
+			clearLane(in.Extras, l)
 		}
+	}
+}
+
+func clearLane(rows []simd.Row, lane int) {
+	for i := range rows {
+		rows[i][lane] = 0
 	}
 }
 
@@ -76,12 +86,19 @@ func (in *Intake) fingerprint(energy *simd.Row) {
 // Correct applies a correction to one lane.
 func (in *Intake) Correct(correction replay.Correction, lane int, position float64) {
 	a, b := correction(position)
-	for i := 0; i < in.binned; i += in.outputs {
+	in.transform(in.Features[:in.binned], lane, a, b)
+	in.transform(in.Extras[in.extra.fineFrom:], lane, a, b)
+}
+
+// transform maps each bin x of one lane to a·x + b.
+func (in *Intake) transform(bins []simd.Row, lane int, a, b complex128) {
+	for i := 0; i < len(bins); i += in.outputs {
 		if in.outputs == 1 {
-			in.Features[i][lane] = float32(real(a))*in.Features[i][lane] + float32(real(b))
+			bins[i][lane] = float32(real(a))*bins[i][lane] + float32(real(b))
 			continue
 		}
-		z := a*complex(float64(in.Features[i][lane]), float64(in.Features[i+1][lane])) + b
-		in.Features[i][lane], in.Features[i+1][lane] = float32(real(z)), float32(imag(z))
+		z := a*complex(float64(bins[i][lane]), float64(bins[i+1][lane])) + b
+		bins[i][lane] = float32(real(z))
+		bins[i+1][lane] = float32(imag(z))
 	}
 }

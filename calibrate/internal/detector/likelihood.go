@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"qreplay/calibrate/internal/linear"
+	"qreplay/calibrate/internal/simd"
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
 	"qreplay/internal/summary"
@@ -50,17 +51,22 @@ func (likelihoodFilter) Prepare(e *Engine) func() Scorer {
 	e.needsModel = true
 	threshold := float32(e.Detector.LogOddsThreshold)
 	score := func(calls replay.Calls, tile *Tile) {
-		ground, excited := &tile.Prepared[shots.Ground], &tile.Prepared[shots.Excited]
-		for lane := range calls.Score {
-			calls.Score[lane] = excited[lane] - ground[lane] - threshold
-			calls.Outcome[lane] = twoStateOutcome(calls.Score[lane])
-		}
-		for lane := 0; len(tile.Prepared) > 2 && lane < tile.Count; lane++ {
-			if tile.Prepared[shots.Second][lane] > max(ground[lane], excited[lane]) {
-				calls.Outcome[lane] = uint8(shots.Second)
-			}
-		}
+		callLikeliest(calls, tile.Prepared, threshold)
 		tile.logOddsOf(calls.LogOdds, shots.Excited)
 	}
 	return func() Scorer { return score }
+}
+
+// callLikeliest sets the scores and the outcomes from each preparation's log-likelihood.
+func callLikeliest(calls replay.Calls, prepared []simd.Row, threshold float32) {
+	ground, excited := &prepared[shots.Ground], &prepared[shots.Excited]
+	for lane := range calls.Score {
+		calls.Score[lane] = excited[lane] - ground[lane] - threshold
+		calls.Outcome[lane] = twoStateOutcome(calls.Score[lane])
+	}
+	for lane := 0; len(prepared) > 2 && lane < len(calls.Score); lane++ {
+		if prepared[shots.Second][lane] > max(ground[lane], excited[lane]) {
+			calls.Outcome[lane] = uint8(shots.Second)
+		}
+	}
 }

@@ -71,7 +71,7 @@ func (f LinearFilter) Prepare(e *Engine) func() Scorer {
 		plane = [2]int{e.Project(f.Ternary.Kernels[0], 0), e.Project(f.Ternary.Kernels[1], 0)}
 	}
 	table := f.Filter
-	if e.Task.LogOdds && e.Detector.Model != nil {
+	if e.Task.LogOdds && e.Detector.Model != nil && len(f.Kernel) == e.Detector.Front.Features() {
 		table = f.ForInitialState(e.Detector.Model)
 	}
 	// An integrated shot is itself hardly more than a score, so the mixture's odds are those of the filter.
@@ -97,8 +97,16 @@ func (f LinearFilter) Prepare(e *Engine) func() Scorer {
 	return func() Scorer { return score }
 }
 
+// Stored gives the filter on a shot's stored values.
+func (f LinearFilter) Stored(d *Detector) (weights []float64, threshold float64) {
+	return d.StoredWeights(f.Filter)
+}
+
+// Baseband gives the weight of each sample without the carrier.
+func (f LinearFilter) Baseband(d *Detector) []complex128 { return d.Front.Baseband(f.Kernel) }
+
 // StoredWeights gives a linear filter on a shot's stored values: Σ weight·value > threshold means excited.
 func (d *Detector) StoredWeights(f *linear.Filter) (weights []float64, threshold float64) {
-	weights = d.Front.Expand(f.Kernel)
+	weights = d.expand(f.Kernel)
 	return weights, f.Threshold + d.Front.AtCentre(weights)
 }

@@ -28,11 +28,14 @@ func (a *assessment) drawShots() {
 		for _, mean := range a.trained.Records.Means {
 			figures.Means = append(figures.Means, a.trace(a.trained.Records.Edges, mean, a.units.Signal))
 		}
-		for name, f := range a.detector.Linear {
-			figures.Kernels[name] = a.kernelTrace(f.Kernel)
+		for _, name := range a.detector.ExportableFilters() {
+			if kind, _ := name.Kind(); kind != summary.GivenRetuned {
+				figures.Kernels[name] = a.kernelTrace(a.detector.BinnedKernel(name))
+			}
 		}
 		a.drawCurves()
 	}
+	figures.Learning = a.trained.Learning
 	for _, tiles := range a.trained.Shots.Thinned(cloudShots) {
 		figures.Clouds = append(figures.Clouds, a.cloud(tiles))
 	}

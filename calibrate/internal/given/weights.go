@@ -75,6 +75,10 @@ type Placed struct {
 
 // Place lays the weights on the record that a front end is for. dt is the record's sample period, or 0 if it is not known.
 func Place(w Weights, front *features.FrontEnd, dt float64) (*Placed, error) {
+	if front.Samples == 1 && front.Channels == 2 && w.Q == nil && len(w.I) == 2 { // For an integrated shot, a pair is I and Q.
+		w.Q = w.I[1:]
+		w.I = w.I[:1]
+	}
 	p := &Placed{Name: w.Name, samples: front.Samples, channels: front.Channels, targets: front.Live}
 	if err := p.resample(w, dt); err != nil {
 		return nil, err
@@ -121,7 +125,7 @@ func (p *Placed) resample(w Weights, dt float64) error {
 		p.Threshold = w.Threshold
 		return nil
 	case w.Dt == 0 && w.Start == 0:
-		return fmt.Errorf("there are %d weights, and the record has %d samples: give one weight for each sample, or their period with Options.WeightsDt", len(values), p.samples)
+		return fmt.Errorf("there are %d weights, and the record has %d samples: give one weight for each sample, or their period with GivenWeights.Dt", len(values), p.samples)
 	case dt == 0:
 		return fmt.Errorf("the %d weights are on a grid of their own, and the record has no time base: give its sample period with Selection.Dt", len(values))
 	}
@@ -153,17 +157,17 @@ func (p *Placed) checkSpan(values []complex128, width, start, dt float64) error 
 	slack := 0.999 * min(width, dt)
 	if from < -slack || to > length+slack {
 		return fmt.Errorf("the %d weights reach from %s to %s, and the record's %d samples from 0 to %s: cut the weights, or check their period",
-			len(values), duration(from), duration(to), p.samples, duration(length))
+			len(values), Duration(from), Duration(to), p.samples, Duration(length))
 	}
 	if end := start + float64(len(values))*width; start > slack || end < length-slack {
 		p.Assumed = append(p.Assumed, fmt.Sprintf("The weights cover %s to %s of the record's %s, and are zero elsewhere.",
-			duration(start), duration(end), duration(length)))
+			Duration(start), Duration(end), Duration(length)))
 	}
 	return nil
 }
 
-// duration writes seconds to six digits.
-func duration(seconds float64) string {
+// Duration writes seconds to six digits.
+func Duration(seconds float64) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(seconds, 'g', 6, 64), 64)
 	return units.FormatDuration(rounded)
 }

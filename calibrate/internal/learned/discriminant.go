@@ -17,6 +17,7 @@ type Discriminant struct {
 	// Plane, with three states, holds the two kernels whose scores keep all that tells the three means apart.
 	Plane [2][]float64
 	// Separation is the distance of the ground and excited means over their spread, on shots that were held out.
+	// It is 0 for a single bin.
 	Separation float64
 }
 
@@ -27,31 +28,41 @@ var penalties = []float64{1, 100, 3e3, 1e5}
 // FitDiscriminant solves (Σ + penalty)·kernel = μₑ − μ_g, for the pooled covariance Σ. The penalty's strength is the one that
 // separates the states best when each half of the shots judges the other's kernel. Each state needs two shots or more.
 func FitDiscriminant(shots hmm.Shots, grid Grid) Discriminant {
+	if grid.bins() == 1 { // An integrated shot has too few features to need a prior.
+		var whole []moments
+		for _, tiles := range shots {
+			whole = append(whole, momentsOf(tiles, grid.Features()))
+		}
+		return newSolver(whole, grid).discriminant(whole, penalties[0])
+	}
 	odd, even := setAside(shots, 2)
 	var halves [2][]moments
 	var whole []moments
 	for state := range shots {
-		halves[0] = append(halves[0], momentsOf(even[state], grid.features()))
-		halves[1] = append(halves[1], momentsOf(odd[state], grid.features()))
+		halves[0] = append(halves[0], momentsOf(even[state], grid.Features()))
+		halves[1] = append(halves[1], momentsOf(odd[state], grid.Features()))
 		whole = append(whole, joined(halves[0][state], halves[1][state]))
 	}
 	s := newSolver(whole, grid)
-	d := Discriminant{Separation: math.Inf(-1)}
+	best := math.Inf(-1)
 	penalty := penalties[0]
 	for _, trial := range penalties {
 		first := separation(s.kernels(halves[0][:2], trial)[0], halves[1])
 		second := separation(s.kernels(halves[1][:2], trial)[0], halves[0])
-		if mean := (first + second) / 2; mean > d.Separation {
-			d.Separation = mean
+		if mean := (first + second) / 2; mean > best {
+			best = mean
 			penalty = trial
 		}
-		if grid.bins() == 1 {
-			break // Two features need no prior.
-		}
 	}
-	d.Kernel = s.kernels(whole[:2], penalty)[0]
-	if len(shots) > 2 {
-		d.Plane = [2][]float64(s.kernels(whole, penalty))
+	d := s.discriminant(whole, penalty)
+	d.Separation = best
+	return d
+}
+
+func (s *solver) discriminant(states []moments, penalty float64) Discriminant {
+	d := Discriminant{Kernel: s.kernels(states[:2], penalty)[0]}
+	if len(states) > 2 {
+		d.Plane = [2][]float64(s.kernels(states, penalty))
 	}
 	return d
 }
@@ -80,7 +91,7 @@ type solver struct {
 }
 
 func newSolver(states []moments, grid Grid) *solver {
-	n := grid.features()
+	n := grid.Features()
 	variances := make([]float64, n)
 	var means [][]float64
 	for _, m := range states {

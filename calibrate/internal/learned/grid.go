@@ -19,8 +19,10 @@ type Grid struct {
 	Outputs int
 }
 
-func (g Grid) bins() int     { return len(g.Edges) - 1 }
-func (g Grid) features() int { return g.bins() * g.Outputs }
+func (g Grid) bins() int { return len(g.Edges) - 1 }
+
+// Features is the number of features in a shot.
+func (g Grid) Features() int { return g.bins() * g.Outputs }
 
 // Refine splits every bin that is wider than the record's length over bins. The given edges stay.
 func Refine(edges []int, bins int) []int {
@@ -45,7 +47,7 @@ type roughness struct {
 }
 
 func (g Grid) roughness() roughness {
-	r := roughness{densities: make([]float64, g.features()), outputs: g.Outputs}
+	r := roughness{densities: make([]float64, g.Features()), outputs: g.Outputs}
 	meanWidth := float64(g.Edges[g.bins()]) / float64(g.bins())
 	for j := range r.densities {
 		bin := j / g.Outputs

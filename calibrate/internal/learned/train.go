@@ -86,8 +86,8 @@ func newTrainer(shots hmm.Shots, grid Grid) *trainer {
 	if grid.bins() == 1 {
 		hidden = integratedWidths
 	}
-	a := &architecture{widths: slices.Concat([]int{grid.features()}, hidden, []int{len(shots)})}
-	a.mean, a.scale = standardise(shots, grid.features())
+	a := &architecture{widths: slices.Concat([]int{grid.Features()}, hidden, []int{len(shots)})}
+	a.mean, a.scale = standardise(shots, grid.Features())
 	t := &trainer{
 		backprop:  newBackprop(a, batchTiles*len(shots)),
 		rng:       rand.New(rand.NewPCG(1, 2)),

@@ -92,11 +92,7 @@ func ForIntegrated(points [][]iq.Point, outputs int, policy threshold.Policy) *F
 		for i, point := range points[state] {
 			scores[i] = line.Score(point)
 		}
-		middle := len(scores) / 2
-		medians[state] = iq.Rank(scores, middle)
-		// Rank leaves the lower half first. A sixth of a Gaussian lies beyond about 1σ on each side.
-		low := iq.Rank(scores[:middle+1], len(scores)/6)
-		widths[state] = (iq.Rank(scores[middle:], len(scores)*5/6-middle) - low) / 2
+		medians[state], widths[state] = medianAndWidth(scores)
 	}
 	width := (widths[0] + widths[1]) / 2
 	if width == 0 {

@@ -185,11 +185,22 @@ func (t *Trainer) addTernaries(filters map[summary.Filter]*Filter) {
 }
 
 func inPlane(shots hmm.Shots, kernels [2][]float64) [][]iq.Point {
-	points := make([][]iq.Point, len(shots))
-	for state, tiles := range shots {
-		second := tiles.Project(nil, kernels[1])
-		for i, first := range tiles.Project(nil, kernels[0]) {
-			points[state] = append(points[state], iq.Point{float64(first), float64(second[i])})
+	var scores [2][][]float32
+	for k, kernel := range kernels {
+		for _, tiles := range shots {
+			scores[k] = append(scores[k], tiles.Project(nil, kernel))
+		}
+	}
+	return InPlane(scores[0], scores[1])
+}
+
+// InPlane pairs two scores of each state's shots into points.
+func InPlane(first, second [][]float32) [][]iq.Point {
+	points := make([][]iq.Point, len(first))
+	for state, scores := range first {
+		points[state] = make([]iq.Point, len(scores))
+		for i, score := range scores {
+			points[state][i] = iq.Point{float64(score), float64(second[state][i])}
 		}
 	}
 	return points

@@ -2,7 +2,6 @@ package format
 
 import (
 	"strconv"
-	"strings"
 
 	"qreplay/internal/summary"
 	"qreplay/report/internal/chart"
@@ -33,19 +32,25 @@ func Filter(f summary.Filter) Look {
 		return Look{"Optimal linear", chart.Purple, chart.DashDot}
 	case summary.Bayes:
 		return Look{"Bayes", chart.Black, chart.Solid}
-	case "lda":
+	case summary.LDA:
 		return Look{"LDA", chart.Teal, chart.Dashed}
-	case "neural":
+	case summary.Neural:
 		return Look{"Neural network", chart.Indigo, chart.Dotted}
 	case summary.Threshold:
 		return Look{"Threshold", chart.Orange, chart.Solid}
 	case summary.Mixture:
 		return Look{"Mixture", chart.Black, chart.Solid}
 	}
-	if number, given := strings.CutPrefix(string(f), "given"); given {
-		number = strings.TrimPrefix(number, "_")
-		n, _ := strconv.Atoi(number)
-		return Nth(max(1, n)+1, strings.TrimSpace("Given weights "+number))
+	if kind, n := f.Kind(); kind == summary.Given || kind == summary.GivenRetuned {
+		look := Nth(max(1, n)+1, "Given weights")
+		if n > 1 {
+			look.Name += " " + strconv.Itoa(n)
+		}
+		if kind == summary.GivenRetuned {
+			look.Name += " retuned"
+			look.Dash = chart.Dashed
+		}
+		return look
 	}
 	return Look{string(f), chart.Grey, chart.Solid}
 }

@@ -91,7 +91,7 @@ func (r readout) addEvidence(page *document.Document, heading func(string) docum
 		signals = append(slices.Concat(r.meanFigures(), r.kernelFigures()), r.cloudFigure())
 		scores = r.scoreFigures()
 	}
-	page.AddUnder(heading("Filters"), r.filterTable(), named(append(leading, r.limitFigure())...))
+	page.AddUnder(heading("Filters"), r.filterTable(), named(append(leading, r.errorFigure(), r.learningFigure(), r.limitFigure())...))
 	outcomes := "Errors"
 	if !r.labelled() {
 		outcomes = "Outcomes"

@@ -101,12 +101,12 @@ func (r result) figures() *summary.Figures {
 	return r.Figures
 }
 
-// inOrder lists a map's filters, simplest first. Those that have no place in that order, such as given_2, come last.
+// inOrder lists a map's filters, simplest first. Those of a later release come last.
 func inOrder[T any](byFilter map[summary.Filter]T) []summary.Filter {
 	order := summary.AllFilters()
 	rank := func(f summary.Filter) int {
-		if i := slices.Index(order, f); i >= 0 {
-			return i
+		if kind, _ := f.Kind(); slices.Contains(order, kind) {
+			return slices.Index(order, kind)
 		}
 		return len(order)
 	}
@@ -117,7 +117,7 @@ func inOrder[T any](byFilter map[summary.Filter]T) []summary.Filter {
 
 // filterName is a filter's name within a sentence.
 func filterName(f summary.Filter) string {
-	if f == summary.Bayes {
+	if f == summary.Bayes || f == summary.LDA {
 		return format.Filter(f).Name
 	}
 	return inSentence(format.Filter(f).Name)

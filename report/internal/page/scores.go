@@ -17,6 +17,9 @@ var scoreHelp = map[summary.Filter]string{
 	summary.Matched:       "The sum weighted by the difference of the mean traces. A small peak at the other state's position comes from failed preparations.",
 	summary.OptimalLinear: "The sum with the weights that give the highest fidelity: the best that a controller's integrator can do.",
 	summary.Bayes:         "The log-odds of excited against ground, summed over all jump times.",
+	summary.LDA:           "The sum with the weights of the regularised linear discriminant, which needs no model.",
+	summary.Neural:        "The log-odds of the excited preparation against the ground one, from the neural network.",
+	summary.Given:         "The sum with the given weights.",
 	summary.Threshold:     "All shots along the readout axis, by preparation. Those on the wrong side of the threshold are the errors; the end bins also count the shots beyond them.",
 	summary.Mixture:       "The log-odds of excited against ground, from the fitted blobs and their decay tail.",
 }

@@ -65,7 +65,9 @@ func (r readout) fullText() *document.Document {
 		table.AddRow(document.Cell{Text: string(name)}, percentCell(scored.Fidelity), percentCell(scored.Assignment),
 			document.Cell{Text: r.window(name)}, document.Cell{Text: standing})
 	}
-	text.Add(table.DropEmptyColumns(), r.keyFacts(), document.Paragraph(r.advice()))
+	text.Add(table.DropEmptyColumns())
+	text.Add(r.changeText()...)
+	text.Add(r.keyFacts(), document.Paragraph(r.advice()))
 	return text
 }
 

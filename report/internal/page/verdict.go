@@ -25,6 +25,7 @@ func (r readout) verdict() document.Cards {
 	cards := append(document.Cards{r.qualityCard()}, leakageCard([]readout{r}, readout.qubit)...)
 	if r.Best != "" && !r.warns(summary.NoContrast) {
 		cards = append(cards, r.filterCard())
+		cards = append(cards, r.changeCards()...)
 	}
 	if r.Budget != nil || r.labelled() && !r.modelHolds() {
 		cards = append(cards, r.limitCard())
@@ -122,12 +123,8 @@ func (r result) filterCard() document.Card {
 	}
 	add(around("From the saved calibration ", r.savedCalibration(), "."))
 	add(r.tieSentence())
-	if r.Best == summary.Bayes {
-		add(around("On a controller, optimal linear weights give ", r.meritOf(summary.OptimalLinear), "."))
-	}
-	if r.Best != summary.Boxcar {
-		add(around("The best boxcar, "+r.window(summary.Boxcar)+", gives ", r.meritOf(summary.Boxcar), "."))
-	}
+	add(r.simplestChange(filterName))
+	add(r.learnedSentence(filterName))
 	if r.integrated() {
 		add(around(r.decisionLead(), r.decisionRule(), "."))
 		add("Integrated shots have no window.")

@@ -1,0 +1,180 @@
+package page
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"qreplay/internal/summary"
+	"qreplay/report/internal/chart"
+	"qreplay/report/internal/document"
+	"qreplay/report/internal/format"
+)
+
+const shouldIChange = "Should I change my filter?"
+
+// changeCards answers for each set of given weights. Without any, the filter card holds the answer for the simplest filter.
+func (r result) changeCards() document.Cards {
+	var cards document.Cards
+	for _, about := range r.Given {
+		change := r.changeFrom(about.Filter)
+		if change == nil {
+			continue
+		}
+		card := document.Card{Question: shouldIChange, Answer: "Keep " + about.Name}
+		if change.Best.Better() {
+			card.Answer = "Yes: to " + filterName(change.Best.Filter)
+		}
+		if onController := change.OnController; onController != nil && change.Best.Better() && !onController.Better() {
+			card.Answer = "Only offline: to " + filterName(change.Best.Filter)
+		}
+		card.Details = append(r.givenSentences(about, filterName), r.changeSentence(*change, filterName))
+		card.Details = append(card.Details, about.Assumed...)
+		cards = append(cards, card)
+	}
+	return cards
+}
+
+func (r result) changeFrom(baseline summary.Filter) *summary.Change {
+	if r.Comparisons == nil {
+		return nil
+	}
+	for _, change := range r.Comparisons.Changes {
+		if change.Best.Baseline == baseline {
+			return &change
+		}
+	}
+	return nil
+}
+
+// namer names a filter within a sentence.
+type namer func(summary.Filter) string
+
+func flagName(f summary.Filter) string { return string(f) }
+
+// givenSentences says what a user's weights score, at their own threshold and at the best one.
+func (r result) givenSentences(about summary.GivenWeights, name namer) []string {
+	subject := fmt.Sprintf("%s (%s) gives %s", about.Name, name(about.Filter), r.meritOf(about.Filter))
+	if about.Retuned == "" {
+		return []string{subject + " at the best threshold; it states none of its own."}
+	}
+	return []string{subject + " at its own threshold, and " + r.meritOf(about.Retuned) + " at the best one."}
+}
+
+// gain writes a difference of fidelities with its interval.
+func (r result) gain(c summary.Comparison) string {
+	value, interval := points.Estimate(&c.Gain)
+	return joined(" ", value, interval, "points of "+inSentence(r.headline().name))
+}
+
+// changeSentence says what to change, the gain with its interval, and whether a controller can run the new filter.
+func (r result) changeSentence(change summary.Change, name namer) string {
+	best := change.Best
+	if !best.Better() {
+		return fmt.Sprintf("No filter is significantly better than %s: %s gains %s.", name(best.Baseline), name(best.Filter), r.gain(best))
+	}
+	sentence := fmt.Sprintf("Changing from %s to %s gains %s", name(best.Baseline), name(best.Filter), r.gain(best))
+	switch linear := change.OnController; {
+	case best.Filter.Linear():
+		return sentence + ", and a controller can run it."
+	case linear == nil:
+		return sentence + ", offline only."
+	case linear.Better():
+		return fmt.Sprintf("%s, offline only; on a controller, %s gains %s.", sentence, name(linear.Filter), r.gain(*linear))
+	}
+	return sentence + ", offline only; no filter that a controller can run is significantly better."
+}
+
+// simplestChange is the change from the simplest filter, where the user gave no weights of their own.
+func (r result) simplestChange(name namer) string {
+	if r.Comparisons == nil || len(r.Comparisons.Changes) == 0 || r.Given != nil {
+		return ""
+	}
+	return r.changeSentence(r.Comparisons.Changes[0], name)
+}
+
+// learnedSentence says what the filters with no model tell of the model.
+func (r result) learnedSentence(name namer) string {
+	if r.Comparisons == nil || r.Comparisons.Learned == nil {
+		return ""
+	}
+	c := *r.Comparisons.Learned
+	if c.Better() {
+		return fmt.Sprintf("The model misses something: %s, which has no model, beats %s by %s.", name(c.Filter), name(c.Baseline), r.gain(c))
+	}
+	if _, tried := r.Filters[summary.Neural]; tried {
+		return fmt.Sprintf("No learned filter beats %s, which is evidence that the shots hold no more.", name(c.Baseline))
+	}
+	return fmt.Sprintf("The learned filter, %s, does not beat %s, which is evidence that the shots hold no more; --filters all also tries a neural network.",
+		name(c.Filter), name(c.Baseline))
+}
+
+// changeText is the same answer for the terminal.
+func (r result) changeText() []document.Block {
+	if r.warns(summary.NoContrast) {
+		return nil
+	}
+	var paragraphs []document.Block
+	for _, about := range r.Given {
+		sentences := r.givenSentences(about, flagName)
+		if change := r.changeFrom(about.Filter); change != nil {
+			sentences = append(sentences, r.changeSentence(*change, flagName))
+		}
+		paragraphs = append(paragraphs, document.Paragraph(strings.Join(append(sentences, about.Assumed...), " ")))
+	}
+	return append(paragraphs, document.Paragraph(r.simplestChange(flagName)))
+}
+
+// errorFigure shows each filter's error, simplest filter first.
+func (r result) errorFigure() document.Figure {
+	figure := document.Figure{
+		Name: "error-by-filter", Title: "Error of each filter",
+		Help: "Held-out errors with 95% intervals. All filters see the same shots, so their differences are known better than these bars suggest: the table tests them.",
+	}
+	names := inOrder(r.Filters)
+	if len(names) < 2 {
+		return figure
+	}
+	figure.Chart.X = chart.Axis{Label: "Filter", Min: 0.5, Max: float64(len(names)) + 0.5, Whole: true}
+	figure.Chart.Y = chart.Axis{Label: "Error 1 − " + inSentence(r.headline().name) + " (%)"}
+	var errors []float64
+	for k, name := range names {
+		look := format.Filter(name)
+		look.Name = fmt.Sprintf("%d %s", k+1, look.Name)
+		missed := complement(r.headline().of(r.favouring(name)))
+		figure.Chart.X.Ticks = append(figure.Chart.X.Ticks, chart.Tick{Value: float64(k + 1), Label: fmt.Sprint(k + 1)})
+		figure.Chart.Series = append(figure.Chart.Series, estimateSeries(look, chart.Points, []float64{float64(k + 1)}, []*summary.Estimate{missed}, format.Percent))
+		errors = append(errors, size(missed))
+	}
+	const wideRange = 4 // errors that differ by more than this factor get a log scale
+	figure.Chart.Y.Log = slices.Min(errors) > 0 && slices.Max(errors) > wideRange*slices.Min(errors)
+	return figure
+}
+
+// learningFigure shows whether more shots would help the learned filters.
+func (r result) learningFigure() document.Figure {
+	figure := document.Figure{
+		Name: "error-by-training-shots", Title: "Error against training shots",
+		Help: "Each learned filter refitted to fewer shots, and scored on a held-out sample, so noisier than the table. A curve that still falls would gain from more shots.",
+	}
+	figure.Chart.X = chart.Axis{Label: "Training shots of each state", Log: true}
+	figure.Chart.Y = chart.Axis{Label: "Error 1 − F (%)"}
+	curves := r.figures().Learning
+	for _, name := range inOrder(curves) {
+		series := format.Filter(name).Series(scaled(curves[name].X, 1), scaled(curves[name].Y, 100))
+		series.Style = chart.LinePoints
+		figure.Chart.Series = append(figure.Chart.Series, series)
+	}
+	for _, name := range []summary.Filter{summary.Bayes, summary.Mixture} {
+		missed := complement(r.Filters[name].Fidelity)
+		if !known(missed) || figure.Chart.Empty() {
+			continue
+		}
+		shots := figure.Chart.Series[0].X
+		look := format.Filter(name)
+		look.Name += ", all shots"
+		level := 100 * missed.Value
+		figure.Chart.Series = append(figure.Chart.Series, look.Series([]float64{shots[0], shots[len(shots)-1]}, []float64{level, level}))
+	}
+	return figure
+}
