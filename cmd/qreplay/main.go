@@ -29,7 +29,9 @@ func main() {
 	if parent := child.Attach(); parent != nil {
 		defer collectRarely()()
 		go endIfStuck(parent)
-		parent.Finish(execute(withParent(context.Background(), parent), os.Args[1:], os.Stdout, os.Stderr))
+		parent.Serve(func(args []string) (int, error) {
+			return execute(withParent(context.Background(), parent), args, os.Stdout, os.Stderr)
+		})
 		return
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
