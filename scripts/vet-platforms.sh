@@ -4,10 +4,12 @@
 set -eu
 scripts/setup.sh arm64 mingw
 export CGO_ENABLED=1
-GOARCH=arm64 CC=$(command -v aarch64-linux-gnu-gcc || echo gcc) go vet ./...
+
+# With -trimpath, make dist and this script share their compiled packages.
+GOARCH=arm64 CC=$(command -v aarch64-linux-gnu-gcc || echo gcc) go vet -trimpath ./...
 
 # Those headers include glibc's features.h, which Windows lacks and they do not need.
 headers=${QREPLAY_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/qreplay}/empty-headers
 mkdir -p "$headers"
 touch "$headers/features.h"
-GOOS=windows GOARCH=amd64 CC=x86_64-w64-mingw32-gcc CGO_CPPFLAGS="-I$headers" go vet ./...
+GOOS=windows GOARCH=amd64 CC=x86_64-w64-mingw32-gcc CGO_CPPFLAGS="-I$headers" go vet -trimpath ./...
