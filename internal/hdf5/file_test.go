@@ -25,15 +25,6 @@ func TestOpenSaysWhatAFileIs(t *testing.T) {
 	}
 }
 
-func TestNeverBlocksAWriter(t *testing.T) {
-	folder := t.TempDir()
-	must(t, os.CopyFS(folder, os.DirFS("testdata/run")))
-	file := open(t, filepath.Join(folder, "links.h5"), false)
-	must(t, readRamp(t, file.Root.Find("virtual beside")))
-	must(t, lock(t, file.Path))
-	must(t, lock(t, filepath.Join(folder, "beside.h5")))
-}
-
 func TestReadAfterCloseIsAnError(t *testing.T) {
 	file, err := Open("testdata/storage.h5", false)
 	must(t, err)

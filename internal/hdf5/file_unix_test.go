@@ -57,3 +57,12 @@ func TestReadsAFileThatAWriterHolds(t *testing.T) {
 		})
 	}
 }
+
+func TestNeverBlocksAWriter(t *testing.T) {
+	folder := t.TempDir()
+	must(t, os.CopyFS(folder, os.DirFS("testdata/run")))
+	file := open(t, filepath.Join(folder, "links.h5"), false)
+	must(t, readRamp(t, file.Root.Find("virtual beside")))
+	must(t, lock(t, file.Path))
+	must(t, lock(t, filepath.Join(folder, "beside.h5")))
+}

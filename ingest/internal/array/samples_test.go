@@ -10,6 +10,7 @@ import (
 	"qreplay/ingest/internal/registry"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
+	"qreplay/internal/system"
 )
 
 // samples holds the files that h5py wrote, and the script that says what is in them.
@@ -209,10 +210,10 @@ func TestDamagedChunksAreErrors(t *testing.T) {
 
 func TestNoRoomForChunks(t *testing.T) {
 	root := open(t, samples+"storage.h5")
-	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "absent"))
+	t.Setenv(system.TemporaryVariable, filepath.Join(t.TempDir(), "absent"))
 	for _, largest := range []int{2, 1 << 20} {
 		shrink(t, 1, 1, largest, 1)
 		_, err := readAll(plainView(newArray(t, root.Find("gzip"))))
-		wantError(t, err, "/gzip", "set TMPDIR")
+		wantError(t, err, "/gzip", "set "+system.TemporaryVariable)
 	}
 }
