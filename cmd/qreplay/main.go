@@ -25,12 +25,15 @@ const (
 	exitInterrupted = 130 // what a shell reports for Ctrl-C
 )
 
-func main() {
+func main() { start(execute) }
+
+// start is main, with the function by which a child executes each of its parent's calls.
+func start(inChild func(ctx context.Context, args []string, stdout, stderr io.Writer) (status int, err error)) {
 	if parent := child.Attach(); parent != nil {
 		defer collectRarely()()
 		go endIfStuck(parent)
 		parent.Serve(func(args []string) (int, error) {
-			return execute(withParent(context.Background(), parent), args, os.Stdout, os.Stderr)
+			return inChild(withParent(context.Background(), parent), args, os.Stdout, os.Stderr)
 		})
 		return
 	}

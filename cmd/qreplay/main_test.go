@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -30,14 +32,16 @@ const (
 )
 
 func mainWithFaults() {
-	switch filepath.Base(os.Args[len(os.Args)-1]) {
-	case crashingFile:
-		childtest.CrashInC()
-		fallthrough
-	case endlessFile:
-		time.Sleep(time.Hour)
-	}
-	main()
+	start(func(ctx context.Context, args []string, stdout, stderr io.Writer) (int, error) {
+		switch filepath.Base(args[len(args)-1]) {
+		case crashingFile:
+			childtest.CrashInC()
+			fallthrough
+		case endlessFile:
+			time.Sleep(time.Hour)
+		}
+		return execute(ctx, args, stdout, stderr)
+	})
 }
 
 // TestScripts runs testdata/script. Besides testscript's own commands there is "status N PROGRAM ARGS...",
