@@ -196,8 +196,10 @@ func randomRun(random *rand.Rand, integrated bool) []table {
 	for range count {
 		state := float64(random.IntN(2))
 		run[2].values = append(run[2].values, state)
+		noise := 0.0 // has a memory, which shows that the axis is time
 		for range samples {
-			run[0].values = append(run[0].values, 2*state+random.NormFloat64())
+			noise = 0.7*noise + random.NormFloat64()
+			run[0].values = append(run[0].values, 2*state+noise)
 			run[1].values = append(run[1].values, random.NormFloat64()-state)
 		}
 	}

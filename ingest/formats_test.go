@@ -31,7 +31,7 @@ func labelledShots(t *testing.T, path string) (byLabel map[Label][]shot, readout
 // TestSamplesOfEveryFormat reads one run as NumPy, SciPy, xarray, pandas and h5py wrote it.
 func TestSamplesOfEveryFormat(t *testing.T) {
 	traces, _ := labelledShots(t, "testdata/formats/run.npz")
-	// NumPy's RandomState(1) starts with 1.624 and −0.612, which write.py scales by 20 and rounds.
+	// NumPy's RandomState(1) starts with 1.624 and −0.612, which write_formats.py scales by 20 and rounds.
 	if len(traces[0]) != 100 || len(traces[1]) != 100 || !slices.Equal(traces[0][0][:2], shot{32, -12}) {
 		t.Fatalf("run.npz has %d and %d shots, and starts with %v", len(traces[0]), len(traces[1]), traces[0][0])
 	}
@@ -43,7 +43,7 @@ func TestSamplesOfEveryFormat(t *testing.T) {
 	}
 	for _, path := range must(filepath.Glob("testdata/formats/*")) {
 		name := filepath.Base(path)
-		if name == "write.py" || strings.HasPrefix(name, "types") || strings.HasPrefix(name, "pickled") {
+		if name == "write_formats.py" || strings.HasPrefix(name, "types") || strings.HasPrefix(name, "pickled") {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"qreplay/ingest/internal/store"
 )
 
-// Sample is the content of a file that ingest/testdata/formats/write.py wrote. It is for the tests of ingest/internal/*.
+// Sample is the content of a file that ingest/testdata/formats/write_formats.py wrote. It is for the tests of ingest/internal/*.
 func Sample(t testing.TB, name string) []byte {
 	t.Helper()
 	content, err := os.ReadFile(filepath.Join("..", "..", "testdata", "formats", name))
@@ -33,6 +33,7 @@ var errNoMatch = errors.New("the format does not match")
 
 func openAt(t testing.TB, path string, format store.Format, content []byte) (*store.File, error) {
 	t.Helper()
+	_ = os.Remove(path) // some file systems flush a file that is overwritten, which slows a fuzzer
 	raw, err := os.Create(path)
 	if err == nil {
 		_, err = raw.Write(content)

@@ -1,8 +1,8 @@
 """Write the sample files in this folder, each with the library that labs use for it. The tests need only the output.
 
-    write.py common    needs NumPy, SciPy, xarray, netCDF4, pandas, PyTables and h5py
-    write.py filters   needs h5py and hdf5plugin
-    write.py newer     needs h5py 3.16 or later, built on HDF5 2
+    write_formats.py common    needs NumPy 2.2 or later, SciPy, xarray, netCDF4, pandas, PyTables and h5py
+    write_formats.py filters   needs h5py and hdf5plugin
+    write_formats.py newer     needs h5py 3.16 or later, built on HDF5 2
 
 Files named run*, filter-* and newer-* hold the same simulated traces, and points-* their first samples as integrated shots.
 In types.*, element k of each array of numbers, as its writer flattens it by rows, is k + 1, and complex ones are (k + 1)(1 - i).
@@ -48,7 +48,7 @@ def write_numpy() -> None:
     arrays['["D1", 0]'] = RAMP
     arrays["texts"] = np.array(["µs", "q10"])
     arrays["pickled"] = np.array([{}, []], object)
-    np.savez_compressed(HERE / "types.npz", **arrays)
+    np.savez_compressed(HERE / "types.npz", allow_pickle=True, **arrays)
     np.save(HERE / "pickled.npy", arrays["pickled"])
 
 
