@@ -3,6 +3,7 @@ package calibrate_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -32,6 +33,24 @@ func sample(t testing.TB, scene string) []byte {
 func decoded(t *testing.T, data []byte) (tree any) {
 	if err := json.Unmarshal(data, &tree); err != nil {
 		t.Fatal(err)
+	}
+	return withoutZeros(tree)
+}
+
+// withoutZeros drops the members that hold nothing but zeros, since an absent member reads as that.
+func withoutZeros(tree any) any {
+	switch node := tree.(type) {
+	case map[string]any:
+		for key, member := range node {
+			node[key] = withoutZeros(member)
+			if text := fmt.Sprint(node[key]); text == "0" || text == "[0 0]" || text == "map[]" {
+				delete(node, key)
+			}
+		}
+	case []any:
+		for i := range node {
+			node[i] = withoutZeros(node[i])
+		}
 	}
 	return tree
 }

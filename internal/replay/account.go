@@ -97,7 +97,7 @@ func (a *Account) add(r shots.Range, b *Block) {
 	}
 	for i, label := range j.Labels {
 		if int(label) < len(a.errors) {
-			a.errors[label].add(j.Status[i] == Good && outcomes[i] != uint8(label))
+			a.errors[label].add(j.Status[i] == Good && j.uniform[i] != uint8(label))
 		}
 		if label == shots.Skip || !a.admit(j.Status[i]) {
 			continue

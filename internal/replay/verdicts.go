@@ -62,6 +62,10 @@ type Judged struct {
 	// Fingerprints is empty unless the detector drops repeated shots.
 	Fingerprints []uint64
 	Sums         Sums
+
+	// uniform is the first filter's outcome before the held-out verdicts replace it. Those come from folds
+	// that take turns, and so would make the errors seem periodic.
+	uniform []uint8
 }
 
 // Reset makes room for count shots.
