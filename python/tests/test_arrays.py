@@ -110,6 +110,8 @@ def test_classify_keeps_the_shots_order_and_marks_a_masked_one(run: qreplay.Run)
     assert shots.outcome[7] == 255 and np.isnan(shots.log_odds[7])
     assert np.mean(shots.outcome == truth) > 0.98
     assert np.mean((shots.log_odds > 0) == truth) > 0.98
+    assert shots.population.excited.value == pytest.approx(truth.mean(), abs=0.015)
+    assert shots.corrected_population.ground.value == pytest.approx(1 - truth.mean(), abs=0.015)
     assert np.mean(shots.final_state == truth) > 0.97
 
 
@@ -169,3 +171,25 @@ def test_heralds_as_arrays_leave_out_the_hot_shots() -> None:
     herald = json.loads(json.dumps(run.result().json["herald"]))
     assert run.fidelity().value == pytest.approx(0.6, abs=0.04)
     assert herald["kept"]["value"] == pytest.approx(0.8, abs=0.03)
+
+
+def test_a_sweep_with_its_own_calibration_points_becomes_a_curve() -> None:
+    rng = np.random.default_rng(10)
+    states = [rng.binomial(1, share, SHOTS) for share in (0.1, 0.5, 0.8, 0, 1)]
+    sweep = np.stack([traces(prepared, 20 + point) for point, prepared in enumerate(states)])
+    shots = qreplay.classify(sweep, axes="sweep,shot,time", cal_points=["g", "e"], dt=DT)
+    truth = np.mean(states, axis=1)[:3]
+    np.testing.assert_allclose(shots.table()["excited"][:3], truth, atol=0.02)
+    np.testing.assert_allclose(shots.table()["corrected_excited"][:3], truth, atol=0.02)
+    assert np.mean(shots.outcome[1] == states[1]) > 0.97
+
+
+def test_qubits_read_together_get_joint_counts() -> None:
+    def labelled(values: NDArray[np.complex64], *dims: str) -> xr.DataArray:
+        return xr.DataArray(values, dims=("qubit", *dims), coords={"qubit": ["q1", "q2"]})
+
+    points = np.array([[traces(np.full(SHOTS, s), 30 + 2 * q + s).mean(axis=1) for s in (0, 1)] for q in (0, 1)])
+    calibration = qreplay.analyze(labelled(points, "state", "shot")).calibration
+    shots = calibration.classify(labelled(np.array([points[0, 0], points[1, 1]]), "shot"))
+    assert shots.outcome.shape == (2, SHOTS)
+    assert shots.joint_counts["01"] == np.sum((shots.outcome[0] == 0) & (shots.outcome[1] == 1)) > 0.9 * SHOTS
