@@ -11,6 +11,6 @@ cache=$(dirname "$tools")/../mypy-cache
 "$tools" -m mypy --cache-dir "$cache" python/src python/hatch_build.py
 # Scripts in different folders may share a name, so each folder is checked alone.
 for folder in $(find . -name '*.py' ! -path './python/*' ! -path '*/.*' ! -path './dist/*' -exec dirname {} + | sort -u); do
-	"$tools" -m mypy --cache-dir "$cache" "$folder"
+	"$tools" -m mypy --cache-dir "$cache" "$folder"/*.py
 done
 [ $# -eq 0 ] || "$1" -m mypy --cache-dir "$cache" python/tests

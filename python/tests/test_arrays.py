@@ -193,3 +193,10 @@ def test_qubits_read_together_get_joint_counts() -> None:
     shots = calibration.classify(labelled(np.array([points[0, 0], points[1, 1]]), "shot"))
     assert shots.outcome.shape == (2, SHOTS)
     assert shots.joint_counts["01"] == np.sum((shots.outcome[0] == 0) & (shots.outcome[1] == 1)) > 0.9 * SHOTS
+
+
+def test_weights_as_arrays_are_scored_as_given() -> None:
+    contrast = (EXCITED - GROUND).mean(axis=0)
+    run = qreplay.analyze(ground=GROUND, excited=EXCITED, dt=DT, weights=[contrast, 1j * contrast], filters="matched")
+    assert run.fidelity("given").value == pytest.approx(run.fidelity("matched").value, abs=0.01)
+    assert "given_2" in run.filters and "lda" not in run.filters

@@ -35,7 +35,7 @@ def write(folder: Path) -> None:
 
     def shots(flipped: float, phase: float, count: int) -> np.ndarray:
         signal = 4 + 1j * SEPARATION * (rng.random(count) < excited(flipped))
-        return np.exp(1j * phase) * signal + rng.normal(size=count) + 1j * rng.normal(size=count)
+        return np.asarray(np.exp(1j * phase) * signal + rng.normal(size=count) + 1j * rng.normal(size=count))
 
     folder.mkdir()
     for name, (_, phase) in CALIBRATIONS.items():
