@@ -44,7 +44,8 @@ def test_a_sweep_has_an_axis_for_its_points() -> None:
     qreplay.simulate("a sweep µ.h5", scene="sweep", integrated=True, amplitudes=np.array([0.5, 1, 2]), shots=400)
     run = qreplay.analyze("a sweep µ.h5")
     assert run.result(amplitude=2) is run.results[2]
-    assert list(run.table()["amplitude"]) == [0.5, 0.5, 1, 1, 2, 2]
+    table = run.table()
+    assert list(table[table["filter"] == "threshold"]["amplitude"]) == [0.5, 1, 2]
     with pytest.raises(qreplay.UsageError, match="3 of the 3 results.*amplitude=0.5"):
         run.fidelity()
 
