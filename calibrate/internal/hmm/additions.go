@@ -85,20 +85,28 @@ func (f *fitter) withLevelNoise(s *signs) *fitter {
 	return nil
 }
 
-// withDrivenDecay lets the jumps between the prepared levels follow the drive. The sign of that is that fewer shots
+// withDrivenDecay lets the decays of the prepared levels follow the drive. The sign of that is that fewer shots
 // have decayed by the pulse's arrival than T1 demands, even with no failed preparation.
-// A preparation that comes after the record's start explains that too, and is the rival if the fit has taken that up.
 func (f *fitter) withDrivenDecay(s *signs) *fitter {
-	const idleShare = 0.1
+	const sigmas, usualFailures = 1.5, 0.01
 	m := f.model
-	if m.Jumps[Decay].Driven || m.Blips() || m.Prepared == 0 && !f.tooFewEarlyDecays(s.rates, 1.5) {
+	if m.Jumps[Decay].Driven || m.Blips() || !f.tooFewEarlyDecays(s.rates, sigmas) {
 		return nil
 	}
-	for j := range m.Jumps[:m.Preparations()] {
-		m.Jumps[j].Driven = true
-		m.Jumps[j].Idle = idleShare * m.Jumps[j].Rate
-	}
-	m.Prepared = 0
-	failedPreparation.scale(m, max(1, 0.01/m.Start[1][0]))
+	m.driveDecays()
+	failedPreparation.scale(m, max(1, usualFailures/m.Start[1][0]))
 	return f
+}
+
+// driveDecays makes the decays driven. An upward jump before the pulse cannot be told from the thermal population,
+// so its rate stays constant.
+func (m *Model) driveDecays() {
+	const idleShare, ringUpTimes = 0.1, 3
+	for j, jump := range m.Jumps[:m.Preparations()] {
+		if j != Excitation {
+			m.Jumps[j].Driven, m.Jumps[j].Idle = true, idleShare*jump.Rate
+		}
+	}
+	m.General.Ramp = 1
+	m.General.RampEnd = min(m.FindSteady().first, m.binAt(m.crossing(0.2)+ringUpTimes/m.CavityRate))
 }

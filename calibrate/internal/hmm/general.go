@@ -12,6 +12,10 @@ import (
 type General struct {
 	// Drive is the cavity's filling in each bin, as a share of its steady value. The rates of driven jumps follow it.
 	Drive []float64 `json:"drive"`
+	// Ramp, if it is not zero, scales the drive in the bins before RampEnd, while the cavity rings up.
+	// How a rate follows the ring-up is not known, and T1 should not depend on it.
+	Ramp    float64 `json:"ramp,omitempty"`
+	RampEnd int     `json:"ramp_end_bin,omitempty"`
 	// Blip says that the excited level has the ground level's signal, and shows only by visiting the first level
 	// past the prepared ones, as a spin does by tunnelling out of its dot.
 	Blip bool `json:"blip,omitempty"`
@@ -102,7 +106,11 @@ func (m *Model) rateAt(jump *Jump, b int) float64 {
 		return jump.Rate
 	}
 	drive := m.General.Drive[b]
-	return jump.Rate*drive + jump.Idle*max(0, 1-drive)
+	driven := jump.Rate * drive
+	if b < m.General.RampEnd {
+		driven *= m.General.Ramp
+	}
+	return driven + jump.Idle*max(0, 1-drive)
 }
 
 // exposure is the time in a bin during which the qubit can jump.
@@ -140,7 +148,7 @@ func (m *Model) validateGeneral(rows int) error {
 		}
 	}
 	switch {
-	case !notNegative(g.Drive, bins) || slices.Max(g.Drive) > mostDrive || g.Blip && states == m.Preparations():
+	case !notNegative(g.Drive, bins) || slices.Max(g.Drive) > mostDrive || g.Ramp < 0 || g.Ramp > mostEvents || g.Blip && states == m.Preparations():
 		return errors.New("the model's drive or levels are impossible")
 	case g.LevelNoise != nil && !positive(g.LevelNoise, states):
 		return errors.New("the model's noise levels are impossible")

@@ -52,7 +52,7 @@ const (
 // newLayout chooses the places and the memory of each jump.
 func newLayout(m *Model) *layout {
 	builder := newTemplateBuilder(m, m.Ground)
-	events, _ := m.events(m.meanStart())
+	events := m.events(m.meanOccupancies())
 	lengths, remaining := make([][]float64, len(m.Jumps)), make([][][]float64, len(m.Jumps))
 	for j := range m.Jumps {
 		lengths[j], remaining[j] = builder.measure(&m.Jumps[j])

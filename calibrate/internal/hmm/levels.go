@@ -195,7 +195,7 @@ func (m *Model) lastLevelIsDistinct() bool {
 	const leastShare = 0.15
 	last := m.States() - 1
 	visit := min(0.5, 1/(m.exitRate(last)*m.Length()))
-	occupancies, white := m.occupancies(m.meanStart(), m.transitions()), m.Noise.innovations()
+	occupancies, white := m.meanOccupancies(), m.Noise.innovations()
 	distance := func(a, b int) float64 {
 		difference := floats.SubTo(make([]float64, m.Features()), m.Contrast[a], m.Contrast[b])
 		var sum, weights float64

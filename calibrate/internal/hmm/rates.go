@@ -11,7 +11,7 @@ import (
 )
 
 // odds is a parameter that weights histories without changing their templates: a jump's rate,
-// the factor on second jumps, or the probability of a wrong start. It moves by relative steps.
+// the factor on second jumps (in a general model, that on the ring-up), or the probability of a wrong start. It moves by relative steps.
 type odds struct {
 	jump               int  // or −1
 	idle               bool // the jump's rate in the empty cavity
@@ -28,7 +28,7 @@ func (m *Model) odds() []odds {
 			list = append(list, odds{jump: j, idle: true, state: -1})
 		}
 	}
-	if len(m.Doubles) > 0 {
+	if len(m.Doubles) > 0 || m.General != nil && m.General.Ramp > 0 {
 		list = append(list, odds{jump: -1, state: -1})
 	}
 	for p, start := range m.Start {
@@ -49,6 +49,8 @@ func (o odds) value(m *Model) *float64 {
 		return &m.Jumps[o.jump].Rate
 	case o.state >= 0:
 		return &m.Start[o.preparation][o.state]
+	case m.General != nil:
+		return &m.General.Ramp
 	}
 	return &m.Repeat
 }
@@ -275,17 +277,17 @@ func (r *RateScores) historyEvents(m *Model) func(odds) float64 {
 	}
 }
 
-// generalEvents counts the jumps that a rate governs: those under the drive, or those in the empty cavity.
+// generalEvents counts the jumps that a rate governs: those that the same shots would not make if it were zero.
 func (r *RateScores) generalEvents(m *Model) func(odds) float64 {
 	start := make([]float64, m.States())
 	for p, shots := range r.shots {
 		floats.AddScaled(start, shots, m.Start[p])
 	}
-	driven, idle := m.events(start)
+	occupancies := m.occupancies(start, m.transitions())
+	all := floats.Sum(m.events(occupancies))
 	return func(o odds) float64 {
-		if o.idle {
-			return idle[o.jump]
-		}
-		return driven[o.jump]
+		without := m.Clone()
+		o.scale(without, 0)
+		return max(0, all-floats.Sum(without.events(occupancies)))
 	}
 }

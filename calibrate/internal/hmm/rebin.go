@@ -25,7 +25,7 @@ const (
 // For a given number of bins, the sum of that is least where w goes as 1/√(f·Γ).
 func (f *fitter) finerEdges() []int {
 	m := f.model
-	occupancies, white := m.occupancies(m.meanStart(), m.transitions()), m.Noise.innovations().Whiten(m.Observed(m.Contrast[m.SignalLevel()]))
+	occupancies, white := m.meanOccupancies(), m.Noise.innovations().Whiten(m.Observed(m.Contrast[m.SignalLevel()]))
 	hidden, mostCuts := make([]float64, m.Bins()), make([]float64, m.Bins())
 	var jumps float64
 	for b := range hidden {
@@ -114,6 +114,7 @@ func (m *Model) on(front *features.FrontEnd) *Model {
 		moved.Contrast[level] = repeat(contrast, m.Outputs)
 	}
 	moved.General.Drive = repeat(m.General.Drive, 1)
+	moved.General.RampEnd = moved.binAt(float64(m.Edges[m.General.RampEnd]))
 	moved.General.Scatter = nil
 	densities := make([]float64, m.Features())
 	for i := range densities {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"qreplay/calibrate/internal/features"
@@ -88,7 +87,7 @@ func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
 	twoJumps, current := s.judge(simple.fitter), s.judge(base)
 	// With these the list of histories has no chance, and otherwise it stands unless an addition beats it.
 	general := simple.fitter.jumpsOften() || simple.fitter.known.Counts
-	added, failures := false, make([]int, len(additions))
+	added, failures := base.model.Prepared > 0, make([]int, len(additions))
 	for round := range mostAdditions {
 		coarse := current.front == base.front && current.finerEdges() != nil
 		if _, better := current.beats(twoJumps); round > 0 && coarse && (general || better) {
@@ -187,16 +186,10 @@ func (s *Search) settle(ctx context.Context, trial, current *candidate) *candida
 		}
 	}
 	settled := s.judge(f)
-	if settled.model.Prepared < current.model.Prepared {
-		// The trial replaces the late preparation and is no richer, so all shots can speak, and the likelier one wins.
-		gain, _ := settled.beats(current)
-		if gain+floats.Sum(logLikelihoods(settled.model, f.shots)) > floats.Sum(logLikelihoods(current.model, f.shots)) {
-			return settled
-		}
-	} else if _, better := settled.beats(current); better {
-		return settled
+	if _, better := settled.beats(current); !better {
+		return nil
 	}
-	return nil
+	return settled
 }
 
 // generalised is the general model with the fit's prepared levels, and nothing added.
@@ -214,6 +207,10 @@ func (f *fitter) generalised() *fitter {
 		odds{jump: -1, preparation: p, state: (p + 1) % prepared}.scale(m, 1)
 	}
 	m.General = &General{Drive: m.filling()}
+	// A late preparation cannot be told from a decay that only the drive brings about. T1 must hold for both.
+	if m.Prepared > 0 {
+		m.driveDecays()
+	}
 	if f.known.Counts {
 		m.General.Counts = &Counts{Gain: f.front.Gain, Centre: f.front.Centre[f.front.Live[0]]}
 		m.CavityRate = fastestCavity

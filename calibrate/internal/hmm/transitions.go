@@ -61,30 +61,25 @@ func (m *Model) occupancies(start, transitions []float64) [][]float64 {
 	return all
 }
 
-// meanStart is the probability of each initial level, averaged over the preparations.
-func (m *Model) meanStart() []float64 {
+// meanOccupancies is occupancies averaged over the preparations.
+func (m *Model) meanOccupancies() [][]float64 {
 	mean := make([]float64, m.States())
 	for _, start := range m.Start {
 		floats.AddScaled(mean, 1/float64(len(m.Start)), start)
 	}
-	return mean
+	return m.occupancies(mean, m.transitions())
 }
 
-// events gives how often a shot makes each jump on average, from the probabilities of its initial levels:
-// the jumps that its Rate brings about, and those that its Idle rate does.
-func (m *Model) events(start []float64) (driven, idle []float64) {
-	occupancies := m.occupancies(start, m.transitions())
-	driven, idle = make([]float64, len(m.Jumps)), make([]float64, len(m.Jumps))
+// events gives how often shots make each jump, from their numbers in each level at the bins' edges.
+func (m *Model) events(occupancies [][]float64) []float64 {
+	events := make([]float64, len(m.Jumps))
 	for b := range m.Bins() {
-		for j, jump := range m.Jumps {
-			time := m.exposure(b) * (occupancies[b][jump.From] + occupancies[b+1][jump.From]) / 2
-			all := m.rateAt(&jump, b)
-			jump.Idle = 0
-			driven[j] += time * m.rateAt(&jump, b)
-			idle[j] += time * (all - m.rateAt(&jump, b))
+		for j := range m.Jumps {
+			jump := &m.Jumps[j]
+			events[j] += m.rateAt(jump, b) * m.exposure(b) * (occupancies[b][jump.From] + occupancies[b+1][jump.From]) / 2
 		}
 	}
-	return driven, idle
+	return events
 }
 
 // exponential takes the exponentials of small matrices, by Taylor's series and repeated squaring.
