@@ -52,6 +52,10 @@ const (
 	SequenceSlip     Code = "sequence_slip"
 	PeriodicShots    Code = "periodic_shots"
 	IgnoredOption    Code = "ignored_option"
+	PhaseNoise       Code = "phase_noise"
+	TriggerJitter    Code = "trigger_jitter"
+	Bursts           Code = "bursts"
+	T1Fluctuates     Code = "t1_fluctuates"
 )
 
 // Warning is something that the reader should know before trusting a result.

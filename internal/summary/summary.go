@@ -64,6 +64,8 @@ type Result struct {
 	Budget   *Budget   `json:"error_budget,omitempty"`
 	Fit      *Fit      `json:"fit,omitempty"`
 
+	Findings *Findings `json:"findings,omitempty"`
+
 	Leakage *Leakage `json:"leakage,omitempty"`
 	Herald  *Herald  `json:"herald,omitempty"`
 	// CrossFidelity is this qubit's row of the matrix: P(read e | other prepared e) − P(read e | other prepared g).

@@ -82,12 +82,12 @@ func examples(d *detector.Detector, held hmm.Shots, verdicts []*replay.Verdicts)
 func alongAxis(m *hmm.Model, shot []float64) summary.Curve {
 	shot = shot[:m.Features()]
 	floats.Sub(shot, m.Ground)
-	baseband, steady := m.Baseband(shot), m.FindSteady().Contrast(m, 1)
+	baseband, steady := m.Baseband(shot), m.FindSteady().Contrast(m, m.SignalLevel())
 	var curve summary.Curve
 	for b := range m.Bins() {
 		var level float64
 		if steady != 0 {
-			level = real((2*features.Complex(baseband, b, m.Outputs) - m.ContrastAt(1, b)) * cmplx.Conj(steady) / complex(cmplx.Abs(steady)*cmplx.Abs(steady), 0))
+			level = real((2*features.Complex(baseband, b, m.Outputs) - m.ContrastAt(m.SignalLevel(), b)) * cmplx.Conj(steady) / complex(cmplx.Abs(steady)*cmplx.Abs(steady), 0))
 		}
 		curve.X, curve.Y = append(curve.X, float32(m.Middle(b))), append(curve.Y, float32(level))
 	}

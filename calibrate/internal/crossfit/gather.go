@@ -109,6 +109,7 @@ func (g gatherer) design(ctx context.Context, o Options) (int, error) {
 		qubit.SampleVariance, qubit.Records = averages.SampleVariance(q), averages.Records(q, front, carriers)
 		qubit.BitNoise = bitNoise
 		qubit.screenFor = survey.ScreenFor
+		qubit.signalEdges = func() []int { return averages.SignalEdges(q, front) }
 		qubit.counts = survey.Counts && o.Corrections == nil
 		features += states[q] * front.Features()
 		if front.Samples == 1 {

@@ -45,7 +45,7 @@ func (q *Qubit) generalise(ctx context.Context, s *subsample, learners []*learne
 		return nil
 	}
 	chosen := rebinned{detector: q.Detector, subsample: s}
-	search := hmm.Search{Held: s.folds[0], Workers: o.Workers, Rebin: func(front *features.FrontEnd) (fitted, held hmm.Shots, err error) {
+	search := hmm.Search{Held: s.folds[0], Workers: o.Workers, SignalEdges: q.signalEdges, Rebin: func(front *features.FrontEnd) (fitted, held hmm.Shots, err error) {
 		if chosen, err = q.rebin(front); err != nil {
 			return nil, nil, err
 		}

@@ -56,7 +56,9 @@ type Qubit struct {
 
 	// screenFor gives the screen for another front end, and rebin reads the subsample through it.
 	screenFor func(*features.FrontEnd) features.Screen
-	rebin     func(*features.FrontEnd) (rebinned, error)
+	// signalEdges gives bins that also follow the signal that the states share.
+	signalEdges func() []int
+	rebin       func(*features.FrontEnd) (rebinned, error)
 
 	Shots hmm.Shots // the subsample
 	Folds int

@@ -4,16 +4,16 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/summary"
-	"qreplay/internal/text"
 )
 
 const (
 	simulatedShots    = 49152
+	whatIfShots       = 16384
+	quieterRemedy     = "Raise the SNR with a quieter amplifier, since the drive already disturbs the qubit: with 3 dB more"
 	snrRemedy         = "Raise the SNR (a quieter amplifier, or more drive): with 3 dB more"
 	preparationRemedy = "Improve the preparation (cool or reset the qubit, herald, tune the π pulse): with none failing"
 	leakageRemedy     = "Stop the leakage (lower the readout power, check the π pulse): with none"
@@ -32,7 +32,7 @@ func advise(measured float64, remedies []remedy) string {
 	if best.gain < 1e-5 {
 		return "Nothing in the model limits this readout measurably."
 	}
-	return fmt.Sprintf("%s, F would gain about %s percentage points.", best.change, strings.TrimSuffix(text.Percent(best.gain), "%"))
+	return fmt.Sprintf("%s, F would gain about %s percentage points.", best.change, points(best.gain))
 }
 
 func (a *assessment) predict(name summary.Filter, fidelity float64) {
@@ -54,35 +54,48 @@ func (a *assessment) budgetTraces(m *hmm.Model) {
 	for name, f := range d.Linear {
 		a.predict(name, contest.Project(f.Kernel, 0).Merit(f.Threshold, 0.5))
 	}
-	kernel := d.Linear[summary.OptimalLinear].Kernel
-	errs := hmm.PredictBayes(m, d.LogOddsThreshold, kernel, simulatedShots)
+	errs := hmm.PredictBayes(m, d.LogOddsThreshold, d.Linear[summary.OptimalLinear].Kernel, simulatedShots)
 	a.predict(summary.Bayes, 1-errs.Total())
 	a.setBudget(summary.Budget{
 		Filter: summary.Bayes, Overlap: errs.Overlap, Decay: errs.Decay, Excitation: errs.Excitation, Preparation: errs.Preparation, Leakage: errs.Leakage,
 	})
+	a.predicted, a.baseline = errs, a.comparableError(m)
 
-	// The optimal linear filter's error has a closed form, and changes in proportion to the Bayes filter's.
-	linearError := func(change func(*hmm.Model) *hmm.Model) float64 {
-		designer := linear.NewDesigner(change(m.Clone()), nil, d.Policy())
-		best, threshold := designer.Optimise(kernel)
-		return 1 - designer.Contest.Project(best, 0).Merit(threshold, 0.5)
+	moreSNR := snrRemedy
+	if m.Leaks() || m.Jumps[hmm.Decay].Driven {
+		moreSNR = quieterRemedy
 	}
-	now := linearError(func(m *hmm.Model) *hmm.Model { return m })
-	fixed := errs.Preparation + errs.Leakage
-	gain := func(change func(*hmm.Model) *hmm.Model) float64 {
-		return (now - linearError(change)) * min(1, (errs.Total()-fixed)/max(now-fixed, 1e-9))
-	}
-	slower := func(jump int, factor float64) func(*hmm.Model) *hmm.Model {
-		return func(m *hmm.Model) *hmm.Model {
-			m.Jumps[jump].Rate *= factor
-			return m
-		}
-	}
-	a.Budget.Advice = advise(a.Budget.Total, []remedy{
-		{snrRemedy, gain(func(m *hmm.Model) *hmm.Model { return m.WithNoise(0.5) })},
-		{"Lengthen T1 under the readout drive: with twice the T1", gain(slower(hmm.Decay, 0.5))},
-		{"Lower the drive that excites the qubit: with no upward jumps", gain(slower(hmm.Excitation, 1e-6))},
+	a.remedies = []remedy{
+		{moreSNR, a.gain(m, m.WithNoise(0.5))},
+		{"Lengthen T1 under the readout drive: with twice the T1", a.gain(m, m.WithDecayRate(0.5))},
+		{"Lower the drive that excites the qubit: with no upward jumps", a.gain(m, m.WithoutExcitation())},
 		{preparationRemedy, errs.Preparation * (1 - errs.Total() + errs.Preparation)},
-		{leakageRemedy, errs.Leakage},
-	})
+	}
+	for _, find := range faults {
+		find(a, m)
+	}
+	a.Budget.Advice = advise(a.Budget.Total, a.remedies)
+}
+
+// comparableError is an error that is quick to find and follows the Bayes filter's. For a general model it is simulated.
+// Otherwise it is the optimal linear filter's, which has a closed form.
+func (a *assessment) comparableError(m *hmm.Model) float64 {
+	d := a.detector
+	if m.General != nil {
+		return hmm.PredictBayes(m, d.LogOddsThreshold, nil, whatIfShots).Doubt
+	}
+	designer := linear.NewDesigner(m, nil, d.Policy())
+	best, threshold := designer.Optimise(d.Linear[summary.OptimalLinear].Kernel)
+	return 1 - designer.Contest.Project(best, 0).Merit(threshold, 0.5)
+}
+
+// gain is the F that the Bayes filter would gain from a change to the model.
+func (a *assessment) gain(m, changed *hmm.Model) float64 {
+	gain := max(0, a.baseline-a.comparableError(changed))
+	if m.General != nil {
+		return gain
+	}
+	// No filter changes the errors of the shots that start in a wrong level. The others' are in proportion.
+	fixed := a.predicted.Preparation + a.predicted.Leakage
+	return gain * min(1, (a.predicted.Total()-fixed)/max(a.baseline-fixed, 1e-9))
 }

@@ -48,6 +48,9 @@ func (a *assessment) checkModel(m *hmm.Model) {
 	// The prediction rests on the subsample, whose sampling error counts too.
 	subsample := a.trained.Shots.Counts()
 	stdErr := math.Hypot(bayes.Fidelity.StdErr(), math.Sqrt(a.Budget.Total/min(subsample[0], subsample[1]))/2)
+	if m.General != nil {
+		stdErr = math.Hypot(stdErr, a.predicted.StdErr)
+	}
 	if gap := math.Abs(a.Budget.Unexplained); gap > 3.5*stdErr && gap > 0.05*a.Budget.Total {
 		faults = append(faults, fmt.Sprintf("it predicts F = %.2f%% where %.2f%% is measured", 100**bayes.Predicted, 100*bayes.Fidelity.Value))
 	}
@@ -60,7 +63,8 @@ func (a *assessment) checkModel(m *hmm.Model) {
 			break
 		}
 	}
-	if decayTimesDiffer(checks) {
+	// A mixture of two rates is not exponential, and is named already.
+	if decayTimesDiffer(checks) && (a.Findings == nil || a.Findings.T1Fluctuates == nil) {
 		faults = append(faults, "the decay times are not exponential")
 	}
 	if misfits := a.trained.Fitted.Misfits; misfits >= 5 && float64(misfits) > 0.002*floats.Sum(subsample) {

@@ -26,6 +26,10 @@ type assessment struct {
 	units    detector.Converter
 
 	ringingUp bool // the record ends before the signal is steady
+	// For traces: the Bayes filter's predicted errors, the error that what-ifs are set against, and the changes that would gain.
+	predicted hmm.Errors
+	baseline  float64
+	remedies  []remedy
 }
 
 // checks raise the warnings that need the fit, once the result holds its figures.

@@ -12,7 +12,7 @@ import (
 
 const cloudShots = 1000
 
-func narrow(values []float64) []float32 {
+func narrow[T int | float64](values []T) []float32 {
 	narrowed := make([]float32, len(values))
 	for i, v := range values {
 		narrowed[i] = float32(v)
@@ -93,12 +93,8 @@ func (a *assessment) drawCurves() {
 // drawModel gives the figures of the model and of its checks.
 func (a *assessment) drawModel(m *hmm.Model) {
 	figures, e := a.Figures, &a.trained.Evidence
-	for _, contrast := range m.Contrast[:m.Preparations()] {
-		record := m.Baseband(m.Ground)
-		for i := range record {
-			record[i] += contrast[i]
-		}
-		figures.Model = append(figures.Model, a.trace(m.Edges, record, a.units.Signal))
+	for level := range m.Preparations() {
+		figures.Model = append(figures.Model, a.levelTrace(m, level))
 	}
 	figures.Examples = e.Examples
 	if values := e.Checks.Autocorrelation(); len(values) > 0 {
@@ -109,4 +105,13 @@ func (a *assessment) drawModel(m *hmm.Model) {
 	if e.Checks.Observed != nil {
 		figures.Decays = &summary.Decays{Observed: narrow(e.Checks.Observed), Expected: narrow(e.Checks.Expected)}
 	}
+}
+
+// levelTrace is the record of a qubit that stays in one level.
+func (a *assessment) levelTrace(m *hmm.Model, level int) summary.Trace {
+	record := m.Baseband(m.Ground)
+	for i, contrast := range m.Contrast[level] {
+		record[i] += contrast
+	}
+	return a.trace(m.Edges, record, a.units.Signal)
 }

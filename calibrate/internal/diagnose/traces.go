@@ -26,6 +26,7 @@ func (a *assessment) describeTraces() *hmm.Model {
 	a.describeRates(p, steady)
 	a.describeSignal(p, steady)
 	a.describeCavity(p)
+	a.describeLevels(p)
 	a.drawModel(p.Model)
 	a.budgetTraces(p.Model)
 	a.checkLength(p.Model, steady)
@@ -142,7 +143,7 @@ func (a *assessment) describeSignal(p *hmm.Posterior, steady hmm.Steady) {
 		across := p.StdErr(func(m *hmm.Model) float64 { return imag(steady.Ground(m) + steady.Contrast(m, state)) })
 		a.Levels = append(a.Levels, a.inUnits(summary.Level{I: i, Q: new(summary.Normal(imag(level), max(across, steady.Spread(m, 1i)/root)))}))
 	}
-	contrast := steady.Contrast(m, 1)
+	contrast := steady.Contrast(m, m.SignalLevel())
 	size := cmplx.Abs(contrast)
 	if m.Outputs == 2 && size > 0 {
 		excited := p.Shots[1] * m.Survival(steady.Start(m))

@@ -12,6 +12,7 @@ import (
 // profile is the contrast between states at baseband, with the noise on it at each time scale.
 type profile struct {
 	samples int
+	phasors []complex128   // that demodulate each sample
 	sums    [][]complex128 // running sums of each excited state's contrast
 	// For a window of 2^k samples: the variance of the contrast's mean, and one quadrature's noise density.
 	meanVariance, density []float64
@@ -20,30 +21,36 @@ type profile struct {
 
 func (a *Averages) profile(qubit int, front *FrontEnd) *profile {
 	p := &profile{samples: front.Samples, quadratures: float64(front.Outputs())}
-	phasors := make([]complex128, front.Samples)
-	for t := range phasors {
-		phasors[t] = cmplx.Conj(front.phasor(t))
-	}
-	runningSum := func(signal []complex128) []complex128 {
-		sums := make([]complex128, len(signal)+1)
-		for t, z := range signal {
-			sums[t+1] = sums[t] + z*phasors[t]
-		}
-		return sums
+	p.phasors = make([]complex128, front.Samples)
+	for t := range p.phasors {
+		p.phasors[t] = cmplx.Conj(front.phasor(t))
 	}
 	for state := 1; state < len(a.sums[qubit]); state++ {
-		contrast := a.contrast(qubit, state)
-		if front.realCarrier() {
-			contrast = withoutImage(contrast, front.Carrier)
-		}
-		p.sums = append(p.sums, runningSum(contrast))
+		p.add(front, a.contrast(qubit, state))
 	}
 	residuals := a.residuals(qubit)
 	for i := range residuals {
-		residuals[i] = runningSum(residuals[i])
+		residuals[i] = p.runningSum(residuals[i])
 	}
 	p.measureNoise(residuals, 1/float64(max(1, a.Count(qubit, 0)))+1/float64(max(1, slices.Min(a.counts[qubit][1:]))))
 	return p
+}
+
+// add takes a mean record, or the difference of two.
+func (p *profile) add(front *FrontEnd, record []complex128) {
+	if front.realCarrier() {
+		record = withoutImage(record, front.Carrier)
+	}
+	p.sums = append(p.sums, p.runningSum(record))
+}
+
+// runningSum sums a signal at baseband.
+func (p *profile) runningSum(signal []complex128) []complex128 {
+	sums := make([]complex128, len(signal)+1)
+	for t, z := range signal {
+		sums[t+1] = sums[t] + z*p.phasors[t]
+	}
+	return sums
 }
 
 // measureNoise takes the density from differences of adjacent windows (the Allan variance),

@@ -13,6 +13,8 @@ const (
 	decisionFloor = 6
 	// The record is cut into at least this many bins, so that late jumps still give the rates.
 	evenBins = 12
+	// A further edge must capture this share of the information that the record has given by then.
+	leastSplitGain = 1e-4
 )
 
 // Design chooses a qubit's front end for a given carrier, and returns with it the squared separation
@@ -38,7 +40,7 @@ func (a *Averages) Design(qubit int, carrier float64) (*FrontEnd, float64) {
 	information := p.information()
 	front.Edges = spread(information, narrowest, budget*3/4)
 	for front.Bins() < budget {
-		at := p.bestSplit(front.Edges, information, narrowest)
+		at := p.bestSplit(front.Edges, information, narrowest, leastSplitGain)
 		if at == 0 {
 			break
 		}
@@ -72,8 +74,8 @@ func spread(information []float64, narrowest, budget int) []int {
 }
 
 // bestSplit finds the new edge that captures most of the contrast's shape, or 0 if none is worth a bin.
-func (p *profile) bestSplit(edges []int, information []float64, narrowest int) int {
-	best, bestGain := 0, 1e-4
+func (p *profile) bestSplit(edges []int, information []float64, narrowest int, leastGain float64) int {
+	best, bestGain := 0, leastGain
 	for b := range len(edges) - 1 {
 		start, end := edges[b], edges[b+1]
 		density := p.density[min(len(p.density)-1, max(0, bits.Len(uint(end-start))-2))]

@@ -14,9 +14,17 @@ type drawn struct {
 	firstJump int // or −1
 	// weight is the probability that it stands for, given its start.
 	weight float64
-	// mean is its features less Ground, and levels its level at the end of each bin. The next draw overwrites both.
-	mean   []float64
-	levels []uint8
+	// mean is its features less Ground, and shares the share of each bin that it spends in each level.
+	// The next draw overwrites both.
+	mean, shares []float64
+}
+
+// average takes the mean over a bin of a property of the levels. A nil one is 1 for all.
+func (h *drawn) average(b int, ofLevel []float64) float64 {
+	if ofLevel == nil {
+		return 1
+	}
+	return floats.Dot(ofLevel, h.shares[b*len(ofLevel):(b+1)*len(ofLevel)])
 }
 
 // drawer draws histories that are spread evenly over those of a general model, and are the same every time.
@@ -37,7 +45,7 @@ type drawer struct {
 func newDrawer(m *Model) *drawer {
 	d := &drawer{Model: m, poses: m.General.Jitter.poses(), source: rand.NewPCG(0, 0)}
 	d.random = rand.New(d.source)
-	d.mean, d.levels = make([]float64, m.Features()), make([]uint8, m.Bins())
+	d.mean, d.shares = make([]float64, m.Features()), make([]float64, m.Bins()*m.States())
 	for _, p := range d.poses {
 		posed := m.posed(p)
 		d.posed = append(d.posed, posed)
@@ -98,6 +106,7 @@ func (d *drawer) follow(start, pose, i int, patience float64) {
 	m, level, jumps := d.posed[pose], start, 0
 	d.start, d.firstJump = start, -1
 	d.source.Seed(uint64(i), uint64(start))
+	clear(d.shares)
 	var transient complex128
 	for b := range m.Bins() {
 		width := m.Width(b)
@@ -117,6 +126,7 @@ func (d *drawer) follow(start, pose, i int, patience float64) {
 			if transient *= fade; squared(transient) < 1e-30 {
 				transient = 0
 			}
+			d.shares[b*m.States()+level] += span / width
 			left -= span
 			patience -= span * d.exits[level][b]
 			if jumping {
@@ -130,7 +140,6 @@ func (d *drawer) follow(start, pose, i int, patience float64) {
 			}
 		}
 		m.observe(d.mean, b, area*complex(1/width, 0))
-		d.levels[b] = uint8(level)
 	}
 	floats.Add(d.mean, d.shifts[pose])
 }

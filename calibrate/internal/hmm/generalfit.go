@@ -251,27 +251,20 @@ func (f *fitter) refitGeneral(ctx context.Context, shots Shots, tolerance float6
 	return &Fitted{Model: f.model, Converged: f.converged, Rounds: f.rounds, Misfits: int(f.misfitShare * floats.Sum(shots.Counts())), fitter: f}, nil
 }
 
-// generalCurvature takes the rates' scores with each shot's pose unknown, and their coupling to the shapes with it known.
+// generalCurvature measures the information with each shot's pose known. Sharpen takes the rates' own from all shots,
+// with it unknown.
 func (f *fitter) generalCurvature() *Curvature {
 	const mostShots = 2048
-	s := NewScorer(f.model)
-	scores, rates := s.NewScores(), s.NewRateScorer()
-	for p, tiles := range f.shots {
-		for _, tile := range tiles {
-			s.Score(scores, tile.Features)
-			rates.addTile(scores, p, tile.Count)
-		}
-	}
 	steady, shots := f.steady()
 	shapes := steady.shapes(f.cavityGuess)
-	return &Curvature{fitter: f, shapes: shapes, info: information(steady, shapes, shots, mostShots), rates: rates.Take()}
+	return &Curvature{fitter: f, shapes: shapes, info: information(steady, shapes, shots, steady.Affordable(mostShots)), rates: f.rates}
 }
 
-// Affordable cuts a number of shots down where each costs many recursions. It serves figures that need not be precise.
+// Affordable cuts a number of shots down where each is dear to score. It serves figures that need not be precise.
 func (m *Model) Affordable(shots int) int {
-	const freePoses = 3
-	if m == nil || m.General == nil || m.General.Jitter == nil {
+	const usualBins, mostCut = 48, 4
+	if m == nil || m.General == nil {
 		return shots
 	}
-	return shots / max(1, min(6, m.General.Jitter.size()/freePoses))
+	return shots / max(1, min(mostCut, len(m.General.Jitter.poses())*(m.Bins()+usualBins/2)/usualBins))
 }

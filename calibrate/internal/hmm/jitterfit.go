@@ -49,6 +49,10 @@ func (f *fitter) withAxis(axis int) *fitter {
 	if !ok || !f.analogue() || jitter.grids()[axis].Varies() || axis == gainAxis && w.spread > widestGain {
 		return nil
 	}
+	// A second axis multiplies the time. A spread that hardly exceeds the resolution is as well taken as noise.
+	if jitter.size() > mostValues/2 && w.spread < gridSpacing*w.resolution {
+		return nil
+	}
 	grid := gaussianGrid(w, min(mostValues, mostPoses/jitter.size()))
 	if !grid.Varies() {
 		return nil

@@ -46,13 +46,13 @@ func (fit *Fitted) Curvature() *Curvature {
 // gain less than √(N/n): the covariance is the sandwich A⁻¹·B·A⁻ᵀ of those estimating equations.
 func (c *Curvature) Sharpen(all *RateScores) *Posterior {
 	f := c.fitter
-	if all == nil || floats.Sum(all.shots) < 1.02*floats.Sum(c.rates.shots) {
+	if all == nil || floats.Sum(all.shots) < 1.02*floats.Sum(c.rates.shots) && f.model.General == nil {
 		all = c.rates
 	}
 	none := make([]float64, len(c.shapes))
 	sub, full := f.newQuadratic(c.shapes, c.rates, none, c.info), f.newQuadratic(c.shapes, all, none, c.info)
 	size, odds := sub.size(), len(sub.odds)
-	growth := floats.Sum(all.shots) / floats.Sum(c.rates.shots)
+	growth := max(1, floats.Sum(all.shots)/floats.Sum(c.rates.shots))
 	a, b := mat.NewDense(size, size, slices.Clone(full.hessian)), mat.NewDense(size, size, slices.Clone(full.hessian))
 	for i := range odds {
 		for j := odds; j < size; j++ {

@@ -52,7 +52,7 @@ type stratum struct {
 // Most of them go to the histories that the kernel finds doubtful.
 func PredictBayes(m *Model, threshold float64, kernel []float64, shots int) Errors {
 	if m.General != nil {
-		return simulateErrors(m, threshold, m.Affordable(shots/4))
+		return simulateErrors(m, threshold, shots/4)
 	}
 	s := NewScorer(m)
 	projection := NewContest(m, 0, 1).Project(kernel, 0)
@@ -156,6 +156,13 @@ func (m *Model) noiseTiles(count int) [][]simd.Row {
 func (m *Model) WithNoise(factor float64) *Model {
 	c := m.Clone()
 	c.Noise = m.Noise.scaled(factor)
+	if g := c.General; g != nil && g.Counts != nil {
+		// The same features stand for more photons or fewer.
+		g.Counts = &Counts{Gain: g.Counts.Gain * factor, Centre: g.Counts.Centre / factor}
+	}
+	if g := c.General; g != nil && g.Bursts != nil {
+		g.Bursts = &Bursts{Rate: g.Bursts.Rate, Length: g.Bursts.Length, Power: g.Bursts.Power / factor}
+	}
 	return c
 }
 

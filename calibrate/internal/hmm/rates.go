@@ -94,6 +94,8 @@ type RateScores struct {
 	shots    []float64 // of each preparation
 	gradient []float64
 	outer    []float64
+	// timeline follows the excited shots in the order in which they were added.
+	timeline timeline
 }
 
 // Merge adds other's shots.
@@ -104,6 +106,9 @@ func (r *RateScores) Merge(other *RateScores) {
 	floats.Add(r.shots, other.shots)
 	floats.Add(r.gradient, other.gradient)
 	floats.Add(r.outer, other.outer)
+	for _, s := range other.timeline.stretches {
+		r.timeline.add(s)
+	}
 }
 
 // RateScorer accumulates RateScores. Each goroutine needs its own.
@@ -211,6 +216,7 @@ func (r *RateScorer) Add(scores *Scores, labels []shots.Label) []simd.Row {
 			}
 		}
 	}
+	r.sums.timeline.addTile(&gradient[Decay], &gradient[slices.Index(r.odds, failedPreparation)], labels)
 	copy(copied, gradient)
 	simd.ColumnSums(r.sums.gradient, gradient)
 	return gradient
@@ -235,6 +241,7 @@ func (r *RateScorer) Take() *RateScores {
 	clear(r.sums.shots)
 	clear(r.sums.gradient)
 	clear(r.sums.outer)
+	r.sums.timeline = timeline{stretches: r.sums.timeline.stretches[:0]}
 	return &taken
 }
 

@@ -66,13 +66,29 @@ func (f *fitter) finerEdges() []int {
 	return append(edges, m.Edges[m.Bins()])
 }
 
-// rebinned reads the shots again, with the finer bins and the variances within them that the model calls for.
-func (s *Search) rebinned(ctx context.Context, c *candidate) (*candidate, error) {
-	front := *c.front
-	if edges := c.finerEdges(); edges != nil {
+// frontFor is the front end that a model calls for: bins that resolve its jumps and the signal that shows its jitter,
+// and the variances within them if its levels differ in noise.
+func (s *Search) frontFor(c *candidate) features.FrontEnd {
+	front, g := *c.front, c.model.General
+	if edges := c.finerEdges(); edges != nil && !s.refined {
 		front.Edges = edges
 	}
-	front.Scatter = c.model.General.LevelNoise != nil
+	if g.Jitter != nil {
+		for _, edge := range s.SignalEdges() {
+			i, present := slices.BinarySearch(front.Edges, edge)
+			if !present && min(edge-front.Edges[i-1], front.Edges[i]-edge) >= front.Narrowest() {
+				front.Edges = slices.Insert(slices.Clone(front.Edges), i, edge)
+			}
+		}
+	}
+	front.Scatter = g.LevelNoise != nil
+	return front
+}
+
+// rebinned reads the shots again through that front end, and moves the model to it.
+func (s *Search) rebinned(ctx context.Context, c *candidate) (*candidate, error) {
+	front := s.frontFor(c)
+	s.refined = true
 	shots, held, err := s.Rebin(&front)
 	if err != nil {
 		return nil, err
@@ -83,6 +99,7 @@ func (s *Search) rebinned(ctx context.Context, c *candidate) (*candidate, error)
 	rounds := 2
 	if !slices.Equal(front.Edges, c.front.Edges) {
 		f.model, rounds = c.model.on(&front), trialRounds-1
+		f.model.addDetail(c.model, f.shots[0])
 		f.noise = newNoiseFitter(f.model)
 		clear(f.stiffness)
 	}
@@ -126,4 +143,16 @@ func (m *Model) on(front *features.FrontEnd) *Model {
 	}
 	moved.Noise = diagonalCovariance(variances)
 	return moved
+}
+
+// addDetail gives the ground record the shape, within its former bins, that the ground shots' mean has.
+func (m *Model) addDetail(former *Model, ground Tiles) {
+	detail := m.Baseband(ground.Mean()[:m.Features()])
+	coarse := make([]float64, len(detail))
+	for b := range m.Bins() {
+		within := former.binAt(float64(m.Edges[b]))
+		features.SetComplex(coarse, b, m.Outputs, m.meanBetween(detail, float64(former.Edges[within]), float64(former.Edges[within+1])))
+	}
+	floats.Sub(detail, coarse)
+	floats.Add(m.Ground, m.Observed(detail))
 }

@@ -36,8 +36,9 @@ func newRecursion(m *Model, l *layout, reference []float64) *recursion {
 	return r
 }
 
-// mostSweeps is the most poses whose backward values are kept for the forward pass. The others are found again.
-const mostSweeps = 4
+// keptCells is the most backward values, over all poses, that are kept for the forward pass. More would leave the cache,
+// and are found again.
+const keptCells = 12000
 
 // walker runs a recursion on one tile at a time. Each goroutine needs its own.
 type walker struct {
@@ -67,7 +68,7 @@ func (r *recursion) newWalker(forFit bool) *walker {
 		weights: rows(len(r.poses)), totals: rows(states), start: rows(states), tallies: rows(stages * m.classes()),
 	}
 	sweeps := len(r.poses)
-	if sweeps > mostSweeps {
+	if sweeps*r.lattice.Cells() > keptCells {
 		sweeps = 1
 	}
 	for range sweeps {
@@ -146,7 +147,7 @@ func (w *walker) backward(g int) *simd.Sweep {
 
 // forward follows score. Given the posterior of the initial level, it sets the tallies and adds to the sums.
 func (w *walker) forward(initial []simd.Row) {
-	const negligible = 1e-3
+	const leastShare = 1e-3
 	states := len(w.totals)
 	w.unlabelled = false
 	clear(w.tallies)
@@ -162,7 +163,7 @@ func (w *walker) forward(initial []simd.Row) {
 				w.start[k][l] = share
 			}
 		}
-		if greatest < negligible/float32(len(w.poses)) {
+		if greatest < leastShare/float32(len(w.poses)) {
 			continue
 		}
 		sweep := w.sweeps[g%len(w.sweeps)]

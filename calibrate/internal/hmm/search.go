@@ -27,8 +27,12 @@ type Search struct {
 	// Held is the shots that judge the candidates. The others are those of the fit from which it starts.
 	Held    Shots
 	Workers int
+	// SignalEdges gives the edges of bins that also follow the signal that the states share.
+	SignalEdges func() []int
 	// Rebin reads both sets of shots again through another front end.
 	Rebin func(front *features.FrontEnd) (fitted, held Shots, err error)
+
+	refined bool // the bins have been cut for the jumps
 }
 
 // candidate is a fitted model with its held-out score.
@@ -89,7 +93,7 @@ func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
 	general := simple.fitter.jumpsOften() || simple.fitter.known.Counts
 	added, failures := base.model.Prepared > 0, make([]int, len(additions))
 	for round := range mostAdditions {
-		coarse := current.front == base.front && current.finerEdges() != nil
+		coarse := !s.refined && current.finerEdges() != nil
 		if _, better := current.beats(twoJumps); round > 0 && coarse && (general || better) {
 			var err error
 			if current, err = s.rebinned(ctx, current); err != nil {
@@ -111,7 +115,7 @@ func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
 	if !general && !(added && current.displaces(twoJumps)) {
 		return nil, ctx.Err()
 	}
-	if g := current.model.General; g.LevelNoise != nil && g.Scatter == nil || current.front == base.front && current.finerEdges() != nil {
+	if front := s.frontFor(current); front.Rows() != current.front.Rows() {
 		var err error
 		if current, err = s.rebinned(ctx, current); err != nil {
 			return nil, err

@@ -89,24 +89,24 @@ func (s *simulation) add(h *drawn) {
 	if g.Counts != nil {
 		s.addCounts(lane, h.mean)
 	} else {
-		s.addNoise(lane, h.levels)
+		s.addNoise(lane, h)
 	}
 	for b := 0; b < m.Bins() && g.Scatter != nil; b++ {
 		// The cube root of a gamma variable is nearly Gaussian (Wilson and Hilferty).
 		variance := 1 / (9 * max(g.Scatter.Shape[b], 0.5))
 		root := max(0, 1-variance+math.Sqrt(variance)*s.counts.NormFloat64())
-		s.features[g.Scatter.FirstRow+b][lane] = float32(g.Scatter.Mean[b] * g.Scatter.Ratios[h.levels[b]] * root * root * root)
+		s.features[g.Scatter.FirstRow+b][lane] = float32(g.Scatter.Mean[b] * h.average(b, g.Scatter.Ratios) * root * root * root)
 	}
 	if len(s.lanes) == simd.Lanes {
 		s.judge()
 	}
 }
 
-func (s *simulation) addNoise(lane int, levels []uint8) {
+func (s *simulation) addNoise(lane int, h *drawn) {
 	m, g := s.model, s.model.General
 	normals := s.normals[s.noise.IntN(len(s.normals)-m.Features()):]
-	for b, level := range levels {
-		variance := g.levelNoise(int(level))
+	for b := range m.Bins() {
+		variance := h.average(b, g.LevelNoise)
 		if g.Bursts != nil && s.bursts.Float64() < g.Bursts.chance(m.Width(b)) {
 			variance += g.Bursts.variance(m.Width(b))
 		}

@@ -76,14 +76,20 @@ func bestWindow(bins int, merit func(start, end int) float64) (start, end int) {
 			start, end, best = s, e, m
 		}
 	}
+	// Where the model needs many fine bins, a window's edges still need no more than this many places.
+	const mostPlaces = 48
+	step := 1 + (bins-1)/mostPlaces
 	end = bins
 	for round := 0; round == 0 || round == 1 && start > 0; round++ {
-		for s, e := start, start+1; e <= bins; e++ {
+		for s, e := start, start+1; e < bins+step; e += step {
+			try(s, min(e, bins))
+		}
+		for s, e := 0, end; s < e; s += step {
 			try(s, e)
 		}
-		for s, e := 0, end; s < e; s++ {
-			try(s, e)
-		}
+	}
+	for s, e, last := start, max(start+1, end-step+1), min(bins, end+step-1); step > 1 && e <= last; e++ {
+		try(s, e)
 	}
 	return start, end
 }
