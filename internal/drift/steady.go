@@ -15,14 +15,20 @@ const (
 
 // pValue tests that the means and the error rates are the same in every part of the run. Few parts find a slow drift
 // and many find a burst, so several divisions are tried, with Bonferroni's correction.
-func (t *Tracker) pValue() float64 {
+func (t *Tracker) pValue() float64 { return t.pValueOf(len(t.tracks)) }
+
+// GroundMoves reports whether the ground shots alone show a change. One in T1 shows only in the excited shots.
+func (t *Tracker) GroundMoves() bool { return t.pValueOf(1) < falseAlarms }
+
+// pValueOf takes the first preparations, of the given number.
+func (t *Tracker) pValueOf(states int) float64 {
 	least, tests := 1.0, 0
 	for _, parts := range []int{2, 4, 8, 16, 64, slots} {
 		if parts > 2 && t.fewest() < minShots*parts {
 			break
 		}
 		var means, errors chiSquare
-		for state := range t.tracks {
+		for state := range states {
 			var stretches []stretch
 			for i := range parts {
 				if s := t.tracks[state].part(i, parts); s.all().Shots > 0 {

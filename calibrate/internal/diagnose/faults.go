@@ -187,12 +187,16 @@ func (a *assessment) findBursts(m *hmm.Model) {
 func (a *assessment) findT1Fluctuation(m *hmm.Model) {
 	// The good and the bad stretches are those at these shares of the run, and no rate is taken below leastRate of the mean.
 	const goodShare, badShare, leastRate = 0.2, 0.8, 0.05
+	// A readout that drifts can mimic a change in the rate of up to about this much.
+	const spreadUnderDrift = 0.5
 	sums, _ := a.account.Sums.(detector.RateSums)
 	if sums.RateScores == nil || m.Blips() || a.account.Misread {
 		return
 	}
 	f := sums.FindFluctuation(m)
-	if f == nil {
+	drifts := a.Drift != nil && a.Drift.Significant
+	readoutMoves := drifts && a.account.Drift.GroundMoves()
+	if f == nil || readoutMoves && f.Spread < spreadUnderDrift {
 		return
 	}
 	found := &summary.T1Finding{Spread: f.Spread, Shots: int(stat.Mean(f.Shots, nil))}
@@ -215,8 +219,9 @@ func (a *assessment) findT1Fluctuation(m *hmm.Model) {
 	a.Warn(summary.T1Fluctuates, "T1 changes during the run, between about %s and %s over stretches of %s excited shots; the T1 given is that of the mean rate. %s "+
 		"A two-level defect near the qubit's frequency does this: move that frequency, or calibrate more often.",
 		a.duration(t1/bad), a.duration(t1/good), text.Count(int(rounded(float64(found.Shots), 2))), costSentence(found.Cost))
-	// The error rate follows T1. That is no drift of the readout unless its signal moves too.
-	if a.Drift != nil && a.Drift.Significant && a.account.Drift.Correction() == nil {
+	// The excited shots' mean and errors follow T1, which is no drift of the readout.
+	if drifts && !readoutMoves {
+		a.Drift.Significant = false
 		a.Warnings = slices.DeleteFunc(a.Warnings, func(w summary.Warning) bool { return w.Code == summary.Drifted })
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/internal/summary"
@@ -96,7 +97,9 @@ func (a *assessment) duration(samples float64) string {
 	if a.Setting.Dt == 0 {
 		return fmt.Sprintf("%g samples", rounded(samples, digits))
 	}
-	return units.FormatDuration(rounded(samples*a.Setting.Dt, digits))
+	written := units.FormatDuration(rounded(samples*a.Setting.Dt, digits))
+	unit := strings.LastIndexAny(written, "0123456789") + 1
+	return written[:unit] + " " + strings.Replace(written[unit:], "u", "µ", 1)
 }
 
 // rounded keeps some significant digits of a positive number.
