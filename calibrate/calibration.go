@@ -52,11 +52,7 @@ func (c *Calibration) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	data, err := stored.Encode()
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	return atomicfile.Write(path, data)
+	return atomicfile.Stream(path, stored.Encode)
 }
 
 // Entries lists the entries, by qubit and then by sweep point.

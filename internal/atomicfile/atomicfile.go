@@ -2,6 +2,8 @@
 package atomicfile
 
 import (
+	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,15 +14,37 @@ import (
 )
 
 // Write replaces path with data.
-// Below a Stage nobody sees the file until it is moved, so it needs no temporary of its own.
 func Write(path string, data []byte) error {
-	if isStaged(path) {
-		if err := os.WriteFile(path, data, 0o666); err != nil {
-			return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	return replace(path, func(file string) error { return os.WriteFile(file, data, 0o666) })
+}
+
+// Stream replaces path with what fill writes, which need not fit in memory.
+func Stream(path string, fill func(io.Writer) error) error {
+	const bufferBytes = 64 << 10
+	return replace(path, func(name string) error {
+		file, err := os.Create(name)
+		if err != nil {
+			return err
 		}
-		return nil
+		buffer := bufio.NewWriterSize(file, bufferBytes)
+		err = cmp.Or(fill(buffer), buffer.Flush(), file.Close())
+		if err != nil && !errors.As(err, new(*os.PathError)) {
+			return fmt.Errorf("cannot write %s: %w", path, err)
+		}
+		return err
+	})
+}
+
+// replace is Create, but writes a file below a Stage in place, since nobody sees it there until it is moved.
+func replace(path string, fill func(file string) error) error {
+	if !isStaged(path) {
+		return Create(path, fill)
 	}
-	return Create(path, func(temporary string) error { return os.WriteFile(temporary, data, 0o666) })
+	err := fill(path)
+	if cause, ok := errors.AsType[*os.PathError](err); ok {
+		return fmt.Errorf("cannot write %s: %w", path, cause.Err)
+	}
+	return err
 }
 
 // Create lets fill write a temporary file beside path, and renames it into place if fill succeeds.

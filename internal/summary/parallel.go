@@ -1,7 +1,10 @@
 package summary
 
 import (
+	"fmt"
+	"io"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -21,4 +24,23 @@ func MapInParallel[T, U any](items []T, convert func(*T) (U, error)) ([]U, error
 		})
 	}
 	return converted, group.Wait()
+}
+
+// WriteEach encodes items on every core, and writes them with a separator between them. It holds few at a time.
+func WriteEach[T any](w io.Writer, items []T, separator string, encode func(*T) ([]byte, error)) error {
+	const batchItems = 512
+	lead := ""
+	for batch := range slices.Chunk(items, batchItems) {
+		texts, err := MapInParallel(batch, encode)
+		if err != nil {
+			return err
+		}
+		for _, text := range texts {
+			if _, err := fmt.Fprintf(w, "%s%s", lead, text); err != nil {
+				return err
+			}
+			lead = separator
+		}
+	}
+	return nil
 }

@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"reflect"
-	"slices"
 
 	"qreplay/internal/summary"
 )
@@ -37,27 +37,31 @@ func decode(data []byte) (*summary.Summary, error) {
 	return &stored.Summary, nil
 }
 
-func encode(s *summary.Summary) ([]byte, error) {
-	results, err := summary.MapInParallel(s.Results, encodeResult)
-	if err != nil {
-		return nil, err
-	}
+func encode(w io.Writer, s *summary.Summary) error {
 	frame := *s
 	frame.Format = summary.Format
 	frame.Results = []summary.Result{}
 	frame.Failed = append([]summary.Failure{}, s.Failed...)
 	data, err := json.Marshal(frame)
+	if err != nil {
+		return err
+	}
 	data = append(indent(data, 0), '\n')
-	if err != nil || len(results) == 0 {
-		return data, err
+	if len(s.Results) == 0 {
+		_, err = w.Write(data)
+		return err
 	}
 	// No text can hold the key with its newline, since JSON escapes newlines.
 	const key, margin = "\n  \"results\": [", "\n    "
 	before, after, _ := bytes.Cut(data, []byte(key))
-	last := len(results) - 1
-	results[0] = slices.Concat(before, []byte(key+margin), results[0])
-	results[last] = slices.Concat(results[last], []byte("\n  "), after)
-	return bytes.Join(results, []byte(","+margin)), nil
+	if _, err := fmt.Fprintf(w, "%s%s", before, key+margin); err != nil {
+		return err
+	}
+	if err := summary.WriteEach(w, s.Results, ","+margin, encodeResult); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(w, "\n  %s", after)
+	return err
 }
 
 // encodeResult leaves out the numbers that JSON cannot hold.

@@ -3,6 +3,7 @@ package summaryfile
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
@@ -29,10 +30,5 @@ func Read(dir string) (*summary.Summary, error) {
 
 // Write saves the summary in dir. Numbers that are not finite are left out.
 func Write(dir string, s *summary.Summary) error {
-	path := filepath.Join(dir, Name)
-	data, err := encode(s)
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	return atomicfile.Write(path, data)
+	return atomicfile.Stream(filepath.Join(dir, Name), func(w io.Writer) error { return encode(w, s) })
 }
