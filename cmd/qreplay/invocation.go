@@ -15,6 +15,7 @@ type invocation struct {
 	settings []setting
 	paths    []string
 	configs  []string // the files that some settings came from
+	warnings []string
 }
 
 // setting is a flag, under its long name, with its value. A bare switch has the value "true".

@@ -61,6 +61,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (status int, err error) {
 	app := newApp(stdout, stderr)
 	call, err := parseInvocation(app, args)
+	for _, warning := range call.warnings {
+		complain(stderr, "warning: "+warning)
+	}
 	if err == nil {
 		err = app.RunContext(withInvocation(ctx, call), call.normalised())
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -90,7 +91,8 @@ func (v *invocation) parse(args []string) error {
 			args = args[1:]
 		}
 		if long := flag.Names()[0]; !isRepeatable(flag) && v.has(long) && v.value(long) != value {
-			return usageErrorf("--%s is given twice, as %q and %q: give it once", long, v.value(long), value)
+			// A script may override its own defaults in this way, so it is no error.
+			v.warnings = append(v.warnings, fmt.Sprintf("--%s is given twice, as %q and %q: the later one counts", long, v.value(long), value))
 		}
 		v.add(flag, value)
 	}
