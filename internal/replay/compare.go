@@ -23,8 +23,8 @@ func (a *Account) Compare(result *summary.Result, shown []summary.Filter) {
 	if model := slices.IndexFunc(shown, isModel); model >= 0 && learned != nil {
 		rival := a.best(learned)
 		comparisons.Learned = new(a.comparison(rival, shown[model]))
-		// Where the model misses something, a filter that comes from it is not recommended on a tie.
-		if comparisons.Learned.Better() && result.Filters[rival].Tied && !isGiven(result.Best) {
+		// Where the model misses something, the learned filter does not lose a tie to a simpler one that is behind it.
+		if comparisons.Learned.Better() && a.comparison(rival, result.Best).Gain.Value > 0 && !isGiven(result.Best) {
 			result.Best = rival
 		}
 	}
@@ -103,6 +103,8 @@ func (a *Account) narrow(result *summary.Result, shown []summary.Filter) {
 	keepOnly(result.Figures.Scores, shown)
 	keepOnly(result.Figures.Kernels, shown)
 	keepOnly(result.Figures.FidelityByTime, shown)
+	result.Figures.Learning = maps.Clone(result.Figures.Learning) // The fit keeps the original.
+	keepOnly(result.Figures.Learning, shown)
 }
 
 func (a *Account) rank(results map[summary.Filter]summary.FilterResult, counts *Counts, shown []summary.Filter) summary.Filter {

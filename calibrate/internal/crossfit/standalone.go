@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"qreplay/calibrate/internal/detector"
-	"qreplay/calibrate/internal/hmm"
 	"qreplay/internal/replay"
 	"qreplay/internal/summary"
 )
@@ -30,75 +29,74 @@ func (q *Qubit) Add(ctx context.Context, name summary.Filter, workers int) error
 	return q.traceLearning(ctx, workers)
 }
 
-// traceLearning adds the learning curves that the standalone filters lack. A line in the I/Q plane has too little to learn
-// for a curve of its own.
+// traceLearning adds the learning curves that are missing. A line in the I/Q plane has too little to learn for a curve
+// of its own. The model's filter is not refitted: it gets one point, on the same held-out shots.
 func (q *Qubit) traceLearning(ctx context.Context, workers int) error {
+	const (
+		shrink     = 4  // each fit has so many times fewer shots than the one before
+		leastShots = 32 // of each state in a fit
+	)
 	if q.Detector.Integrated() && q.Detector.Filter(summary.Neural) == nil {
 		return nil
 	}
-	for _, name := range detector.Standalone() {
-		if _, traced := q.Learning[name]; traced || q.Detector.Filter(name) == nil {
-			continue
-		}
-		if err := q.learningCurve(ctx, name, workers); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// learningCurve measures a standalone filter's held-out error when it is fitted to fewer and fewer shots.
-func (q *Qubit) learningCurve(ctx context.Context, name summary.Filter, workers int) error {
-	const (
-		shrink     = 4    // each fit has so many times fewer shots than the one before
-		leastShots = 32   // of each state in a fit
-		testShots  = 1000 // of each state: more folds are used until they hold so many
-	)
 	var sizes []int
 	for size := int(slices.Min(q.learners[0].shots.Counts())); size >= leastShots; size /= shrink {
-		sizes = append(sizes, size)
+		sizes = slices.Insert(sizes, 0, size)
 	}
-	if len(sizes) < 2 {
+	absent := func(name summary.Filter) bool { return q.Detector.Filter(name) == nil }
+	standalone := slices.DeleteFunc(detector.Standalone(), absent)
+	if len(sizes) < 2 || len(standalone) == 0 {
 		return nil
-	}
-	folds := min(len(q.learners), 1+testShots/int(slices.Min(q.sample.folds[0].Counts())))
-	curve := summary.Curve{X: make([]float32, len(sizes)), Y: make([]float32, len(sizes))}
-	var tasks []func() error
-	for k, size := range sizes {
-		tasks = append(tasks, func() error {
-			for fold, l := range q.learners[:folds] {
-				if k > 0 {
-					l = l.thinned(size)
-					if err := q.training(ctx, l).Fit(name); err != nil {
-						return err
-					}
-				}
-				point := len(sizes) - 1 - k
-				curve.X[point] += float32(slices.Min(l.shots.Counts())) / float32(folds)
-				curve.Y[point] += float32(l.heldOutError(name, q.sample.folds[fold], q.sample.extras[fold])) / float32(folds)
-			}
-			return nil
-		})
 	}
 	if q.Learning == nil {
 		q.Learning = map[summary.Filter]summary.Curve{}
 	}
-	q.Learning[name] = curve
+	var tasks []func() error
+	for _, name := range slices.Concat(standalone, []summary.Filter{summary.Bayes, summary.Mixture}) {
+		if _, traced := q.Learning[name]; traced || absent(name) {
+			continue
+		}
+		own := sizes
+		if !slices.Contains(standalone, name) {
+			own = sizes[len(sizes)-1:]
+		}
+		curve := summary.Curve{X: make([]float32, len(own)), Y: make([]float32, len(own))}
+		q.Learning[name] = curve
+		for k, size := range own {
+			tasks = append(tasks, func() (err error) {
+				curve.X[k], curve.Y[k], err = q.learningPoint(ctx, name, size, k < len(own)-1)
+				return err
+			})
+		}
+	}
 	return together(workers, tasks...)
 }
 
-// thinned is a learner with no filters yet, and about so many of each state's shots.
-func (l *learner) thinned(size int) *learner {
-	thin := &learner{detector: l.detector, shots: l.shots.Thinned(size), extras: l.extras.Thinned(size)}
-	thin.detector.Others = detector.Stored{}
-	return thin
+// learningPoint gives the number of shots of each state that a filter was fitted to, and its held-out 1 − F.
+// With refit, the filter is first fitted again to about size shots.
+func (q *Qubit) learningPoint(ctx context.Context, name summary.Filter, size int, refit bool) (shots, missed float32, err error) {
+	const testShots = 1000 // of each state: more folds are used until they hold so many
+	folds := min(len(q.learners), 1+testShots/int(slices.Min(q.sample.folds[0].Counts())))
+	for fold, l := range q.learners[:folds] {
+		if refit {
+			l = l.thinned(size)
+			if err := q.training(ctx, l).Fit(name); err != nil {
+				return 0, 0, err
+			}
+		}
+		verdicts := l.detector.JudgeWithExtras(replay.Task{Filters: []summary.Filter{name}}, q.sample.folds[fold][:2], q.sample.extras[fold])
+		scores := [2][]float32{verdicts[0].Calls[0].Score, verdicts[1].Calls[0].Score}
+		shots += float32(slices.Min(l.shots.Counts())) / float32(folds)
+		missed += float32(errorRate(scores, 0)) / float32(folds)
+	}
+	return shots, missed, nil
 }
 
-// heldOutError is 1 − F of a standalone filter.
-func (l *learner) heldOutError(name summary.Filter, held, extras hmm.Shots) float64 {
-	bare := l.detector
-	bare.Model = nil // The engine would otherwise run it, to mark leaked shots.
-	bare.Mixture = nil
-	verdicts := bare.JudgeWithExtras(replay.Task{Filters: []summary.Filter{name}}, held[:2], extras)
-	return errorRate([2][]float32{verdicts[0].Calls[0].Score, verdicts[1].Calls[0].Score}, 0)
+// thinned is a learner with no model and no standalone filter, and about so many of each state's shots.
+func (l *learner) thinned(size int) *learner {
+	thin := &learner{detector: l.detector, shots: l.shots.Thinned(size), extras: l.extras.Thinned(size)}
+	thin.detector.Model = nil
+	thin.detector.Mixture = nil
+	thin.detector.Others = detector.Stored{}
+	return thin
 }

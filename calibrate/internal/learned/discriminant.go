@@ -3,8 +3,10 @@ package learned
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"qreplay/calibrate/internal/hmm"
 )
@@ -87,7 +89,6 @@ type solver struct {
 	scales    []float64
 	roughness roughness
 	matrix    []float64
-	factor    mat.Cholesky
 }
 
 func newSolver(states []moments, grid Grid) *solver {
@@ -106,14 +107,13 @@ func newSolver(states []moments, grid Grid) *solver {
 // kernels returns for each excited state the kernel that tells it from the ground state.
 func (s *solver) kernels(states []moments, penalty float64) [][]float64 {
 	n := len(s.scales)
-	solvable := s.factorise(states, penalty)
+	factor, solvable := s.factorise(states, penalty)
 	var kernels [][]float64
 	for _, m := range states[1:] {
-		gap := floats.SubTo(make([]float64, n), m.mean, states[0].mean)
-		floats.Mul(gap, s.scales)
-		kernel := make([]float64, n)
-		if !solvable || s.factor.SolveVecTo(mat.NewVecDense(n, kernel), mat.NewVecDense(n, gap)) != nil {
-			copy(kernel, gap) // An infinite ridge leaves the matched filter.
+		kernel := floats.SubTo(make([]float64, n), m.mean, states[0].mean)
+		floats.Mul(kernel, s.scales)
+		if solvable { // Otherwise this stays the matched filter, which an infinite ridge would give.
+			lapack64.Potrs(factor, blas64.General{Rows: n, Cols: 1, Stride: 1, Data: kernel})
 		}
 		floats.Mul(kernel, s.scales)
 		if variance := pooledVariance(kernel, states); variance > 0 {
@@ -124,8 +124,8 @@ func (s *solver) kernels(states []moments, penalty float64) [][]float64 {
 	return kernels
 }
 
-// factorise prepares the pooled covariance plus the penalty, and reports whether that is positive definite.
-func (s *solver) factorise(states []moments, penalty float64) bool {
+// factorise gives the Cholesky factor of the pooled covariance plus the penalty, and whether that is positive definite.
+func (s *solver) factorise(states []moments, penalty float64) (blas64.Triangular, bool) {
 	const (
 		ridgeShare = 0.02 // of the penalty that acts on the weights' size, not their roughness
 		leastRidge = 1e-6 // above the rounding of sums in float32
@@ -144,5 +144,5 @@ func (s *solver) factorise(states []moments, penalty float64) bool {
 		row[i] += max(leastRidge, ridgeShare*penalty/count)
 	}
 	s.roughness.addCurvature(s.matrix, penalty/count)
-	return s.factor.Factorize(mat.NewSymDense(n, s.matrix))
+	return lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: s.matrix})
 }

@@ -45,7 +45,7 @@ func (d *Designer) JudgeProjection(p *hmm.Projection) (threshold, merit float64)
 func (d *Designer) Design() map[summary.Filter]*Filter {
 	filters := map[summary.Filter]*Filter{}
 	var seed []float64
-	bestMerit := -2.0
+	var bestMerit float64
 	for _, name := range Windowed() {
 		f := &Filter{}
 		f.Start, f.End = bestWindow(d.Model.Bins(), func(start, end int) float64 {
@@ -53,11 +53,13 @@ func (d *Designer) Design() map[summary.Filter]*Filter {
 			return merit
 		})
 		f.Kernel = d.Kernel(name, f.Start, f.End)
-		threshold, merit := d.Judge(f.Kernel)
+		var merit float64
+		f.Threshold, merit = d.Judge(f.Kernel)
+		filters[name] = f
 		if seed == nil || merit > bestMerit {
-			seed, bestMerit = f.Kernel, merit
+			seed = f.Kernel
+			bestMerit = merit
 		}
-		f.Threshold, filters[name] = threshold, f
 	}
 	optimal := &Filter{End: d.Model.Bins()}
 	optimal.Kernel, optimal.Threshold = d.Optimise(seed)
@@ -65,27 +67,45 @@ func (d *Designer) Design() map[summary.Filter]*Filter {
 	return filters
 }
 
-// Optimise climbs from a kernel to the one of greatest fidelity, by damped steps toward Steepest.
-// A short seed keeps to the leading features.
+// candidate is a kernel of unit noise, with what the model says of it.
+type candidate struct {
+	kernel           []float64
+	projection       *hmm.Projection
+	threshold, merit float64
+}
+
+func (d *Designer) assess(kernel []float64) candidate {
+	c := candidate{kernel: normalised(d.Model, kernel)}
+	c.projection = d.Contest.Project(c.kernel, 0)
+	c.threshold, c.merit = d.JudgeProjection(c.projection)
+	return c
+}
+
+// Optimise climbs from a kernel to the one of greatest fidelity. Each step moves a share of the way to the kernel that
+// Projection.Steepest gives, and that share is halved after a step that gains nothing. A short seed keeps to the leading features.
 func (d *Designer) Optimise(seed []float64) (kernel []float64, threshold float64) {
-	kernel = normalised(d.Model, slices.Clone(seed))
-	projection := d.Contest.Project(kernel, 0)
-	threshold, merit := d.JudgeProjection(projection)
-	for iteration, share := 0, 0.6; iteration < 60 && share > 0.02; iteration++ {
-		trial := normalised(d.Model, projection.Steepest(threshold, len(kernel)))
-		floats.Scale(share, trial)
-		floats.AddScaled(trial, 1-share, kernel)
-		trialProjection := d.Contest.Project(normalised(d.Model, trial), 0)
-		trialThreshold, trialMerit := d.JudgeProjection(trialProjection)
-		gain := trialMerit - merit
+	const (
+		mostSteps  = 60
+		firstShare = 0.6
+		leastShare = 0.02
+		tolerance  = 1e-5 // a gain below this share of the error ends the climb
+	)
+	best := d.assess(slices.Clone(seed))
+	share := firstShare
+	for step := 0; step < mostSteps && share > leastShare; step++ {
+		moved := normalised(d.Model, best.projection.Steepest(best.threshold, len(seed)))
+		floats.Scale(share, moved)
+		floats.AddScaled(moved, 1-share, best.kernel)
+		trial := d.assess(moved)
+		gain := trial.merit - best.merit
 		if !(gain > 0) {
 			share /= 2
 			continue
 		}
-		kernel, projection, threshold, merit = trial, trialProjection, trialThreshold, trialMerit
-		if gain < 1e-5*(1-merit) {
+		best = trial
+		if gain < tolerance*(1-best.merit) {
 			break
 		}
 	}
-	return kernel, threshold
+	return best.kernel, best.threshold
 }

@@ -1,8 +1,8 @@
 package linear
 
 import (
+	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,12 +13,8 @@ import (
 // FromScores makes a filter of any kernel, given the scores that it gives the ground and the excited shots. It needs no model.
 // With a nil cut it takes the best threshold. It scales the kernel and the scores, in place, to unit noise.
 func FromScores(kernel []float64, scores [2][]float32, cut *float64, policy threshold.Policy) (f *Filter, scale float64) {
-	groundMedian, groundWidth := medianAndWidth(thinned(scores[0]))
-	excitedMedian, excitedWidth := medianAndWidth(thinned(scores[1]))
-	scale = 1
-	if width := (groundWidth + excitedWidth) / 2; width > 0 { // Discrete scores may have none.
-		scale = 1 / width
-	}
+	gap, width := gapAndWidth(thinned(scores[0]), thinned(scores[1]))
+	scale = 1 / width
 	floats.Scale(scale, kernel)
 	for _, ofState := range scores {
 		for i := range ofState {
@@ -31,7 +27,7 @@ func FromScores(kernel []float64, scores [2][]float32, cut *float64, policy thre
 	} else {
 		f.Threshold, _ = threshold.Best(scores[0], scores[1], policy)
 	}
-	f.tabulateGaussian(math.Abs(excitedMedian-groundMedian)*scale, policy.Prior)
+	f.tabulateGaussian(math.Abs(gap)*scale, policy.Prior)
 	return f, scale
 }
 
@@ -55,33 +51,31 @@ func medianAndWidth(scores []float64) (median, width float64) {
 	return median, (high - low) / 2
 }
 
-// CountLogOdds limits the table of log-odds to what the shots bear out. Decays put far more shots in the other
-// state's tail than a Gaussian has. The scores are those that FromScores left.
-func (f *Filter) CountLogOdds(scores [2][]float32) {
-	const (
-		reach      = 0.5 // each entry counts the shots within so many σ
-		extraShots = 0.5 // are added to each count, so that no ratio is infinite
-	)
-	var counts [2][]float64
-	for state, ofState := range scores {
-		// Each shot adds 1 to a run of entries, so the counts are the running sum of the runs' ends.
-		ends := make([]float64, len(f.Scores)+1)
-		for _, score := range ofState {
-			first, _ := slices.BinarySearch(f.Scores, float64(score)-f.Threshold-reach)
-			end, _ := slices.BinarySearch(f.Scores, float64(score)-f.Threshold+reach)
-			ends[first]++
-			ends[end]--
+// ForIntegrated is the threshold filter for shots with no time axis.
+func ForIntegrated(points [][]iq.Point, outputs int, policy threshold.Policy) *Filter {
+	line := threshold.FitLine(points[0], points[1], policy)
+	var scores [2][]float64
+	for state := range scores {
+		scores[state] = make([]float64, len(points[state]))
+		for i, point := range points[state] {
+			scores[state][i] = line.Score(point)
 		}
-		counts[state] = floats.CumSum(ends, ends)
 	}
-	counted := func(i int) float64 {
-		return math.Log((counts[1][i] + extraShots) / (counts[0][i] + extraShots) * float64(len(scores[0])) / float64(len(scores[1])))
+	gap, width := gapAndWidth(scores[0], scores[1])
+	f := &Filter{Kernel: floats.ScaleTo(make([]float64, outputs), 1/width, line.Axis[:outputs]), Threshold: line.Threshold / width, End: 1}
+	f.tabulateGaussian(gap/width, policy.Prior)
+	if len(points) > 2 {
+		alongI := []float64{1, 0}[:outputs]
+		alongQ := []float64{0, 1}[:outputs]
+		f.Ternary = &Ternary{Kernels: [2][]float64{alongI, alongQ}, Plane: threshold.FitPlane(points)}
 	}
-	middle := len(f.Scores) / 2
-	for i := middle + 1; i < len(f.Scores); i++ {
-		f.LogOdds[i] = max(f.LogOdds[i-1], min(f.LogOdds[i], counted(i)))
-	}
-	for i := middle - 1; i >= 0; i-- {
-		f.LogOdds[i] = min(f.LogOdds[i+1], max(f.LogOdds[i], counted(i)))
-	}
+	return f
+}
+
+// gapAndWidth gives the distance between the states' medians, and their mean width. It reorders the scores.
+// Discrete scores may have no width, and then it is 1.
+func gapAndWidth(ground, excited []float64) (gap, width float64) {
+	groundMedian, groundWidth := medianAndWidth(ground)
+	excitedMedian, excitedWidth := medianAndWidth(excited)
+	return excitedMedian - groundMedian, cmp.Or((groundWidth+excitedWidth)/2, 1)
 }

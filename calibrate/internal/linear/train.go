@@ -2,18 +2,23 @@ package linear
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/threshold"
-	"qreplay/internal/iq"
 	"qreplay/internal/summary"
 )
 
 // searchShots is how many shots of each state rank the windows.
 const searchShots = 3072
+
+// The lead, in standard errors, at which the shots' choice replaces the model's. The more choices the shots had, the more it must be.
+const (
+	windowMargin    = 3
+	thresholdMargin = 2.5
+	kernelMargin    = 2 // of a windowed filter over the optimal one
+)
 
 // Trainer fits linear filters to labelled shots.
 //
@@ -23,10 +28,10 @@ type Trainer struct {
 	*Designer
 	shots    hmm.Shots
 	modelled bool
-	scores   [2][]float32
+	scores   [2][]float32 // scratch space
 }
 
-// NewTrainer takes a fitted model, or else model.Plain with modelled false.
+// NewTrainer takes a fitted model, or else hmm.Plain with modelled false.
 func NewTrainer(m *hmm.Model, modelled bool, shots hmm.Shots, policy threshold.Policy) *Trainer {
 	shots = shots.Leading(m.Features())
 	var differences [][]float64
@@ -40,33 +45,24 @@ func NewTrainer(m *hmm.Model, modelled bool, shots hmm.Shots, policy threshold.P
 // Train fits every filter: the optimal one only with a model.
 func (t *Trainer) Train() map[summary.Filter]*Filter {
 	filters := map[summary.Filter]*Filter{}
-	if t.modelled {
-		filters = t.Design()
-	}
-	few := t.shots.Thinned(searchShots)
 	for _, name := range Windowed() {
-		f := &Filter{}
-		f.Start, f.End = bestWindow(t.Model.Bins(), func(start, end int) float64 {
-			_, merit := t.cutOn(few, t.Kernel(name, start, end)[:end*t.Model.Outputs])
-			return merit
-		})
-		f.Kernel = t.Kernel(name, f.Start, f.End)
-		f.Threshold, _ = t.cutOn(t.shots, f.Kernel)
-		if t.modelled {
-			f = t.better(t.rethresholded(filters[name]), f, 3)
-		}
-		filters[name] = f
+		filters[name] = t.fitToShots(name)
 	}
 	if t.modelled {
-		optimal := t.rethresholded(filters[summary.OptimalLinear])
+		designed := t.Design()
+		optimal := t.settled(designed[summary.OptimalLinear])
 		for _, name := range Windowed() {
-			rival := *filters[name]
-			optimal = t.better(optimal, &rival, 2)
+			filters[name] = t.better(t.settled(designed[name]), filters[name], windowMargin)
+			optimal = t.better(optimal, new(*filters[name]), kernelMargin)
 		}
 		filters[summary.OptimalLinear] = optimal
 	}
 	for _, f := range filters {
-		t.tabulate(f)
+		if t.modelled {
+			f.tabulateModel(t.Contest.Project(f.Kernel, 0), t.Policy.Prior)
+		} else {
+			f.tabulateGaussian(floats.Dot(f.Kernel, t.Differences[0]), t.Policy.Prior)
+		}
 	}
 	if len(t.shots) > 2 {
 		t.addTernaries(filters)
@@ -74,147 +70,99 @@ func (t *Trainer) Train() map[summary.Filter]*Filter {
 	return filters
 }
 
-func (t *Trainer) cutOn(shots hmm.Shots, kernel []float64) (cut, merit float64) {
+// fitToShots chooses a windowed filter's window and threshold by counting errors.
+func (t *Trainer) fitToShots(name summary.Filter) *Filter {
+	few := t.shots.Thinned(searchShots)
+	f := &Filter{}
+	f.Start, f.End = bestWindow(t.Model.Bins(), func(start, end int) float64 {
+		_, merit := t.bestThreshold(few, t.Kernel(name, start, end)[:end*t.Model.Outputs])
+		return merit
+	})
+	f.Kernel = t.Kernel(name, f.Start, f.End)
+	f.Threshold, _ = t.bestThreshold(t.shots, f.Kernel)
+	return f
+}
+
+// project returns the ground and the excited scores of a kernel. They are valid until the next call.
+func (t *Trainer) project(shots hmm.Shots, kernel []float64) [2][]float32 {
 	for state := range t.scores {
 		t.scores[state] = shots[state].Project(t.scores[state], kernel)
 	}
-	return threshold.Best(t.scores[0], t.scores[1], t.Policy)
+	return t.scores
 }
 
-// Threshold is the threshold for a kernel, given the model's choice if there is a model.
+func (t *Trainer) bestThreshold(shots hmm.Shots, kernel []float64) (cut, merit float64) {
+	scores := t.project(shots, kernel)
+	return threshold.Best(scores[0], scores[1], t.Policy)
+}
+
+// Threshold is the threshold for a kernel: the model's if there is a model and the shots do not prefer another.
 func (t *Trainer) Threshold(kernel []float64) float64 {
 	if !t.modelled {
-		threshold, _ := t.cutOn(t.shots, kernel)
-		return threshold
+		cut, _ := t.bestThreshold(t.shots, kernel)
+		return cut
 	}
-	threshold, _ := t.Judge(kernel)
-	return t.rethresholded(&Filter{Kernel: kernel, Threshold: threshold}).Threshold
+	cut, _ := t.Judge(kernel)
+	return Settle(t.project(t.shots, kernel), cut, t.Policy)
 }
 
-func (t *Trainer) rethresholded(f *Filter) *Filter {
-	for state := range t.scores {
-		t.scores[state] = t.shots[state].Project(t.scores[state], f.Kernel)
-	}
-	f.Threshold = Settle(t.scores, f.Threshold, t.Policy)
+// settled lets the shots replace the threshold of a filter that the model designed.
+func (t *Trainer) settled(f *Filter) *Filter {
+	f.Threshold = Settle(t.project(t.shots, f.Kernel), f.Threshold, t.Policy)
 	return f
 }
 
 // Settle keeps a model's threshold unless the ground and excited scores clearly prefer another.
 func Settle(scores [2][]float32, modelled float64, policy threshold.Policy) float64 {
 	measured, _ := threshold.Best(scores[0], scores[1], policy)
-	if policy.Unbiased || advantage(scores, modelled, scores, measured, policy.Prior) > 2.5 {
+	if policy.Unbiased || advantage(rule{scores, modelled}, rule{scores, measured}, policy.Prior) > thresholdMargin {
 		return measured
 	}
 	return modelled
 }
 
-// better returns the rival if it leads by the given number of standard errors.
-func (t *Trainer) better(holder, rival *Filter, margin float64) *Filter {
-	var held, rivalled [2][]float32
-	for state := range held {
-		held[state], rivalled[state] = t.shots[state].Project(nil, holder.Kernel), t.shots[state].Project(nil, rival.Kernel)
+// better returns the rival if it leads the current filter by the given number of standard errors.
+func (t *Trainer) better(current, rival *Filter, margin float64) *Filter {
+	ruleOf := func(f *Filter) rule {
+		return rule{[2][]float32{t.shots[0].Project(nil, f.Kernel), t.shots[1].Project(nil, f.Kernel)}, f.Threshold}
 	}
-	if advantage(held, holder.Threshold, rivalled, rival.Threshold, t.Policy.Prior) > margin {
+	if advantage(ruleOf(current), ruleOf(rival), t.Policy.Prior) > margin {
 		return rival
 	}
-	return holder
+	return current
 }
 
-// advantage is how far the second rule leads the first on the same shots, in standard errors.
-func advantage(first [2][]float32, firstCut float64, second [2][]float32, secondCut, prior float64) float64 {
+// rule calls excited those of the ground and the excited shots whose score is above a threshold.
+type rule struct {
+	scores    [2][]float32
+	threshold float64
+}
+
+func (r rule) isRight(state, shot int) bool {
+	return (float64(r.scores[state][shot]) > r.threshold) == (state == 1)
+}
+
+// advantage is how far the second rule leads the first on the same shots, in standard errors: McNemar's statistic,
+// with each state weighted by its prior.
+func advantage(first, second rule, prior float64) float64 {
 	var lead, variance float64
-	for state, weight := range []float64{-(1 - prior), prior} {
-		weight /= float64(len(first[state]))
-		for i, score := range first[state] {
-			a, b := float64(score) > firstCut, float64(second[state][i]) > secondCut
-			if a == b {
+	for state, weight := range []float64{1 - prior, prior} {
+		weight /= float64(len(first.scores[state]))
+		for shot := range first.scores[state] {
+			secondIsRight := second.isRight(state, shot)
+			if first.isRight(state, shot) == secondIsRight {
 				continue
 			}
 			variance += weight * weight
-			if b {
+			if secondIsRight {
 				lead += weight
 			} else {
 				lead -= weight
 			}
 		}
 	}
-	return lead / math.Sqrt(max(variance, 1e-300))
-}
-
-func (t *Trainer) tabulate(f *Filter) {
-	if !t.modelled {
-		f.tabulateGaussian(floats.Dot(f.Kernel, t.Differences[0]), t.Policy.Prior)
-		return
+	if variance == 0 {
+		return 0
 	}
-	p := t.Contest.Project(f.Kernel, 0)
-	lower, upper := p.Peaks()
-	f.tabulate(p.LogOdds, lower-5, upper+5, t.Policy.Prior)
-}
-
-// addTernaries gives each filter its three-state rule. The optimal one pairs the best kernels for g|e and e|f.
-func (t *Trainer) addTernaries(filters map[summary.Filter]*Filter) {
-	few := t.shots.Thinned(1024)
-	for _, name := range Windowed() {
-		f := filters[name]
-		var best [2][]float64
-		bestShare := -1.0
-		for end := f.Start + 1; end <= t.Model.Bins(); end++ {
-			kernels := t.pair(name, f.Start, end)
-			kernels = [2][]float64{normalised(t.Model, kernels[0]), normalised(t.Model, kernels[1])}
-			points := inPlane(few, kernels)
-			if share := assigned(threshold.QuickPlane(points), points); share > bestShare {
-				best, bestShare = kernels, share
-			}
-		}
-		f.Ternary = &Ternary{best, threshold.FitPlane(inPlane(t.shots, best))}
-	}
-	optimal := filters[summary.OptimalLinear]
-	if optimal == nil {
-		return
-	}
-	upper := &Designer{t.Shapes, hmm.NewContest(t.Model, 1, 2), threshold.Policy{Prior: 0.5}}
-	second, _ := upper.Optimise(t.Model.Noise.Solve(upper.Contest.MeanDifference()))
-	kernels := [2][]float64{slices.Clone(optimal.Kernel), second}
-	optimal.Ternary = &Ternary{kernels, threshold.FitPlane(inPlane(t.shots, kernels))}
-	share := func(rule *Ternary) float64 { return assigned(rule.Plane, inPlane(t.shots, rule.Kernels)) }
-	for _, name := range Windowed() {
-		if rival := filters[name].Ternary; share(rival) > share(optimal.Ternary) {
-			optimal.Ternary = rival
-		}
-	}
-}
-
-func inPlane(shots hmm.Shots, kernels [2][]float64) [][]iq.Point {
-	var scores [2][][]float32
-	for k, kernel := range kernels {
-		for _, tiles := range shots {
-			scores[k] = append(scores[k], tiles.Project(nil, kernel))
-		}
-	}
-	return InPlane(scores[0], scores[1])
-}
-
-// InPlane pairs two scores of each state's shots into points.
-func InPlane(first, second [][]float32) [][]iq.Point {
-	points := make([][]iq.Point, len(first))
-	for state, scores := range first {
-		points[state] = make([]iq.Point, len(scores))
-		for i, score := range scores {
-			points[state][i] = iq.Point{float64(score), float64(second[state][i])}
-		}
-	}
-	return points
-}
-
-// assigned is the assignment fidelity.
-func assigned(plane threshold.Plane, points [][]iq.Point) float64 {
-	var share float64
-	for state, ofState := range points {
-		for _, point := range ofState {
-			if plane.Assign(point) == state {
-				share += 1 / float64(len(ofState)*len(points))
-			}
-		}
-	}
-	return share
+	return lead / math.Sqrt(variance)
 }

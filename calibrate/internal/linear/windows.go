@@ -31,12 +31,13 @@ func (s Shapes) Kernel(name summary.Filter, start, end int) []float64 {
 		}
 		return normalised(s.Model, pair[0])
 	}
-	// The best axis in the plane of the integrated I and Q is Fisher's.
+	// The best axis in the plane of the integrated I and Q is Fisher's: the inverse covariance times the gap, up to a factor.
 	noise := s.Model.Noise
-	ii, qq := noise.Variance(pair[0]), noise.Variance(pair[1])
-	iq := (noise.Variance(floats.AddTo(make([]float64, len(pair[0])), pair[0], pair[1])) - ii - qq) / 2
+	varianceI := noise.Variance(pair[0])
+	varianceQ := noise.Variance(pair[1])
+	covariance := (noise.Variance(floats.AddTo(make([]float64, len(pair[0])), pair[0], pair[1])) - varianceI - varianceQ) / 2
 	gap := complex(floats.Dot(pair[0], s.Differences[0]), floats.Dot(pair[1], s.Differences[0]))
-	axis := features.Symmetric{qq, -iq, ii}.Apply(gap)
+	axis := features.Symmetric{varianceQ, -covariance, varianceI}.Apply(gap)
 	floats.Scale(real(axis), pair[0])
 	floats.AddScaled(pair[0], imag(axis), pair[1])
 	return normalised(s.Model, pair[0])
@@ -63,33 +64,42 @@ func (s Shapes) pair(name summary.Filter, start, end int) [2][]float64 {
 		}
 	}
 	if name != summary.Matched {
-		pair[0], pair[1] = m.Observed(pair[0]), m.Observed(pair[1])
+		pair[0] = m.Observed(pair[0])
+		pair[1] = m.Observed(pair[1])
 	}
 	return pair
 }
 
-// bestWindow maximises merit over the end, the start, and both again if the start has moved.
+// bestWindow maximises merit over the end and then over the start. If the start has moved, it does both once more.
 func bestWindow(bins int, merit func(start, end int) float64) (start, end int) {
 	best := math.Inf(-1)
-	try := func(s, e int) {
-		if m := merit(s, e); m > best {
-			start, end, best = s, e, m
+	try := func(trialStart, trialEnd int) {
+		if trial := merit(trialStart, trialEnd); trial > best {
+			start = trialStart
+			end = trialEnd
+			best = trial
 		}
 	}
 	// Where the model needs many fine bins, a window's edges still need no more than this many places.
 	const mostPlaces = 48
 	step := 1 + (bins-1)/mostPlaces
-	end = bins
-	for round := 0; round == 0 || round == 1 && start > 0; round++ {
-		for s, e := start, start+1; e < bins+step; e += step {
-			try(s, min(e, bins))
+	search := func() {
+		for trialEnd := start + 1; trialEnd < bins+step; trialEnd += step {
+			try(start, min(trialEnd, bins))
 		}
-		for s, e := 0, end; s < e; s += step {
-			try(s, e)
+		for trialStart := 0; trialStart < end; trialStart += step {
+			try(trialStart, end)
 		}
 	}
-	for s, e, last := start, max(start+1, end-step+1), min(bins, end+step-1); step > 1 && e <= last; e++ {
-		try(s, e)
+	end = bins
+	search()
+	if start > 0 {
+		search()
+	}
+	// The end matters most, so it is then tried at the bins that the steps passed over.
+	last := min(bins, end+step-1)
+	for trialEnd := max(start+1, end-step+1); step > 1 && trialEnd <= last; trialEnd++ {
+		try(start, trialEnd)
 	}
 	return start, end
 }

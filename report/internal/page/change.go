@@ -2,6 +2,7 @@ package page
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -70,6 +71,9 @@ func (r result) gain(c summary.Comparison) string {
 // changeSentence says what to change, the gain with its interval, and whether a controller can run the new filter.
 func (r result) changeSentence(change summary.Change, name namer) string {
 	best := change.Best
+	if best.Gain.Value <= 0 {
+		return fmt.Sprintf("No filter is better than %s.", name(best.Baseline))
+	}
 	if !best.Better() {
 		return fmt.Sprintf("No filter is significantly better than %s: %s gains %s.", name(best.Baseline), name(best.Filter), r.gain(best))
 	}
@@ -155,26 +159,25 @@ func (r result) errorFigure() document.Figure {
 func (r result) learningFigure() document.Figure {
 	figure := document.Figure{
 		Name: "error-by-training-shots", Title: "Error against training shots",
-		Help: "Each learned filter refitted to fewer shots, and scored on a held-out sample, so noisier than the table. A curve that still falls would gain from more shots.",
+		Help: "Each learned filter refitted to fewer shots, and scored on one held-out sample, so noisier than the table. A curve that still falls would gain from more shots.",
 	}
 	figure.Chart.X = chart.Axis{Label: "Training shots of each state", Log: true}
 	figure.Chart.Y = chart.Axis{Label: "Error 1 − F (%)"}
 	curves := r.figures().Learning
+	first := math.Inf(1)
+	for _, curve := range curves {
+		first = slices.Min(append(scaled(curve.X, 1), first))
+	}
 	for _, name := range inOrder(curves) {
 		series := format.Filter(name).Series(scaled(curves[name].X, 1), scaled(curves[name].Y, 100))
 		series.Style = chart.LinePoints
-		figure.Chart.Series = append(figure.Chart.Series, series)
-	}
-	for _, name := range []summary.Filter{summary.Bayes, summary.Mixture} {
-		missed := complement(r.Filters[name].Fidelity)
-		if !known(missed) || figure.Chart.Empty() {
-			continue
+		if len(series.X) == 1 && len(series.Y) == 1 { // The model's filter is a level to compare with.
+			series.Name += ", at the most shots"
+			series.Style = chart.Line
+			series.X = []float64{first, series.X[0]}
+			series.Y = append(series.Y, series.Y[0])
 		}
-		shots := figure.Chart.Series[0].X
-		look := format.Filter(name)
-		look.Name += ", all shots"
-		level := 100 * missed.Value
-		figure.Chart.Series = append(figure.Chart.Series, look.Series([]float64{shots[0], shots[len(shots)-1]}, []float64{level, level}))
+		figure.Chart.Series = append(figure.Chart.Series, series)
 	}
 	return figure
 }
