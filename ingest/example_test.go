@@ -1,6 +1,7 @@
 package ingest_test
 
 import (
+	"errors"
 	"fmt"
 	"log"
 
@@ -9,10 +10,7 @@ import (
 
 // A file whose one dataset holds the ground shots and then the excited ones.
 func ExampleOpen() {
-	halves, err := ingest.ParseSequence("g...,e...")
-	if err != nil {
-		log.Fatal(err)
-	}
+	halves := ingest.InEqualParts(ingest.Ground, ingest.Excited)
 	run, err := ingest.Open("testdata/halves.h5", ingest.Selection{Sequence: halves})
 	if err != nil {
 		log.Fatal(err)
@@ -28,8 +26,20 @@ func ExampleOpen() {
 	labels := make([]ingest.Label, block.Len())
 	stream.Labels(labels, block.First, 0)
 	fmt.Println(stream.Shots, "shots of", readout.Format.Samples, "samples, every", readout.Dt, "s")
-	fmt.Printf("shots 62 to 65 were prepared in %d\n", labels)
+	fmt.Println("shot 63 is ground:", labels[1] == ingest.Ground, "and shot 64 is excited:", labels[2] == ingest.Excited)
 	// Output:
 	// 128 shots of 40 samples, every 8e-09 s
-	// shots 62 to 65 were prepared in [0 0 1 1]
+	// shot 63 is ground: true and shot 64 is excited: true
+}
+
+// Every option is typed, and a doubt comes with selections that are known to open the file.
+func ExampleDoubt() {
+	_, err := ingest.Open("testdata/halves.h5", ingest.Selection{Axes: ingest.AxesOf(ingest.ShotAxis, ingest.TimeAxis, ingest.IQAxis)})
+	doubt, ok := errors.AsType[*ingest.Doubt](err)
+	if !ok {
+		log.Fatal(err)
+	}
+	likeliest := doubt.Suggestions[0]
+	fmt.Println(likeliest.Sequence, "is", ingest.InEqualParts(ingest.Ground, ingest.Excited))
+	// Output: g...,e... is g...,e...
 }

@@ -106,11 +106,7 @@ func (members family) derived() bool { return names.DerivedWords.In(strings.Fiel
 
 // sameData reports two names for the same datasets.
 func (members family) sameData(other family) bool {
-	return slices.EqualFunc(members, other, func(a, b *catalog.Variable) bool {
-		return a.State == b.State && slices.EqualFunc(a.Channels, b.Channels, func(a, b catalog.Channel) bool {
-			return a.Object.Same(b.Object) && a.Field == b.Field && slices.Equal(a.Origin, b.Origin)
-		})
-	})
+	return slices.EqualFunc(members, other, func(a, b *catalog.Variable) bool { return a.State == b.State && a.SharesData(b) })
 }
 
 // unite makes one experiment of variables that the user has put together, whatever their names suggest.

@@ -46,17 +46,20 @@ func (in *input) companions(selector string, signals []*signal) (family, error) 
 	}
 	var found family
 	for _, t := range targets {
-		members, err := in.onePreparation(t, signals[0].State)
+		members, err := in.onlyFamily(t, "the selector")
 		if err != nil {
 			return nil, err
 		}
 		found = append(found, members...)
 	}
+	if found.states() > 1 && signals[0].HasState {
+		found = inOrderOfStates(found, signals)
+	}
 	if len(found) != len(signals) {
 		return nil, fmt.Errorf("it names %d datasets, and the shots lie in %d: name one for each", len(found), len(signals))
 	}
 	for i, s := range signals {
-		if (family{found[i]}).sameData(family{s.whole}) {
+		if found[i].SharesData(s.whole) {
 			return nil, fmt.Errorf("%s is the shots themselves: name another dataset", found[i].Path)
 		}
 		if !s.whole.IsStoredLike(found[i]) {
@@ -64,6 +67,17 @@ func (in *input) companions(selector string, signals []*signal) (family, error) 
 		}
 	}
 	return found, nil
+}
+
+// inOrderOfStates gives each signal in turn the next variable of its own state.
+func inOrderOfStates(variables family, signals []*signal) (ordered family) {
+	for _, s := range signals {
+		if i := slices.IndexFunc(variables, func(v *catalog.Variable) bool { return v.HasState && v.State == s.State }); i >= 0 {
+			ordered = append(ordered, variables[i])
+			variables = slices.Delete(variables, i, i+1)
+		}
+	}
+	return ordered
 }
 
 // findHeralds takes for heralds the variables that are named so, if every signal has exactly one that is saved like it.
@@ -101,6 +115,7 @@ func (s *signal) companion(v *catalog.Variable) *signal {
 	other.File = v.File
 	other.Polar = v.Polar || s.Polar && len(v.Channels) == 1
 	other.heralds = nil
+	other.reference = nil
 	for i, c := range s.Channels {
 		k := min(i, len(v.Channels)-1)
 		moved := v.Channels[k]

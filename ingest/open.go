@@ -129,7 +129,10 @@ func (in *input) find() (*reading, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r, in.attachHeralds(r)
+	if err := in.attachHeralds(r); err != nil {
+		return nil, err
+	}
+	return r, in.attachReference(r)
 }
 
 func (in *input) findAll() (*reading, error) {

@@ -66,6 +66,8 @@ type Readout struct {
 	Units   Units
 	Dt      float64 // seconds; 0 without a time base, and for integrated shots
 	Streams []*Stream
+	// ReferenceBeside says that channel 0 is a real signal, and channel 1 the phase reference that was selected.
+	ReferenceBeside bool
 }
 
 // Stream is one dataset's shots, in acquisition order.
@@ -78,7 +80,8 @@ type Stream struct {
 	file    string
 	view    *array.View
 	labels  labeller
-	heralds *Stream // if they lie apart; this stream then gives a herald and a shot in turn
+	rotator *rotator // if the shots are turned by a reference
+	heralds *Stream  // if they lie apart; this stream then gives a herald and a shot in turn
 }
 
 // A labeller fills dst with the labels of one qubit's shots from first on. It is safe for concurrent use.
@@ -89,10 +92,12 @@ func (s *Stream) Labels(dst []Label, first, qubit int) { s.labels(dst, first, qu
 
 // Reader reads the shots of a stream. It is for one goroutine.
 type Reader struct {
-	stream  *Stream
-	reader  *array.Reader
-	heralds *Reader
-	joined  []byte
+	stream    *Stream
+	reader    *array.Reader
+	heralds   *Reader
+	joined    []byte
+	reference *Reader
+	record    []complex128
 }
 
 // NewReader returns a reader with buffers of its own.
@@ -100,7 +105,11 @@ func (s *Stream) NewReader() *Reader {
 	if s.heralds != nil {
 		return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots / 2), heralds: s.heralds.NewReader()}
 	}
-	return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots)}
+	r := &Reader{stream: s, reader: s.view.NewReader(s.BlockShots)}
+	if s.rotator != nil {
+		r.reference = s.rotator.records.NewReader()
+	}
+	return r
 }
 
 // Read returns count shots from first on, as they are stored. The block is valid until the next call.
@@ -117,7 +126,10 @@ func (r *Reader) Read(first, count int) (Block, error) {
 	if err != nil {
 		return Block{}, fmt.Errorf("%s: %w", s.file, err)
 	}
-	return Block{Format: s.view.Format(), First: first, Data: data}, nil
+	if r.reference != nil {
+		err = r.rotate(data, first, count)
+	}
+	return Block{Format: s.view.Format(), First: first, Data: data}, err
 }
 
 // Close closes the files. No reader may be used afterwards.

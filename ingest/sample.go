@@ -72,6 +72,11 @@ func (s *sample) add(r *Readout, stream *Stream, first, count int) {
 	}
 }
 
+// start is the first quarter of the sample.
+func (s sample) start() sample {
+	return sample{s.ground[:len(s.ground)/4], s.excited[:len(s.excited)/4], s.channels}
+}
+
 func (s sample) contrast() probe.Contrast { return probe.Compare(s.ground, s.excited) }
 
 // resembles reports that neither state differs from the other sample's by a good share of the states' separation.

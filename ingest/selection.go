@@ -21,6 +21,9 @@ type Selection struct {
 	Labels                  string // the dataset of each shot's prepared state
 	// Selectors of heralds that lie apart from their shots, one for each shot: of all shots, or of one state's.
 	Herald, HeraldGround, HeraldExcited string
+	// Reference selects a record of a phase reference for each shot, saved like the shots and in as many parts.
+	// Shots of I and Q are turned back by its phase. A real signal gets it as a second channel: see Readout.ReferenceBeside.
+	Reference string
 
 	Sequence     Sequence
 	Axes         Axes

@@ -85,7 +85,7 @@ func (s *signal) checkLabelled() error {
 		}
 		if !s.in.Unlabelled {
 			return guessing(fmt.Errorf("the shots of %s repeat with a longer period than the usual %s: give their order with Selection.Sequence",
-				s.Path, Repeating(s.Convention...)), usualOrders()...)
+				s.Path, Repeating(s.Convention...)), append(usualOrders(), readTwice)...)
 		}
 	}
 	if s.in.Unlabelled {
@@ -93,6 +93,9 @@ func (s *signal) checkLabelled() error {
 	}
 	return s.unlabelled()
 }
+
+// readTwice is the order of a butterfly measurement: a herald, the readout, and a second one.
+var readTwice = Selection{Sequence: Repeating(Herald, Ground, Skip, Herald, Excited, Skip)}
 
 // unlabelled refuses shots whose states are unknown. It guesses at the datasets that could hold them, and at their order.
 func (s *signal) unlabelled() error {

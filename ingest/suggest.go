@@ -24,6 +24,7 @@ type trial struct {
 	guess                    bool
 	contrast                 probe.Contrast
 	integrated, surelyTraces bool
+	mixed                    bool // what it takes for one state holds several
 	tooFew                   bool // it leaves hardly any shots
 	// oddities counts the ways in which the shots are unlike a qubit's, or unlike what the selection says of them.
 	oddities int
@@ -91,6 +92,9 @@ func (r *reading) trial(guess bool) []trial {
 	}
 	s := r.signals[0]
 	best := slices.MaxFunc(samples, func(a, b sample) int { return cmp.Compare(a.contrast().Sigmas, b.contrast().Sigmas) })
+	if s.sequence.isShort() && !best.contrast().Significant() {
+		best = best.start() // the order may slip later
+	}
 	t := trial{Selection: s.in.Selection, guess: guess, contrast: best.contrast()}
 	t.integrated = s.samples() == 1
 	t.tooFew = s.count(names.Shot) <= 2*shortAxis
@@ -103,8 +107,8 @@ func (r *reading) trial(guess bool) []trial {
 	noRecord := !t.integrated && s.isNoRecord(record, best)
 	t.surelyTraces = !t.integrated && record.Persistent && t.contrast.Significant()
 	oneReadout := len(samples) > 1 && samples[0].resembles(samples[1])
-	mixed := t.contrast.Significant() && (best.ground.HoldsSeveralStates() || best.excited.HoldsSeveralStates())
-	for _, odd := range []bool{sameShots, noRecord, oneReadout, mixed, t.contrast.Flawless(), t.contrast.Reversed()} {
+	t.mixed = t.contrast.Significant() && (best.ground.HoldsSeveralStates() || best.excited.HoldsSeveralStates())
+	for _, odd := range []bool{sameShots, noRecord, oneReadout, t.mixed, t.contrast.Flawless(), t.contrast.Reversed()} {
 		if odd {
 			t.oddities++
 		}
@@ -116,13 +120,14 @@ func (r *reading) trial(guess bool) []trial {
 }
 
 // ranked drops the guesses that show no contrast, where another does or they guess at the order, and those that
-// take traces for integrated shots. The least odd come first.
+// take traces for integrated shots or several states for one. The least odd come first.
 func ranked(trials []trial) []trial {
 	const muchWeaker = 0.5
 	strongestOrder := map[int]float64{} // by the length of a record
-	anyContrast, anyTraces := false, false
+	var anyContrast, anyTraces, anyPure bool
 	for _, t := range trials {
 		anyContrast = anyContrast || t.contrast.Significant()
+		anyPure = anyPure || t.contrast.Significant() && !t.mixed
 		anyTraces = anyTraces || t.surelyTraces && t.oddities == 0
 		if t.Sequence.given() && t.contrast.Significant() {
 			strongestOrder[t.RecordLength] = max(strongestOrder[t.RecordLength], t.contrast.Separation)
@@ -132,7 +137,7 @@ func ranked(trials []trial) []trial {
 		if !t.guess || t.contrast.Shots == 0 {
 			return t.guess && t.tooFew && anyContrast
 		}
-		if t.integrated && anyTraces {
+		if t.integrated && anyTraces || t.mixed && anyPure {
 			return true
 		}
 		if t.Sequence.states() > 1 {

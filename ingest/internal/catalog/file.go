@@ -123,57 +123,10 @@ func asWritten(o *store.Object, axes []Axis) []Axis {
 	return axes
 }
 
-// isWhole reports a dataset whose elements may be one signal: one or two fields of the same shape, and no text.
-func (v *Variable) isWhole() bool {
-	t := v.Object.Type
-	return len(t.Texts) == 0 && (len(t.Fields) == 1 || len(t.Fields) == 2 && slices.Equal(t.Fields[0].Shape, t.Fields[1].Shape))
-}
-
-// columns gives a variable for each member of a compound that holds numbers, or text that may be labels or names.
-func (f *File) columns(table *Variable) []*Variable {
-	o := table.Object
-	var columns []*Variable
-	for _, c := range table.Channels {
-		column := table.Clone()
-		column.Channels = []Channel{c}
-		column.Path = table.Path + "/" + c.Name
-		column.Title = column.Path
-		column.Axes = column.Axes[:len(o.Shape)]
-		for i, length := range o.Type.Fields[c.Field].Shape {
-			column.Axes = append(column.Axes, Axis{Axis: array.Axis{Stored: len(o.Shape) + i, Step: 1, Length: length}})
-		}
-		columns = append(columns, column)
-	}
-	for _, name := range o.Type.Texts {
-		if mayDescribeShots(name) {
-			columns = append(columns, f.texts(o, name))
-		}
-	}
-	return columns
-}
-
 // mayDescribeShots reports the name of text that is worth reading.
 func mayDescribeShots(name string) bool {
 	return names.LabelStrength(names.Words(name)) > 0 || names.RoleOf(name) != names.NoRole
 }
-
-// columnsOrWhole splits a matrix whose attributes name its columns.
-func (v *Variable) columnsOrWhole() []*Variable {
-	names := v.Object.Attr("columns", "column_names").Texts
-	if len(v.Axes) != 2 || len(v.Channels) != 1 || len(names) != v.Axes[1].Length || len(names) < 2 || len(names) > MaxColumns {
-		return []*Variable{v}
-	}
-	var columns []*Variable
-	for i, name := range names {
-		column := v.Column(1, i, name, v.Unit)
-		column.Title = column.Path
-		columns = append(columns, column)
-	}
-	return columns
-}
-
-// MaxColumns bounds the columns of a table.
-const MaxColumns = 256
 
 // textVector describes a dataset of text, which may hold labels or names.
 func (f *File) textVector(o *store.Object) []*Variable {
@@ -200,23 +153,6 @@ func (f *File) texts(o *store.Object, member string) *Variable {
 		v.transpose()
 	}
 	return v
-}
-
-// transpose reverses the axes of values in memory.
-func (v *Variable) transpose() {
-	shape := v.Shape()
-	values := make([]float64, len(v.values))
-	for from, value := range v.values {
-		to, rest := 0, from
-		for _, length := range slices.Backward(shape) {
-			to = to*length + rest%length
-			rest /= length
-		}
-		values[to] = value
-	}
-	slices.Reverse(shape)
-	v.values = values
-	v.Axes = storedAxes(shape)
 }
 
 // TextOf is the first of the named attributes, without the quotes that it has where attributes are JSON.

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/text"
 )
@@ -134,31 +133,4 @@ func Listed[T any](items []T, conjunction string) string {
 		return strings.Join(texts, "")
 	}
 	return strings.Join(texts[:len(texts)-1], ", ") + " " + conjunction + " " + texts[len(texts)-1]
-}
-
-// isTable reports a compound dataset whose members are not one signal.
-func isTable(o *store.Object) bool {
-	if !o.Numeric() {
-		return false
-	}
-	v := &Variable{Object: o}
-	for _, field := range o.Type.Fields {
-		v.Channels = append(v.Channels, Channel{Name: field.Name})
-	}
-	return !v.isWhole() || len(v.Channels) == 2 && !v.OrderChannels()
-}
-
-func (f *File) columnsOf(table *store.Object) []*Variable {
-	return slices.DeleteFunc(slices.Clone(f.variablesIn(table.Parent)), func(v *Variable) bool { return v.Object != table })
-}
-
-// channelNamed is Named, for which a table of one value beside its time stamps stands for that value.
-func (f *File) channelNamed(name string) (*Variable, error) {
-	if table := f.Root.Find(name); isTable(table) {
-		values := slices.DeleteFunc(f.columnsOf(table), func(v *Variable) bool { return names.StampWords.In(names.Words(v.Name())) })
-		if len(values) == 1 {
-			return values[0], nil
-		}
-	}
-	return f.Named(name)
 }

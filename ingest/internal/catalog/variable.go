@@ -21,32 +21,6 @@ func (v *Variable) Shortened(length int) *Variable {
 	return c
 }
 
-// WithValues is a coordinate like v that holds the given values.
-func (v *Variable) WithValues(values []float64) *Variable {
-	c := v.Clone()
-	c.Channels = nil
-	c.values = values
-	c.Axes = storedAxes([]int{len(values)})
-	c.single = v.IsSingle()
-	return c
-}
-
-// IsSingle reports values that were stored as float32.
-func (v *Variable) IsSingle() bool {
-	return v.single || len(v.Channels) > 0 && v.Channels[0].Number.Class == store.Float && v.Channels[0].Number.Size == 4
-}
-
-// IsIndex reports a coordinate that only counts.
-func (v *Variable) IsIndex() bool {
-	values, _ := v.Head(3)
-	for i, value := range values {
-		if value != values[0]+float64(i) || values[0] != 0 && values[0] != 1 {
-			return false
-		}
-	}
-	return true
-}
-
 // Unit is that of the axis's coordinate.
 func (a Axis) Unit() string {
 	if a.Coordinate == nil {
@@ -146,25 +120,6 @@ func storedAxes(shape []int) []Axis {
 	return axes
 }
 
-// inMemory makes a vector of an attribute or of text.
-func inMemory(name string, value store.Value) *Variable {
-	v := &Variable{Path: name, Title: name, Axes: storedAxes([]int{value.Len()}), values: value.Numbers, Auxiliary: true}
-	if len(value.Texts) == 0 {
-		return v
-	}
-	v.values = make([]float64, len(value.Texts))
-	v.Texts = map[float64]string{}
-	codes := map[string]float64{}
-	for i, text := range value.Texts {
-		if _, seen := codes[text]; !seen {
-			codes[text] = float64(len(codes))
-			v.Texts[codes[text]] = text
-		}
-		v.values[i] = codes[text]
-	}
-	return v
-}
-
 // Clone is a copy whose axes, channels and notes can be changed.
 func (v *Variable) Clone() *Variable {
 	c := *v
@@ -232,74 +187,6 @@ func (v *Variable) Column(i, index int, name, unit string) *Variable {
 	return c
 }
 
-// View presents the variable as shots along the given axes.
-func (v *Variable) View(shots []Axis, time array.Axis) (*array.View, error) {
-	view := &array.View{Time: time}
-	for _, a := range shots {
-		if a.Length != 1 {
-			view.Shots = append(view.Shots, a.Axis)
-		}
-	}
-	for _, c := range v.Channels {
-		a, err := c.Open()
-		if err != nil {
-			return nil, err
-		}
-		view.Channels = append(view.Channels, a.Channel(c.Field, c.Origin))
-	}
-	view.Type = view.NativeType()
-	return view, nil
-}
-
-// NoTime is the time axis of integrated shots.
-var NoTime = array.Axis{Step: 1, Length: 1}
-
-// Scan passes the first channel's values, in the order of the axes and a block at a time, until yield returns false.
-func (v *Variable) Scan(yield func([]float64) bool) error {
-	if len(v.Channels) == 0 {
-		yield(v.values)
-		return v.Problem
-	}
-	view, err := v.View(v.Axes, NoTime)
-	if err != nil {
-		return err
-	}
-	if err := view.Channels[0].Array.CheckWritten(); err != nil {
-		return err
-	}
-	view.Channels = view.Channels[:1]
-	view.Type = shots.Float64
-	const firstBlock, largestBlock = 1 << 10, 1 << 16 // many callers need only the start
-	reader := view.NewReader(largestBlock)
-	for first, total := 0, v.Size(); first < total; {
-		count := min(max(first, firstBlock), largestBlock, total-first)
-		data, err := reader.Read(first, count)
-		if err != nil || !yield(shots.View[float64](data)) {
-			return err
-		}
-		first += count
-	}
-	return nil
-}
-
-// Head reads up to count values from the start.
-func (v *Variable) Head(count int) ([]float64, error) {
-	var values []float64
-	err := v.Scan(func(block []float64) bool {
-		values = append(values, block[:min(len(block), count-len(values))]...)
-		return len(values) < count
-	})
-	return values, err
-}
-
-// Load reads all the values of a coordinate.
-func (v *Variable) Load() ([]float64, error) {
-	if v.Size() > MaxCoordinates {
-		return nil, fmt.Errorf("%s has %d values, over the limit of %d for a coordinate", v.Path, v.Size(), MaxCoordinates)
-	}
-	return v.Head(v.Size())
-}
-
 // ShapeText is the shape as h5py prints it.
 func ShapeText(shape []int) string {
 	if len(shape) == 1 {
@@ -332,4 +219,11 @@ func (v *Variable) InFolder(file string, alone bool) *Variable {
 func (v *Variable) IsStoredLike(other *Variable) bool {
 	sameRank := func(a, b Channel) bool { return len(a.Origin) == len(b.Origin) }
 	return slices.EqualFunc(v.Channels, other.Channels, sameRank) && slices.EqualFunc(v.Axes, other.Axes, func(a, b Axis) bool { return a.Axis == b.Axis })
+}
+
+// SharesData reports two names for the same values.
+func (v *Variable) SharesData(other *Variable) bool {
+	return slices.EqualFunc(v.Channels, other.Channels, func(a, b Channel) bool {
+		return a.Object.Same(b.Object) && a.Field == b.Field && slices.Equal(a.Origin, b.Origin)
+	})
 }

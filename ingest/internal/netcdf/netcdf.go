@@ -4,6 +4,7 @@ package netcdf
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -24,6 +25,9 @@ func open(in store.Input) (store.Contents, error) {
 	h, err := readHeader(io.NewSectionReader(in.File, 0, in.Size))
 	if err != nil {
 		return store.Contents{}, err
+	}
+	if len(h.variables) == 0 {
+		return store.Contents{}, errors.New("this netCDF-3 file has no variables: check that it was saved with its data")
 	}
 	recordBytes, err := h.checkExtents(in.Size)
 	if err != nil {

@@ -77,8 +77,9 @@ func (r Record) Alternates() bool {
 	const ratio = 4
 	var next, afterNext float64
 	for k := 2; k < len(r.difference); k++ {
-		next += math.Pow(r.difference[k]-r.difference[k-1], 2)
-		afterNext += math.Pow(r.difference[k]-r.difference[k-2], 2)
+		one, two := r.difference[k]-r.difference[k-1], r.difference[k]-r.difference[k-2]
+		next += one * one
+		afterNext += two * two
 	}
 	return next > ratio*afterNext && afterNext > 0
 }

@@ -101,7 +101,7 @@ func Compound(size int, fields []Field, texts []string) Type {
 	}
 	name := "{" + strings.Join(append(names, texts...), ", ") + "}"
 	if len(fields) > 0 {
-		name = fields[0].Number.String() + " " + name
+		name = fields[0].String() + " " + name
 	}
 	return Type{Name: name, Size: size, Fields: fields, Texts: texts}
 }

@@ -32,6 +32,7 @@ var selectorFields = []field{
 	selectorField("Herald", "--herald", func(s *Selection) *string { return &s.Herald }),
 	selectorField("HeraldGround", "--herald-ground", func(s *Selection) *string { return &s.HeraldGround }),
 	selectorField("HeraldExcited", "--herald-excited", func(s *Selection) *string { return &s.HeraldExcited }),
+	selectorField("Reference", "--reference", func(s *Selection) *string { return &s.Reference }),
 }
 
 var shotFields = selectorFields[:4]
@@ -128,7 +129,7 @@ func (s Selection) replacing(old Selection) string {
 // stated is a selection that makes a reading's choices, as far as all its variables share them.
 func (in *input) stated(r *reading) Selection {
 	const mostNamed = 6
-	s := Selection{FollowExternal: in.FollowExternal, Herald: in.Herald, HeraldGround: in.HeraldGround, HeraldExcited: in.HeraldExcited}
+	s := Selection{FollowExternal: in.FollowExternal, Herald: in.Herald, HeraldGround: in.HeraldGround, HeraldExcited: in.HeraldExcited, Reference: in.Reference}
 	shots, nameable := in.selectors(r.members)
 	if !nameable || len(r.members) > mostNamed || r.heraldsFound || r.members[0].HasState != r.signals[0].HasState {
 		shots = in.Selection
