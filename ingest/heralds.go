@@ -15,7 +15,7 @@ func (in *input) attachHeralds(r *reading) error {
 		field, selector string
 		of              func(*signal) bool
 	}{
-		{"Selection.Herald", in.Herald, func(s *signal) bool { return !s.HasState }},
+		{"Selection.Herald", in.Herald, func(*signal) bool { return true }},
 		{"Selection.HeraldGround", in.HeraldGround, func(s *signal) bool { return s.HasState && s.State == Ground }},
 		{"Selection.HeraldExcited", in.HeraldExcited, func(s *signal) bool { return s.HasState && s.State == Excited }},
 	} {
