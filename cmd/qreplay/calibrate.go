@@ -33,7 +33,7 @@ func runCalibrate(c *cli.Context) error {
 	if err := needInput(c); err != nil {
 		return err
 	}
-	if !batch.IsSingle(c.Args().Slice()) {
+	if !batch.IsSingle(c.Args().Slice()) && !isOneRun(c) {
 		return usageErrorf("calibrate takes one file: use analyze for several, or --ground FILE --excited FILE for a file per state")
 	}
 	output, files := c.String("output"), append(options.Selection.Files(), c.Args().Slice()...)
