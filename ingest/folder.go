@@ -11,10 +11,11 @@ import (
 	"qreplay/ingest/internal/store"
 )
 
-// dataFilesIn lists the files of a known format in and below a folder, in natural order.
-// It leaves out hidden files, and the folders of earlier results.
+// dataFilesIn lists the data files in and below a folder, in natural order. It leaves out hidden files, and the
+// folders of earlier results. A text table counts if it seems to hold shots, if it is numbered like one that does,
+// or if it is numbered and the folder has nothing else.
 func dataFilesIn(folder string) []string {
-	var files []string
+	var files, tables []string
 	root := filepath.Clean(folder) + string(filepath.Separator) // which follows a link
 	_ = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		switch {
@@ -23,11 +24,23 @@ func dataFilesIn(folder string) []string {
 			files = append(files, path) // opening it reports the fault
 		case entry.IsDir() && (strings.HasPrefix(entry.Name(), ".") || isFile(filepath.Join(path, resultsManifest))):
 			return filepath.SkipDir
-		case !strings.HasPrefix(entry.Name(), ".") && isFile(path) && registry.IsData(path):
+		case strings.HasPrefix(entry.Name(), ".") || !isFile(path):
+		case registry.IsData(path):
 			files = append(files, path)
+		case slices.Contains([]string{".csv", ".tsv", ".dat", ".txt"}, strings.ToLower(filepath.Ext(path))):
+			tables = append(tables, path)
 		}
 		return nil
 	})
+	patterns := map[string]bool{}
+	for _, file := range files {
+		patterns[names.Numberless(file)] = true
+	}
+	for _, table := range tables {
+		if numbered := names.Numberless(filepath.Base(table)) != ""; numbered && (len(patterns) == 0 || patterns[names.Numberless(table)]) {
+			files = append(files, table)
+		}
+	}
 	slices.SortFunc(files, store.CompareNames)
 	return withoutDerived(files)
 }

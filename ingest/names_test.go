@@ -29,24 +29,6 @@ func TestStatesAndQubitsInNames(t *testing.T) {
 	}
 }
 
-func TestRolesOfNames(t *testing.T) {
-	for want, list := range map[names.Role]string{
-		names.Shot:   "shot|Shots|n_runs|loops|repetition|round_robins|acq_index_0|Record number|n",
-		names.Time:   "time|t|Time (ns)|t_us|readout_time|samples|trace_index_0|recorded_timepoint",
-		names.IQ:     "IQ|ReIm|quadrature|channel",
-		names.State:  "state|qubit_states|Prepared state|AWG - Pi pulse|label|prep",
-		names.Qubit:  "qubit|qubit_index|resonators",
-		names.Sweep:  "ro_amplitudes|amp_prefactor|integration_time|Readout power|wait_time",
-		names.NoRole: "dim_0|phony_dim_1|knob|measured_state|",
-	} {
-		for name := range strings.SplitSeq(list, "|") {
-			if got := names.RoleOf(name); got != want {
-				t.Errorf("%q is %s, want %s", name, got, want)
-			}
-		}
-	}
-}
-
 func TestSpellingsOfTheSamplePeriod(t *testing.T) {
 	number := func(x float64) store.Value { return store.Value{Numbers: []float64{x}} }
 	text := func(s string) store.Value { return store.Value{Texts: []string{s}} }

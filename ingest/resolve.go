@@ -97,7 +97,7 @@ func (in *input) targetsAt(path, datasets string) ([]target, error) {
 	files := []string{path}
 	if isFolder(path) {
 		if files = dataFilesIn(path); len(files) == 0 {
-			return nil, fileError{path, errors.New("this folder holds no file of a format that qreplay reads")}
+			return nil, fileError{path, errors.New("this folder holds no data file: name any text tables in it by a pattern, such as *.csv")}
 		}
 	}
 	var targets []target
