@@ -7,7 +7,7 @@ import (
 )
 
 // collect orders one input's outcomes by qubit and then sweep point, and marks each sweep's recommended point.
-// Only that point keeps its figures, and the leakiest its picture of the I/Q plane.
+// Only that point keeps its figures. The leakiest keeps its picture of the I/Q plane, and in a short sweep all keep a small one.
 func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
 	var results []summary.Result
 	stored := &replay.Calibration{Format: detector.Format}
@@ -23,6 +23,8 @@ func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
 			case point == best:
 			case point == leakiest && outcome.result.Leakage != nil:
 				outcome.result.Figures = &summary.Figures{Clouds: figures.Clouds, Blobs: figures.Blobs}
+			case len(outcomes) <= mostPictured:
+				outcome.result.Figures = smallPicture(figures)
 			default:
 				outcome.result.Figures = nil
 			}
@@ -34,6 +36,26 @@ func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
 		}
 	}
 	return results, stored
+}
+
+// mostPictured is the number of results that can each keep a picture without swelling the summary.
+const mostPictured = 64
+
+// smallPicture thins the shots in the I/Q plane to a few hundred of each preparation.
+func smallPicture(figures *summary.Figures) *summary.Figures {
+	const mostShots = 400
+	small := &summary.Figures{Blobs: figures.Blobs}
+	for _, cloud := range figures.Clouds {
+		var thin summary.Curve
+		for i := 0; i < len(cloud.X); i += 1 + (len(cloud.X)-1)/mostShots {
+			thin.X = append(thin.X, cloud.X[i])
+			if cloud.Y != nil {
+				thin.Y = append(thin.Y, cloud.Y[i])
+			}
+		}
+		small.Clouds = append(small.Clouds, thin)
+	}
+	return small
 }
 
 // highest is the first point at which a figure is greatest.

@@ -19,7 +19,7 @@ type selection struct {
 	outcomes   []uint8
 	keepsRows  bool
 	logRatios  []float32 // of one shot
-	afterward  heraldVerdict
+	herald     heraldVerdict
 	heralded   int
 	heraldKept int
 }
@@ -43,7 +43,7 @@ func newSelection(states int, unlabelledOnly, keepsRows bool) *selection {
 // add takes the next block.
 func (s *selection) add(r shots.Range, judged *replay.Judged) {
 	if r.First == 0 {
-		s.afterward = noHerald
+		s.herald = noHerald
 	}
 	for i := range judged.Labels {
 		outcome := uint8(Dropped)
@@ -60,16 +60,16 @@ func (s *selection) add(r shots.Range, judged *replay.Judged) {
 
 // selects must see every row in order, since a herald decides on the next. A herald that was dropped has not passed.
 func (s *selection) selects(judged *replay.Judged, i int) bool {
-	herald := s.afterward
-	s.afterward = noHerald
+	herald := s.herald
+	s.herald = noHerald
 	good := judged.Status[i] == replay.Good
 	label := judged.Labels[i]
 	switch {
 	case label == shots.Herald && good && judged.Passes(i, 0) && herald != heraldFailed:
-		s.afterward = heraldPassed
+		s.herald = heraldPassed
 		return false
 	case label == shots.Herald:
-		s.afterward = heraldFailed
+		s.herald = heraldFailed
 		return false
 	case !good, label == shots.Skip, s.unlabelledOnly && label != shots.Unlabelled:
 		return false
@@ -101,12 +101,15 @@ func (s *selection) report(result *summary.Result, entry *replay.Entry, filter s
 	}
 	prepared := preparations(entry, filter)
 	if prepared == nil {
-		assume(result, "The calibration does not say how many shots it had, so the intervals of population leave out its uncertainty: calibrate again to include it.")
+		assume(result, summary.NoCalibrationShots)
+	}
+	if entry.Thermal == nil || entry.ExcitedPrepError == nil {
+		assume(result, summary.NoPreparationError)
 	}
 	likeliest := s.likelihoods.Estimate(prepared)
 	confusion := entry.Confusion(filter, s.heralded > 0)
 	if confusion == nil {
-		assume(result, "The calibration is from an earlier release and lacks a full confusion matrix, so there is no corrected_population: calibrate again to get it.")
+		assume(result, summary.NoConfusion)
 	}
 	correction := population.NewCorrection(confusion)
 	var corrected []summary.Estimate

@@ -28,7 +28,7 @@ func hostileReports(t *testing.T) []string {
 	if err := WriteComparison(comparison, []string{hostile, hostile + "2"}, []*Summary{sweep, night}); err != nil {
 		t.Fatal(err)
 	}
-	return []string{written(t, sweep), written(t, night), comparison}
+	return []string{written(t, sweep), written(t, night), comparison, written(t, experimentSummary(hostile, 1))}
 }
 
 func TestNamesStayTextInPages(t *testing.T) {

@@ -201,12 +201,13 @@ func thinOut(v reflect.Value, chance func() bool) {
 func TestAnyPartMayBeAbsentOrNotFinite(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
 	garbage := regexp.MustCompile(`NaN|Inf\b|%!|<nil>`)
-	for round := range 30 {
-		s := []func(int) *Summary{multiplexedSummary, sweepSummary, nightSummary}[round%3]([]int{1, 2, 1, 2, 7}[round%5])
+	experiment := func(rows int) *Summary { return experimentSummary("x", rows) }
+	for round := range 40 {
+		s := []func(int) *Summary{multiplexedSummary, sweepSummary, nightSummary, experiment}[round%4]([]int{1, 2, 1, 2, 5}[round%5])
 		rate := 0.3 * random.Float64()
 		for i := range s.Results {
 			thinOut(reflect.ValueOf(&s.Results[i]).Elem(), func() bool { return random.Float64() < rate*rate })
-			if round%3 < 2 {
+			if round%4 != 2 {
 				s.Results[i].File = "one.h5"
 			}
 		}

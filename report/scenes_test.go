@@ -255,3 +255,30 @@ func gridSummary(frequencies, amplitudes int) *Summary {
 	}
 	return s
 }
+
+// experimentSummary has two qubits read together. The excited population of each is a tenth of the first setting.
+// With one row, its last two points calibrate it.
+func experimentSummary(setting string, rows int) *Summary {
+	s := summaryOf()
+	for _, qubit := range []string{"a", "b"} {
+		for point := range 11 * rows {
+			excited := float64(point%11) / 10
+			r := summary.Result{
+				File: "rabi.h5", Qubit: qubit, Sweep: summary.Sweep{setting: float64(point % 11), "row": float64(point / 11)},
+				Shots: summary.Shots{Unlabelled: 1000}, Best: summary.Bayes, Fit: &summary.Fit{Calibration: "out/calibration.json", CalibratedOn: "night/cal.h5"},
+				Experiment: summary.Experiment{
+					Population: summary.PopulationsOf([]summary.Estimate{*estimate(1-excited, 0.02), *estimate(excited, 0.02)}),
+					Corrected:  summary.PopulationsOf([]summary.Estimate{*estimate(1.01-excited, 0.03), *estimate(excited-0.01, 0.03)}),
+					Selected:   []int{950 - 90*(point%11), 50 + 90*(point%11)}, CalibrationAge: new(1500.0),
+					JointQubits: []string{"a", "b"}, JointCounts: map[string]int{"00": 600, "11": 400},
+					JointPopulation: map[string]summary.Estimate{"00": *estimate(1-excited, 0.04), "11": *estimate(excited, 0.04)},
+				},
+			}
+			if rows == 1 && point >= 9 {
+				r.CalibrationPoint = summary.StateNames[point-9]
+			}
+			s.Results = append(s.Results, r)
+		}
+	}
+	return s
+}

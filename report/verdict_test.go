@@ -110,3 +110,16 @@ func TestLongSweepStaysSmallAndGroupsItsWarnings(t *testing.T) {
 		t.Errorf("the warnings are %q", got)
 	}
 }
+
+func TestBestOfManyNoisyPointsIsNotTakenForContrast(t *testing.T) {
+	for shots, byChance := range map[int]bool{10: true, 100: false} {
+		s := gridSummary(30, 10)
+		for i := range s.Results {
+			s.Results[i].Shots = summary.Shots{Ground: shots, Excited: shots}
+			s.Results[i].Filters = map[summary.Filter]summary.FilterResult{summary.Mixture: scoredAt(0.5)}
+		}
+		if strings.Contains(contentOf(t, written(t, s), "report.md"), "No point stands out") != byChance || strings.Contains(printed(t, s), "chance alone") != byChance {
+			t.Errorf("with %d shots, F = 50%% should be put down to chance: %t", shots, byChance)
+		}
+	}
+}

@@ -91,6 +91,8 @@ func checkClassifyFlags(c *cli.Context) error {
 		return nil
 	case c.String("calibration") == "":
 		return usageErrorf("classify needs --calibration CAL.json, or --cal-points if the sweep has its own preparations")
+	case sameFile(c.String("calibration"), c.String("output")) && savedCalibrations(c.String("calibration")) != nil:
+		return usageErrorf("-o would replace the overview that lists the calibrations: choose another folder")
 	}
 	return checkCalibration(c.String("calibration"))
 }

@@ -52,3 +52,10 @@ func (p *Populations) Of(state int) *Estimate {
 	}
 	return [...]*Estimate{&p.Ground, &p.Excited, p.Second}[state]
 }
+
+// What a calibration may lack for populations. These sentences stand in Input.Assumed, and a report shows them beside the curve.
+const (
+	NoCalibrationShots = "The calibration does not say how many shots it had, so the intervals of population leave out its uncertainty: calibrate again to include it."
+	NoConfusion        = "The calibration is from an earlier release and lacks a full confusion matrix, so there is no corrected_population: calibrate again to get it."
+	NoPreparationError = "The calibration could not measure how often its preparations fail, so the intervals of population leave out that uncertainty."
+)

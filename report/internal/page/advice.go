@@ -2,12 +2,15 @@ package page
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
 	"qreplay/report/internal/document"
 	"qreplay/report/internal/format"
+	"qreplay/report/internal/significance"
 )
 
 // modelHolds is false where the model failed its own check. Its error budget, advice and populations are then withheld.
@@ -108,4 +111,39 @@ func (r result) chiefShare() string {
 		return fmt.Sprintf("%s points of %s, and %s %s", inPoints(ranked[0]), whole, inSentence(ranked[1].name), inPoints(ranked[1]))
 	}
 	return inPoints(ranked[0]) + " points of " + whole
+}
+
+// byChance reports that a sweep's best F is no higher than the best of so many points without any contrast might be.
+// Its own interval does not allow for that choice.
+func (r readout) byChance() bool {
+	f := fidelity.of(r.result)
+	if !r.swept() || !significance.Bounded(f) {
+		return false
+	}
+	// Without contrast, F is the difference of two shares, each with a variance of at most 1/(4·shots).
+	noise := math.Sqrt(1/float64(4*max(1, r.Shots.Ground)) + 1/float64(4*max(1, r.Shots.Excited)))
+	return f.Value < noise*significance.CriticalZ(2*0.05, len(r.points))
+}
+
+func (r readout) chanceSentence() string {
+	if !r.byChance() {
+		return ""
+	}
+	return fmt.Sprintf("The best of %s has F = %s, which chance alone could give with so few shots at each. Take more shots at fewer points.",
+		text.Counted(len(r.points), "sweep point"), valueOf(format.Percent, fidelity.of(r.result)))
+}
+
+// budgetResolved also asks that the point was not picked by chance.
+func (r readout) budgetResolved() bool { return r.result.budgetResolved() && !r.byChance() }
+
+// chanceNote names the readouts whose best sweep point may be the best by chance. It is empty if there are none.
+func chanceNote(all []readout, name func(readout) string) string {
+	const mostNames = 6
+	var names []string
+	for _, r := range all {
+		if r.byChance() {
+			names = append(names, name(r))
+		}
+	}
+	return around("For ", someOf(names, mostNames), ", chance alone could give that F as the best of so many sweep points.")
 }

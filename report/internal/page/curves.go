@@ -44,6 +44,9 @@ func (r readout) curveFigures(prefix string) document.Figures {
 		if r.Corrected == nil {
 			figures = figures[:1]
 		}
+		for i, kind := range []func(int) quantity{population, corrected}[:len(figures)] {
+			figures[i].Chart.Series = append(figures[i].Chart.Series, r.calibrationSeries(kind(1))...)
+		}
 	} else {
 		helps := []string{populationHelp, correctedHelp, "The share of the shots with this outcome, not corrected."}
 		for i, kind := range []func(int) quantity{population, corrected, rawShare} {
@@ -58,6 +61,26 @@ func (r readout) curveFigures(prefix string) document.Figures {
 		figures[i].Large = len(s.lines) == 1
 	}
 	return figures
+}
+
+// calibrationSeries plots the calibration points apart from the curve. There is none without such points.
+func (r readout) calibrationSeries(q quantity) []chart.Series {
+	settings, _ := r.measured().variedSettings()
+	if r.calibrationPoints() == 0 || len(settings) == 0 {
+		return nil
+	}
+	unit := r.measured().settingUnit(settings[0])
+	var line sweepLine
+	for i, point := range r.points {
+		if point.CalibrationPoint != "" {
+			line.x = append(line.x, point.Sweep[settings[0]]*unit.Factor)
+			line.points = append(line.points, point)
+			line.items = append(line.items, i)
+		}
+	}
+	series := line.series(format.Look{Name: "Calibration points", Colour: chart.Grey}, q, q.unit)
+	series.Style = chart.Points
+	return []chart.Series{series}
 }
 
 // curve plots one kind of population of the given states, over the raw shares.
@@ -164,7 +187,7 @@ func jointBlocks(qubits []readout) []document.Block {
 			series.Items = nil
 			curves.Series = append(curves.Series, series)
 		}
-		figures = append(figures, document.Figure{Name: "joint population", Title: "Joint populations", Chart: curves, Large: true})
+		figures = append(figures, document.Figure{Name: "joint population", Title: "Joint populations", Help: intervalHelp, Chart: curves, Large: true})
 		blocks = append(blocks, figures, document.Note(r.jointHelp()+" summary.json has the counts of every state."))
 	}
 	return blocks

@@ -51,7 +51,7 @@ func corrected(state int) quantity {
 }
 
 func rawShare(state int) quantity {
-	return quantity{name: "Read as " + inSentence(format.State(state).Name), unit: format.Percent, of: func(r result) *summary.Estimate {
+	return quantity{name: "Read as " + inSentence(format.State(state).Name), counted: true, unit: format.Percent, of: func(r result) *summary.Estimate {
 		if state >= len(r.Selected) {
 			return nil
 		}
@@ -81,7 +81,7 @@ func experimentPage(s *summary.Summary, qubits []readout) *document.Document {
 	first := qubits[0]
 	page := &document.Document{Title: "Populations in " + filepath.Base(first.File)}
 	page.Subtitle = joined(" · ", someOf(distinct(shownPoints(qubits), result.qubit), mostUnfolded), first.experimentSize(), first.recordShape())
-	page.Add(document.Cards{populationCard(qubits), first.calibrationCard(), experimentWarningCard(qubits)}, append(failures(s), experimentAlerts(qubits)...))
+	page.Add(document.Cards{populationCard(qubits), first.calibrationCard(len(qubits) == 1), experimentWarningCard(qubits)}, append(failures(s), experimentAlerts(qubits)...))
 	if len(qubits) == 1 {
 		page.Add(first.curveFigures(""), document.Contents{})
 		page.AddUnder(document.Heading("Populations"), first.populationBlocks()...)
@@ -186,15 +186,22 @@ func (r readout) calibrationPoints() int {
 	return len(r.points) - len(slices.DeleteFunc(slices.Clone(r.points), func(p result) bool { return p.CalibrationPoint != "" }))
 }
 
-func (r readout) calibrationCard() document.Card {
+// calibrationCard names the qubit's filter only where the card is for that qubit alone.
+func (r readout) calibrationCard(alone bool) document.Card {
 	card := document.Card{Question: "Which calibration?", Answer: cmp.Or(r.calibrationName(), "Not named")}
 	if own := r.calibrationPoints(); own > 0 {
 		card.Answer = text.Count(own) + " of its own points"
 	} else {
 		card.Details = []string{around("Taken ", r.calibrationAge(), ".")}
 	}
-	if r.Best != "" {
+	if alone && r.Best != "" {
 		card.Details = append(card.Details, "Outcomes are by the "+filterName(r.Best)+" filter"+around(", whose F there was ", format.Percent.Text(r.calibrationFidelity()), "")+".")
+	}
+	for _, lack := range []string{summary.NoCalibrationShots, summary.NoConfusion, summary.NoPreparationError} {
+		if slices.Contains(r.Input.Assumed, lack) {
+			card.Details = append(card.Details, lack)
+			card.Tone = document.Doubt
+		}
 	}
 	return card
 }
@@ -207,10 +214,7 @@ func (r result) calibrationFidelity() *summary.Estimate {
 }
 
 func experimentWarningCard(qubits []readout) document.Card {
-	var codes []string
-	for _, g := range groupWarnings(allPoints(qubits)) {
-		codes = append(codes, string(g.code))
-	}
+	codes := codesOf(allPoints(qubits))
 	if codes == nil {
 		return document.Card{Question: whatIsWrong, Answer: "No warnings", Tone: document.Good}
 	}
@@ -220,8 +224,9 @@ func experimentWarningCard(qubits []readout) document.Card {
 // experimentAlerts groups the warnings of all points alike, since none is shown in full.
 func experimentAlerts(qubits []readout) document.Alerts {
 	var list document.Alerts
+	p := placesOf(qubits)
 	for _, g := range groupWarnings(allPoints(qubits)) {
-		list = append(list, placesOf(qubits).alert(g, ""))
+		list = append(list, p.alert(g, ""))
 	}
 	return list
 }
@@ -245,7 +250,7 @@ func evenlySpaced(n, most int) []int {
 	return listed
 }
 
-var heraldKept = quantity{name: "Kept by the herald", unit: format.Percent, of: func(r result) *summary.Estimate { return r.Kept }}
+var heraldKept = quantity{name: "Kept by the herald", counted: true, unit: format.Percent, of: func(r result) *summary.Estimate { return r.Kept }}
 
 func (r result) populationQuantities() []quantity {
 	var all []quantity
@@ -288,7 +293,7 @@ func (r readout) populationTable(listed []int) *document.Table {
 		}
 		for _, q := range quantities {
 			cell := percentCell(q.of(point))
-			if strings.HasPrefix(q.name, "Read as") || q.name == heraldKept.name {
+			if q.counted {
 				cell.Detail = ""
 			}
 			cells = append(cells, cell)
@@ -319,11 +324,7 @@ func experimentTable(all []readout, withFiles bool) *document.Table {
 			settings, _ := r.variedSettings()
 			cells[3] = document.Cell{Text: inWords(settings), Detail: "(" + text.Counted(len(r.points), "point") + ")"}
 		}
-		var codes []string
-		for _, g := range groupWarnings(r.points) {
-			codes = append(codes, string(g.code))
-		}
-		if codes != nil {
+		if codes := codesOf(r.points); codes != nil {
 			cells[6] = document.Cell{Text: strings.Join(codes, ", "), Tone: document.Bad}
 		}
 		table.AddRow(cells...)
@@ -335,7 +336,7 @@ func experimentTable(all []readout, withFiles bool) *document.Table {
 func (r readout) experimentText() *document.Document {
 	const digestRows = 21
 	out := &document.Document{Title: r.File + ", " + r.Qubit + ": " + joined(", ", r.experimentSize(), r.recordShape())}
-	card := r.calibrationCard()
+	card := r.calibrationCard(true)
 	out.Subtitle = joined(" ", append([]string{"Calibration: " + card.Answer + "."}, card.Details...)...)
 	listed := evenlySpaced(len(r.points), mostListed)
 	if len(r.points) > mostListed {

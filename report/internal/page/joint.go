@@ -59,6 +59,10 @@ func rangeCard(all []readout, name func(readout) string) document.Cards {
 		card.Answer = strings.TrimSuffix(card.Answer, "%") + "–" + valueOf(q.unit, q.of(best.result))
 		card.Details = append(card.Details, "Best: "+name(best)+".", "Worst: "+name(worst)+".")
 	}
+	if note := chanceNote(scored, name); note != "" {
+		card.Tone = document.Bad
+		card.Details = append(card.Details, note)
+	}
 	if len(scored) > 4 {
 		card.Details = append(card.Details, "Median: "+valueOf(q.unit, q.of(scored[len(scored)/2].result))+".")
 	}

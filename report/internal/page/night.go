@@ -143,7 +143,8 @@ func (n *night) figures() document.Figures {
 }
 
 func (n *night) changeCard() document.Cards {
-	if len(fileNames(n.all)) < 2 {
+	// classify does not measure the phase or the SNR, so among experiments no change found is no sign that there was none.
+	if len(fileNames(n.all)) < 2 || len(n.changes) == 0 && slices.ContainsFunc(n.all, readout.experiment) {
 		return nil
 	}
 	card := document.Card{Question: "Did anything change between files?", Answer: "No significant change", Tone: document.Good}

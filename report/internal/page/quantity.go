@@ -11,10 +11,11 @@ import (
 
 // quantity is a figure that reports follow from one result to the next: along a sweep, a night or a comparison.
 type quantity struct {
-	name  string
-	of    func(result) *summary.Estimate
-	unit  format.Unit // one that has no Factor gets the SI prefix that suits the values
-	angle bool
+	name    string
+	of      func(result) *summary.Estimate
+	unit    format.Unit // one that has no Factor gets the SI prefix that suits the values
+	angle   bool
+	counted bool // a plain share of shots, whose interval a table can leave out
 }
 
 var (

@@ -57,13 +57,18 @@ func (r readout) variedSettings() (names []string, counts map[string]int) {
 	return names, counts
 }
 
-// settingAxis returns an axis for a setting, and the position of each point on it.
-func (r readout) settingAxis(name string) (chart.Axis, []float64) {
+// settingUnit suits the largest value of a setting.
+func (r readout) settingUnit(name string) format.Unit {
 	largest := 0.0
 	for _, point := range r.points {
 		largest = max(largest, math.Abs(point.Sweep[name]))
 	}
-	unit := format.Stated(r.SweepUnits[name], largest)
+	return format.Stated(r.SweepUnits[name], largest)
+}
+
+// settingAxis returns an axis for a setting, and the position of each point on it.
+func (r readout) settingAxis(name string) (chart.Axis, []float64) {
+	unit := r.settingUnit(name)
 	positions := make([]float64, len(r.points))
 	for i, point := range r.points {
 		positions[i] = point.Sweep[name] * unit.Factor

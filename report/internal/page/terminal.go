@@ -67,7 +67,7 @@ func (r readout) fullText() *document.Document {
 	}
 	text.Add(table.DropEmptyColumns())
 	text.Add(r.changeText()...)
-	text.Add(r.keyFacts(), document.Paragraph(r.advice()))
+	text.Add(r.keyFacts(), document.Paragraph(r.advice()), document.Paragraph(r.chanceSentence()))
 	return text
 }
 
@@ -98,6 +98,6 @@ func briefText(s *summary.Summary, all []readout) *document.Document {
 		total += ", " + text.Counted(changes, "significant change") + " between files"
 	}
 	text := &document.Document{}
-	text.Add(table.DropEmptyColumns(), listed, document.Paragraph(total+"."))
+	text.Add(table.DropEmptyColumns(), document.Paragraph(chanceNote(all, readoutNamer(all))), listed, document.Paragraph(total+"."))
 	return text
 }

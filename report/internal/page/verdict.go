@@ -23,7 +23,7 @@ const vagueFidelity = 0.1
 
 func (r readout) verdict() document.Cards {
 	cards := append(document.Cards{r.qualityCard()}, leakageCard([]readout{r}, readout.qubit)...)
-	if r.Best != "" && !r.warns(summary.NoContrast) {
+	if r.Best != "" && !r.warns(summary.NoContrast) && !r.byChance() {
 		cards = append(cards, r.filterCard())
 		cards = append(cards, r.changeCards()...)
 	}
@@ -57,6 +57,10 @@ func (r readout) qualityCard() document.Card {
 		card.Question = "What was read?"
 		card.Answer = cmp.Or(around("", valueOf(format.Percent, readExcited.of(r.result)), " excited"), "Nothing")
 		card.Details = []string{r.assignedSentence(), noFidelity}
+	case r.byChance():
+		card.Answer = "No point stands out"
+		card.Tone = document.Bad
+		card.Details = []string{r.chanceSentence()}
 	case r.warns(summary.NoContrast):
 		card.Answer = "No contrast"
 		card.Tone = document.Bad

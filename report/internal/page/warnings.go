@@ -37,6 +37,15 @@ func groupWarnings(results []result) []warningGroup {
 	return groups
 }
 
+// codesOf lists each warning code of the results once.
+func codesOf(results []result) []string {
+	var codes []string
+	for _, g := range groupWarnings(results) {
+		codes = append(codes, string(g.code))
+	}
+	return codes
+}
+
 // places names results by what tells them from the others of a summary.
 type places struct {
 	files, qubits, results int
@@ -159,33 +168,31 @@ func (p places) alert(g warningGroup, lead string) document.Fact {
 	}
 }
 
-// alerts gives the warnings of one file: first those of the points that are shown in full, then those of the other points.
+// alerts gives the warnings of one file. Those of the points that are shown in full come first, each by itself
+// if they are few. The rest are grouped.
 func alerts(qubits []readout) document.Alerts {
 	p := placesOf(qubits)
-	var list document.Alerts
-	for _, g := range groupWarnings(shownPoints(qubits)) {
-		if len(g.results) > mostApart {
-			list = append(list, p.alert(g, ""))
+	shown := shownPoints(qubits)
+	var single, grouped document.Alerts
+	for _, g := range groupWarnings(allPoints(qubits)) {
+		own := slices.DeleteFunc(slices.Clone(shown), func(r result) bool { return !r.warns(g.code) })
+		if len(own) == 0 || len(own) > mostApart {
+			grouped = append(grouped, p.alert(g, ""))
 			continue
 		}
-		for _, r := range g.results {
+		for _, r := range own {
 			name := string(g.code)
 			if p.qubits > 1 {
 				name = r.Qubit + ": " + name
 			}
-			for _, message := range r.messages(g.code) {
-				list = append(list, document.Fact{Name: name, Text: message})
-			}
+			single = append(single, document.Fact{Name: name, Text: r.message(g.code)})
+		}
+		g.results = slices.DeleteFunc(g.results, func(r result) bool { return slices.Contains(own, r) })
+		if len(g.results) > 0 {
+			grouped = append(grouped, p.alert(g, "also "))
 		}
 	}
-	for _, g := range groupWarnings(otherPoints(qubits)) {
-		if slices.ContainsFunc(qubits, func(q readout) bool { return q.warns(g.code) }) {
-			list = append(list, p.alert(g, "also "))
-		} else {
-			list = append(list, p.alert(g, ""))
-		}
-	}
-	return list
+	return append(single, grouped...)
 }
 
 // otherPoints lists the sweep points that are not shown in full.
@@ -214,13 +221,9 @@ func warningCard(all []readout) document.Card {
 		count += len(r.Warnings)
 	}
 	if count > 0 {
-		var codes []string
-		for _, g := range groupWarnings(shownPoints(all)) {
-			codes = append(codes, string(g.code))
-		}
 		card.Answer = text.Counted(count, "warning")
 		card.Tone = document.Bad
-		card.Details = []string{inWords(codes) + ": see below."}
+		card.Details = []string{inWords(codesOf(shownPoints(all))) + ": see below."}
 	}
 	if elsewhere := slices.DeleteFunc(otherPoints(all), func(r result) bool { return len(r.Warnings) == 0 }); len(elsewhere) > 0 {
 		if count == 0 {
@@ -260,10 +263,4 @@ func (r result) codes() []summary.Code {
 	return codes
 }
 
-func (r result) warningCodes() string {
-	var names []string
-	for _, code := range r.codes() {
-		names = append(names, string(code))
-	}
-	return strings.Join(names, ", ")
-}
+func (r result) warningCodes() string { return strings.Join(codesOf([]result{r}), ", ") }
