@@ -112,7 +112,7 @@ func (f *finder) walk(folder string, postpone func(link string)) {
 			if ingest.IsDataFile(path) {
 				f.add(path, nil)
 			}
-		case resolve(path) == f.output:
+		case resolve(path) == f.output, entry.Name() == figureFolder && written.Command != "":
 		case entry.IsDir():
 			f.walk(path, postpone)
 		default:
