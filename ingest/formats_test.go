@@ -73,7 +73,7 @@ func TestSamplesOfEveryFormat(t *testing.T) {
 // compressed one must never give other shots. The command's own test damages HDF5 files, which can crash libhdf5.
 func TestDamagedFilesOfEveryFormat(t *testing.T) {
 	const tries = 200
-	path := filepath.Join(t.TempDir(), "damaged")
+	folder := t.TempDir()
 	for _, name := range []string{"points.npy", "run-records.npz", "run-cdf2-records.h5", "run.mat", "run-struct.mat", "points.csv"} {
 		sound := must(os.ReadFile("testdata/formats/" + name))
 		want := must(checksum("testdata/formats/" + name))
@@ -86,6 +86,7 @@ func TestDamagedFilesOfEveryFormat(t *testing.T) {
 			} else {
 				content[random.IntN(len(content)>>random.IntN(6))] ^= byte(1 + random.IntN(255))
 			}
+			path := filepath.Join(folder, fmt.Sprint(try, name))
 			if err := os.WriteFile(path, content, 0o600); err != nil {
 				t.Fatal(err)
 			}
