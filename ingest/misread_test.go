@@ -125,6 +125,10 @@ func TestReadingsAreTestedAgainstTheShots(t *testing.T) {
 				"iq_0": {[]int{n, 2}, func(i []int) float64 { return q.integrated(2*i[0]/n, i[0], i[1]) }},
 				"iq_1": {[]int{n, 2}, func(i []int) float64 { return other(0).integrated(2*i[0]/n, i[0], i[1]) + 3 }},
 			}},
+			"digits for lines in no order": {first: "--ground /iq_0 --excited /iq_1", datasets: map[string]dataset{
+				"iq_0": {[]int{n, 2}, func(i []int) float64 { return q.integrated(q.random(i[0]).IntN(2), i[0], i[1]) }},
+				"iq_1": {[]int{n, 2}, func(i []int) float64 { return other(0).integrated(q.random(i[0]).IntN(2), i[0], i[1]) + 3 }},
+			}},
 			"nameless states": {first: "--ground /b --excited /a", datasets: map[string]dataset{
 				"a": {[]int{n, 2}, func(i []int) float64 { return q.integrated(1, i[0], i[1]) }},
 				"b": {[]int{n, 2}, func(i []int) float64 { return q.integrated(0, i[0], i[1]) }},

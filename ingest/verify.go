@@ -43,7 +43,7 @@ const (
 
 // numbersLines reports two sets of shots that look less like two states of a qubit than like two qubits.
 func (s sample) numbersLines() bool {
-	return s.contrast().Flawless() || s.ground.HoldsSeveralStates() && s.excited.HoldsSeveralStates() || s.ground.IsElongated() && s.excited.IsElongated()
+	return s.contrast().Flawless() || s.ground.HoldsSeveralStates() && s.excited.HoldsSeveralStates() || s.ground.IsTwoClouds() && s.excited.IsTwoClouds()
 }
 
 // verifyDigits tests against the shots the states that were read from bare digits, as in I0 and I1.

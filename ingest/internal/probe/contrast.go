@@ -156,22 +156,23 @@ func (s Shots) steps(column int) []float64 {
 	return steps
 }
 
-// IsElongated reports integrated shots whose middle half is much wider one way than the other, as that of two clouds
-// of like size is. The few shots that a preparation leaves in the wrong cloud lie outside it.
-func (s Shots) IsElongated() bool {
-	const directions, fewest, ratio = 16, 200, 2.5
+// IsTwoClouds reports integrated shots that have a gap at their median in some direction, as two clouds of like size do.
+// The middle fifth of the shots then spans most of what the middle half does. For one cloud it spans 0.38 of that.
+func (s Shots) IsTwoClouds() bool {
+	const directions, fewest, mostSpanned = 16, 200, 0.55
 	if len(s) < fewest || len(s[0]) != 2 {
 		return false
 	}
-	var widths []float64
 	along := make([]float64, len(s))
+	span := func(percent int) float64 { return along[len(s)*(100+percent)/200] - along[len(s)*(100-percent)/200] }
 	for k := range directions {
 		sin, cos := math.Sincos(math.Pi * float64(k) / directions)
 		for i, shot := range s {
 			along[i] = shot[0]*cos + shot[1]*sin
 		}
-		slices.Sort(along)
-		widths = append(widths, along[len(s)*3/4]-along[len(s)/4])
+		if slices.Sort(along); span(20) > mostSpanned*span(50) {
+			return true
+		}
 	}
-	return slices.Min(widths) > 0 && slices.Max(widths) > ratio*slices.Min(widths)
+	return false
 }
