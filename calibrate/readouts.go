@@ -28,6 +28,7 @@ func (a analysis) unusable() bool {
 // analyzeAll also names the readouts that hold no usable shots. It fails if all are such.
 func (j job) analyzeAll(ctx context.Context) (outcomes []outcome, empty []string, err error) {
 	readouts := j.run.Readouts
+	outcomes = make([]outcome, 0, len(readouts))
 	for index, a := range j.analyzeEach(ctx) {
 		if a.err != nil {
 			place := summary.Place(strings.Join(readouts[index].Qubits, ", "), readouts[index].Sweep)
@@ -54,6 +55,7 @@ func (j job) analyzeEach(ctx context.Context) []analysis {
 	analyses := make([]analysis, len(j.run.Readouts))
 	together := readoutsAtOnce(j.run.Readouts, j.Workers)
 	j.Workers /= together
+	leading := leaders{ofQubit: map[string]*[2]rankedResult{}}
 	var taken atomic.Int64
 	var failed atomic.Bool
 	var group sync.WaitGroup
@@ -66,6 +68,9 @@ func (j job) analyzeEach(ctx context.Context) []analysis {
 				}
 				a := &analyses[index]
 				a.outcomes, a.err = j.analyze(ctx, j.run.Readouts[index])
+				if len(analyses) > mostPictured && a.err == nil {
+					leading.offer(index, a.outcomes)
+				}
 				if a.err != nil && !a.unusable() {
 					failed.Store(true)
 				}

@@ -30,7 +30,7 @@ func (q *Qubit) crossFit(ctx context.Context, s *subsample, o Options) error {
 	err := q.fitAll(ctx, s, o, true)
 	if err != nil && ctx.Err() == nil {
 		q.FitError = err
-		q.Fitted, q.Curvature, q.Description = nil, nil, nil
+		q.Fitted, q.Curvature = nil, nil
 		err = q.fitAll(ctx, s, o, false)
 	}
 	if err != nil {
@@ -93,8 +93,6 @@ func (q *Qubit) fitFinal(ctx context.Context, final *learner, start *hmm.Fitted,
 	return together(o.Workers, func() error { return q.fitFilters(ctx, final, o) }, func() error {
 		if final.fitted != nil {
 			q.Curvature = final.fitted.Curvature()
-		} else if mix := final.detector.Mixture; mix != nil {
-			q.Description = new(mix.Describe(detector.Points(final.shots)))
 		}
 		return nil
 	})

@@ -15,7 +15,6 @@ import (
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/given"
 	"qreplay/calibrate/internal/hmm"
-	"qreplay/calibrate/internal/mixture"
 	"qreplay/calibrate/internal/threshold"
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
@@ -77,9 +76,7 @@ type Qubit struct {
 	Curvature *hmm.Curvature
 	FitError  error
 	Evidence  Evidence
-	// For integrated shots, likewise:
-	Description *mixture.Description
-	counts      bool // the shots are whole numbers from 0 up
+	counts    bool // the shots are whole numbers from 0 up
 }
 
 // Fit trains a detector for each label column of the source.

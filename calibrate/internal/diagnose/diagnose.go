@@ -62,7 +62,7 @@ func Describe(result *summary.Result, s Setting, account *replay.Account, traine
 	case trained.FitError != nil:
 		a.Warn(summary.NotConverged, "The model could not be fitted (%v), so only the filters that need no model are reported.", trained.FitError)
 		return sharpened
-	case trained.Description != nil:
+	case a.detector.Mixture != nil:
 		a.describeMixture()
 	default:
 		sharpened = a.describeTraces()

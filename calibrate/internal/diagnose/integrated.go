@@ -3,13 +3,15 @@ package diagnose
 import (
 	"math"
 
+	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/mixture"
 	"qreplay/internal/summary"
 )
 
 // describeMixture reads the device's figures off the mixture of integrated shots.
 func (a *assessment) describeMixture() {
-	d, mix := a.trained.Description, a.detector.Mixture
+	mix := a.detector.Mixture
+	d := mix.Describe(detector.Points(a.trained.Shots))
 	a.Fit.Converged, a.Fit.Iterations = mix.Converged, mix.Iterations
 	a.Separation, a.IQAngle, a.DecayShare = d.Separation, d.IQAngle, d.DecayShare
 	a.Thermal, a.ExcitedPrepError = d.Thermal, d.ExcitedPrepError

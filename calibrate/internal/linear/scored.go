@@ -34,7 +34,7 @@ func FromScores(kernel []float64, scores [2][]float32, cut *float64, policy thre
 // thinned copies a sample of the scores that is large enough for their median and width.
 func thinned(scores []float32) []float64 {
 	const most = 512
-	var sample []float64
+	sample := make([]float64, 0, min(most, len(scores)))
 	for i := 0; i < len(scores); i += iq.Stride(len(scores), most) {
 		sample = append(sample, float64(scores[i]))
 	}

@@ -39,7 +39,7 @@ func emptyTable(shots [][]iq.Point) *table {
 		t.shots[prep] = float64(len(points))
 		t.total += float64(len(points))
 	}
-	t.cells = make([]cell, 0, min(int(t.total), 2*exactCells))
+	t.cells = make([]cell, 0, min(int(t.total), exactCells+1))
 	return t
 }
 
