@@ -15,5 +15,6 @@ check() {
 }
 
 check linux-amd64 -hdf5-2 "$@"
-# arm64 rounds differently: it fuses multiplications with additions, and has none of the vector kernels.
-check linux-arm64 -emulator="$PWD/scripts/qemu.sh" -tolerance=1e-3 "$@"
+# arm64 rounds differently, since it fuses multiplications with additions. qemu is slow, so the tests of what is the
+# same on every Linux are left out.
+check linux-arm64 -emulator="$PWD/scripts/qemu.sh" -tolerance=1e-3 -run='SameValues|NewerFiles' "$@"
