@@ -107,7 +107,6 @@ func (f *finder) walk(folder string, postpone func(link string)) {
 		path := filepath.Join(folder, entry.Name())
 		switch {
 		case strings.HasPrefix(entry.Name(), "."), written.lists(entry.Name()), slices.Contains(written.Kept, entry.Name()):
-		case entry.Name() == figureFolder && written.Command != "": // its tables are a report's
 		case !entry.IsDir() && !isFolder(path):
 			if ingest.IsDataFile(path) {
 				f.add(path, nil)
