@@ -9,7 +9,7 @@ import (
 // collect orders one input's outcomes by qubit and then sweep point, and marks each sweep's recommended point.
 // Only that point keeps its figures. The leakiest keeps its picture of the I/Q plane, and in a short sweep all keep a small one.
 func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
-	var results []summary.Result
+	results := make([]summary.Result, 0, len(outcomes))
 	stored := &replay.Calibration{Format: detector.Format}
 	for _, points := range summary.ByQubit(outcomes, func(o outcome) string { return o.result.Qubit }) {
 		best := highest(points, merit)

@@ -35,15 +35,22 @@ func Place(qubit string, sweep Sweep) string {
 
 // ByQubit groups items by their qubit, keeping the order in which qubits and items first come.
 func ByQubit[T any](items []T, qubit func(T) string) [][]T {
-	var groups [][]T
 	index := map[string]int{}
+	var sizes []int
 	for _, item := range items {
-		i, known := index[qubit(item)]
-		if !known {
-			i = len(groups)
-			index[qubit(item)] = i
-			groups = append(groups, nil)
+		name := qubit(item)
+		if _, known := index[name]; !known {
+			index[name] = len(sizes)
+			sizes = append(sizes, 0)
 		}
+		sizes[index[name]]++
+	}
+	groups := make([][]T, len(sizes))
+	for i, size := range sizes {
+		groups[i] = make([]T, 0, size) // growing a long sweep's results would copy them several times
+	}
+	for _, item := range items {
+		i := index[qubit(item)]
 		groups[i] = append(groups[i], item)
 	}
 	return groups

@@ -45,7 +45,7 @@ func (m *Model) Describe(shots [][]iq.Point) Description {
 		counts[prep] = float64(len(points))
 	}
 	if d.Mismatch == "" {
-		budget := m.ready().likelihood.budget()
+		budget := m.compile().budget()
 		if d.Mismatch = checkError(1-budget.Predicted, m.errorRates(shots), counts); d.Mismatch == "" {
 			d.Budget = budget
 		}
@@ -83,7 +83,7 @@ func (m *Model) errorRates(shots [][]iq.Point) (rates [2]float64) {
 	} else {
 		t = newTable(shots[:2], &m.Frame, m.Channels)
 	}
-	d := m.ready().likelihood
+	d := m.compile()
 	var at evaluation
 	for _, c := range t.cells {
 		d.evaluate(&at, c.at[0], c.at[1])

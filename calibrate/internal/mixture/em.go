@@ -15,6 +15,8 @@ type fitter struct {
 	*table
 	limits
 	iterations int // passes over the table
+	// unexplained is the most log-posterior that a further blob gained without being leakage.
+	unexplained float64
 
 	// Scratch space.
 	density     density
@@ -31,6 +33,7 @@ func (f *fitter) release() {
 	f.table = nil
 	f.limits = limits{}
 	f.iterations = 0
+	f.unexplained = 0
 	fitters.Put(f)
 }
 

@@ -46,14 +46,16 @@ func Fit(shots [][]iq.Point, channels int) (*Model, error) {
 	return m, nil
 }
 
-// finish makes the model of the best candidate, and gives it a flexible form if it fails its check.
+// finish makes the model of the best candidate, and gives it a flexible form where the shots call for one.
 func (f *fitter) finish(frame Frame, best candidate, shots [][]iq.Point) *Model {
 	m := &Model{Frame: frame, Parameters: f.unrounded(&best.Parameters), Converged: best.converged, Iterations: f.iterations}
 	if m.validate() != nil {
 		return m
 	}
 	m.misfit = m.check(f.table, shots)
-	if m.misfit != "" && !f.discrete {
+	// A bent tail leaves the figures right, but a blob on its bend calls the shots there better.
+	bent := f.unexplained > max(f.leakEvidence(), materialDivergence*f.total) && m.resolved()
+	if (m.misfit != "" || bent) && !f.discrete {
 		flexible := f.fitFlexible(best)
 		m.Flexible = new(f.unrounded(&flexible))
 	}

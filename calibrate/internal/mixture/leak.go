@@ -42,7 +42,9 @@ func (f *fitter) addLeaks(shared candidate) candidate {
 		if found {
 			shared = trial
 			best = chosen
+			f.unexplained = 0
 		} else {
+			f.unexplained = max(f.unexplained, chosen.logPosterior-best.logPosterior)
 			f.limits = kept
 			refused = append(refused, guess.level.Centre)
 		}

@@ -23,8 +23,8 @@ type Model struct {
 	Parameters
 	Converged  bool `json:"converged"`
 	Iterations int  `json:"iterations"`
-	// Flexible is set where Parameters fail to describe the shots. It has further blobs, which follow the clouds'
-	// shapes and stand for no state. It then gives the likelihoods, and Parameters only mark leakage.
+	// Flexible is set where Parameters do not follow the clouds' shapes. Its further blobs do, and stand for no state.
+	// It then gives the likelihoods, while Parameters still mark leakage.
 	Flexible *Parameters `json:"flexible,omitempty"`
 
 	misfit string // how Parameters fail, as a sentence
