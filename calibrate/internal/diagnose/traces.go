@@ -81,7 +81,7 @@ func (a *assessment) describeRates(p *hmm.Posterior, steady hmm.Steady) {
 	a.describeTemperature()
 
 	excess := func(m *hmm.Model) float64 { return m.Jumps[hmm.Excitation].Rate - m.Jumps[hmm.Decay].Rate }
-	if excess(m) > 3*p.StdErr(excess) && up.Value > 1.5*m.Jumps[hmm.Decay].Rate {
+	if !m.Blips() && excess(m) > 3*p.StdErr(excess) && up.Value > 1.5*m.Jumps[hmm.Decay].Rate {
 		a.warnSwapped()
 	}
 }

@@ -23,7 +23,7 @@ var additions = []addition{
 	{name: "level", propose: (*fitter).withLevel, tidy: tidyLevel},
 	{name: "bursts", propose: (*fitter).withBursts},
 	{name: "level noise", propose: (*fitter).withLevelNoise},
-	{name: "delay", propose: (*fitter).withDelay},
+	{name: "delay", propose: (*fitter).withDelay, tidy: tidyDelay},
 	{name: "gain", propose: (*fitter).withGain, tidy: tidyGain},
 	{name: "driven decay", propose: (*fitter).withDrivenDecay},
 }

@@ -158,7 +158,7 @@ const mostSlip = 4
 // tidyPhase centres the phases. Where they cluster a whole number of samples apart on the carrier, it is the trigger
 // that slips: the clusters become delays, and only their width, if they have any, remains as phase.
 func tidyPhase(ctx context.Context, s *Search, f *fitter) *fitter {
-	if f.refinePivot(ctx) != nil {
+	if !f.model.resolves(phaseAxis) || f.refinePivot(ctx) != nil {
 		return nil
 	}
 	jitter := *f.model.General.Jitter
@@ -250,9 +250,23 @@ func (g Grid) slips(turn float64) (slips Grid, centre, width float64) {
 	return slips, centre, math.Sqrt(width + (1-clustered)*turn*turn/9)
 }
 
+func tidyDelay(_ context.Context, _ *Search, f *fitter) *fitter {
+	if !f.model.resolves(delayAxis) {
+		return nil
+	}
+	return f
+}
+
+// resolves reports whether the spread on an axis is large enough, beside one shot's noise, to be told from none.
+func (m *Model) resolves(axis int) bool {
+	const least = 0.3
+	phase, gain, delay := m.Resolutions()
+	return m.General.Jitter.grids()[axis].Spread() > least*[axes]float64{phase, gain, delay}[axis]
+}
+
 // tidyGain finds the pivot, unless a spread in phase has done so.
 func tidyGain(ctx context.Context, _ *Search, f *fitter) *fitter {
-	if !f.model.General.Jitter.Phase.Varies() && f.refinePivot(ctx) != nil {
+	if !f.model.resolves(gainAxis) || !f.model.General.Jitter.Phase.Varies() && f.refinePivot(ctx) != nil {
 		return nil
 	}
 	return f

@@ -234,7 +234,7 @@ func (f *fitter) dropUnseenJumps() bool {
 	variances := factor.inverse()
 	m.Jumps = m.Jumps[:0]
 	for j, jump := range f.model.Jumps {
-		if jump.From != last && jump.To != last || variances[j*(size+1)] < 1.0/(sigmas*sigmas) || m.Blips() && jump.From == 1 {
+		if jump.From != last && jump.To != last || variances[j*(size+1)] < 1.0/(sigmas*sigmas) || m.Blips() && jump.To == m.SignalLevel() {
 			m.Jumps = append(m.Jumps, jump)
 		}
 	}

@@ -143,7 +143,11 @@ func (q *quadratic) settled(step []float64, tolerance float64) bool {
 		return false
 	}
 	covariance := curvature.inverse()
-	for k, s := range step[:len(q.odds)+1] {
+	watched := len(q.odds) + 1
+	if q.model.General != nil && q.model.CavityRate > instantCavity {
+		watched--
+	}
+	for k, s := range step[:watched] {
 		if math.Abs(s) > tolerance*math.Sqrt(covariance[k*size+k])+1e-4 {
 			return false
 		}

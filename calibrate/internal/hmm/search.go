@@ -1,7 +1,9 @@
 package hmm
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -84,18 +86,17 @@ func (s *Search) judge(f *fitter) *candidate {
 // From starts with a fit that has two jumps. It returns nil if that stands, and otherwise a rough fit to start others from.
 // The rough fit's front end is the last one given to Rebin, if there was any.
 func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
-	base := simple.fitter.generalised()
-	if err := base.iterate(ctx, trialRounds-1, settleRounds); err != nil {
+	current, err := s.start(ctx, simple.fitter)
+	if err != nil {
 		return nil, err
 	}
-	twoJumps, current := s.judge(simple.fitter), s.judge(base)
+	twoJumps := s.judge(simple.fitter)
 	// With these the list of histories has no chance, and otherwise it stands unless an addition beats it.
 	general := simple.fitter.jumpsOften() || simple.fitter.known.Counts
-	added, failures := base.model.Prepared > 0, make([]int, len(additions))
+	added, failures := current.model.Prepared > 0, make([]int, len(additions))
 	for round := range mostAdditions {
 		coarse := !s.refined && current.finerEdges() != nil
 		if _, better := current.beats(twoJumps); round > 0 && coarse && (general || better) {
-			var err error
 			if current, err = s.rebinned(ctx, current); err != nil {
 				return nil, err
 			}
@@ -116,12 +117,48 @@ func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
 		return nil, ctx.Err()
 	}
 	if front := s.frontFor(current); front.Rows() != current.front.Rows() {
-		var err error
 		if current, err = s.rebinned(ctx, current); err != nil {
 			return nil, err
 		}
 	}
 	return &Fitted{Model: current.model, fitter: current.fitter}, nil
+}
+
+// start fits the general model with nothing added. Noise that is correlated may only be what the two jumps left over,
+// which would outlast many rounds, so white noise is tried beside it.
+func (s *Search) start(ctx context.Context, simple *fitter) (*candidate, error) {
+	fitters := []*fitter{simple.generalised()}
+	if !simple.whiteNoise && simple.analogue() {
+		white := fitters[0].fork()
+		white.model.Noise = white.model.Noise.innovations()
+		fitters = append(fitters, white)
+	}
+	candidates, errs := make([]*candidate, len(fitters)), make([]error, len(fitters))
+	s.each(len(fitters), func(k int) {
+		if errs[k] = fitters[k].iterate(ctx, trialRounds, trialRounds); errs[k] == nil {
+			candidates[k] = s.judge(fitters[k])
+		}
+	})
+	if err := errors.Join(errs...); err != nil {
+		return nil, err
+	}
+	if gain, _ := candidates[len(candidates)-1].beats(candidates[0]); gain > 0 {
+		return candidates[1], nil
+	}
+	return candidates[0], nil
+}
+
+// each runs some numbered tasks on the search's workers.
+func (s *Search) each(count int, task func(k int)) {
+	var group errgroup.Group
+	group.SetLimit(max(1, s.Workers))
+	for k := range count {
+		group.Go(func() error {
+			task(k)
+			return nil
+		})
+	}
+	_ = group.Wait() // No task returns an error.
 }
 
 // displaces reports whether a general model is at least as good as the one with two jumps. That was fitted to more
@@ -137,30 +174,22 @@ func (s *Search) extend(ctx context.Context, current *candidate, failures []int,
 	const mostFailures = 2
 	signs := current.findSigns()
 	trials := make([]*candidate, len(additions))
-	var group errgroup.Group
-	group.SetLimit(max(1, s.Workers))
-	for k, addition := range additions {
-		if failures[k] >= mostFailures || onlyFresh && !addition.fresh {
-			continue
+	s.each(len(additions), func(k int) {
+		if failures[k] >= mostFailures || onlyFresh && !additions[k].fresh {
+			return
 		}
-		group.Go(func() error {
-			// A trial that diverges is merely a bad one.
-			if trial := addition.propose(current.fork(), signs); trial != nil && trial.iterate(ctx, trialRounds, trialRounds) == nil {
-				trials[k] = s.judge(trial)
-				trials[k].addition = k
-			}
-			return ctx.Err()
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return nil, err
-	}
+		// A trial that diverges is merely a bad one.
+		if trial := additions[k].propose(current.fork(), signs); trial != nil && trial.iterate(ctx, trialRounds, trialRounds) == nil {
+			trials[k] = s.judge(trial)
+			trials[k].addition = k
+		}
+	})
 	trials = slices.DeleteFunc(trials, func(trial *candidate) bool { return trial == nil })
 	gains := make([]float64, len(additions))
 	for _, trial := range trials {
 		gains[trial.addition], _ = trial.beats(current)
 	}
-	slices.SortStableFunc(trials, func(a, b *candidate) int { return int(math.Copysign(1, gains[b.addition]-gains[a.addition])) })
+	slices.SortStableFunc(trials, func(a, b *candidate) int { return cmp.Compare(gains[b.addition], gains[a.addition]) })
 	for _, trial := range trials {
 		if !(gains[trial.addition] > 0) {
 			failures[trial.addition]++

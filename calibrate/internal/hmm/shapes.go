@@ -56,6 +56,9 @@ func (m *Model) cavityShapes(cavityGuess float64) []shape {
 // fastestCavity is a response that the samples cannot tell from an instant one.
 const fastestCavity = 20
 
+// instantCavity is a response so quick that its rate hardly matters.
+const instantCavity = 1.5
+
 // bends are a state's contrast times the first cosines in time, made orthogonal under the noise and equal in length.
 // The ground state bends along the excited contrast.
 func (m *Model) bends(state int) [][]float64 {
