@@ -25,20 +25,18 @@ var additions = []addition{
 	{name: "level noise", propose: (*fitter).withLevelNoise},
 	{name: "delay", propose: (*fitter).withDelay, tidy: tidyDelay},
 	{name: "gain", propose: (*fitter).withGain, tidy: tidyGain},
-	{name: "driven decay", propose: (*fitter).withDrivenDecay},
 }
 
 // signs holds what the current model's residuals show.
 type signs struct {
 	*symptoms
 	paths *paths
-	rates *RateScores
 }
 
 func (f *fitter) findSigns() *signs {
 	m, shots := f.steady()
 	e := expectGeneral(m, shots, true)
-	return &signs{symptoms: m.findSymptoms(e.paths.residuals), paths: e.paths, rates: e.rates}
+	return &signs{symptoms: m.findSymptoms(e.paths.residuals), paths: e.paths}
 }
 
 // analogue reports whether the noise is Gaussian and is to be fitted: the samples are neither counts nor bits.
@@ -85,17 +83,18 @@ func (f *fitter) withLevelNoise(s *signs) *fitter {
 	return nil
 }
 
-// withDrivenDecay lets the decays of the prepared levels follow the drive. The sign of that is that fewer shots
-// have decayed by the pulse's arrival than T1 demands, even with no failed preparation.
-func (f *fitter) withDrivenDecay(s *signs) *fitter {
-	const sigmas, usualFailures = 1.5, 0.01
-	m := f.model
-	if m.Jumps[Decay].Driven || m.Blips() || !f.tooFewEarlyDecays(s.rates, sigmas) {
-		return nil
+// driveDecaysIfNeeded lets the decays follow the drive where fewer shots have decayed by the pulse's arrival than
+// T1 demands, even with no failed preparation. The test is a lenient one: a false alarm only widens T1's interval,
+// and a miss biases T1. It reports whether it changed the model.
+func (f *fitter) driveDecaysIfNeeded() bool {
+	const sigmas, usualFailures = 2, 0.01
+	if m := f.model; m.Jumps[Decay].Driven || m.Blips() || f.known.Counts || !f.tooFewEarlyDecays(f.rates, sigmas) {
+		return false
 	}
-	m.driveDecays()
-	failedPreparation.scale(m, max(1, usualFailures/m.Start[1][0]))
-	return f
+	f.model = f.model.Clone()
+	f.model.driveDecays()
+	failedPreparation.scale(f.model, max(1, usualFailures/f.model.Start[1][0]))
+	return true
 }
 
 // driveDecays makes the decays driven. An upward jump before the pulse cannot be told from the thermal population,

@@ -89,7 +89,9 @@ func Fit(ctx context.Context, front *features.FrontEnd, shots Shots, known Known
 	f.searchCavity()
 	// The noise is still that of the ground shots alone. Once it has taken in a leaked blob, that is hard to see.
 	if leaky := f.withLeakage(ctx, f.examine()); leaky != nil {
-		f = leaky
+		if f = leaky; known.Tentative {
+			return f.cutShort(), nil
+		}
 	}
 	f.warmUp()
 	f.warmUp()
@@ -140,7 +142,7 @@ func (f *fitter) warmUp() {
 // Refit fits more shots, starting from this fit, and closely enough to quote the estimates.
 func (fit *Fitted) Refit(ctx context.Context, shots Shots) (*Fitted, error) {
 	if fit.Model.General != nil {
-		return fit.fitter.refitGeneral(ctx, shots, finely)
+		return fit.fitter.refitGeneral(ctx, shots, 2*finely)
 	}
 	f := *fit.fitter
 	f.known.Tentative = false
@@ -161,6 +163,9 @@ func (f *fitter) finish(ctx context.Context) (*Fitted, error) {
 	}
 	misfits := f.examine()
 	if leaky := f.withLeakage(ctx, misfits); leaky != nil {
+		if f.known.Tentative {
+			return leaky.cutShort(), nil
+		}
 		f, misfits = leaky, leaky.examine()
 	}
 	outgrown := f.known.Tentative && f.outgrown(misfits)

@@ -24,6 +24,9 @@ func (f *fitter) steady() (*Model, Shots) {
 	if f.model.General.Jitter == nil {
 		return f.model, f.shots
 	}
+	if f.aligned == nil {
+		f.align()
+	}
 	m := f.model.Clone()
 	m.General.Jitter = nil
 	return m, f.aligned
@@ -181,7 +184,7 @@ func (f *fitter) iterate(ctx context.Context, least, most int) (err error) {
 	const alignEvery, noiseEvery = 2, 3
 	f.brakes, f.converged = brakes{}, false
 	for round := 0; round < least || round < most && !f.converged; round++ {
-		if f.model.General.Jitter != nil && (round%alignEvery == 0 && round < least || f.aligned == nil) {
+		if f.model.General.Jitter != nil && round%alignEvery == 0 && round < least {
 			f.align()
 		}
 		if f.converged, err = f.stepGeneral(round%noiseEvery == 1); err != nil {
@@ -202,7 +205,7 @@ func (f *fitter) polish(ctx context.Context, most int) error {
 	for range most {
 		steady, shots := f.steady()
 		e, shapes := expectGeneral(steady, shots, false), steady.shapes(f.cavityGuess)
-		if info == nil {
+		if f.rates = e.rates; info == nil {
 			info = information(steady, shapes, shots, steeringShots)
 		}
 		gradient, _ := e.shapeTerms(shapes)
@@ -212,7 +215,8 @@ func (f *fitter) polish(ctx context.Context, most int) error {
 			return ErrDiverged
 		}
 		joint.observe(step)
-		if f.converged = q.settled(step, f.tolerance); f.converged {
+		// A fit that runs out of rounds has still converged if it is well within its standard errors.
+		if f.converged = q.settled(step, roughly); q.settled(step, f.tolerance) {
 			break
 		}
 		f.model = q.moved(step)
@@ -234,18 +238,21 @@ func (f *fitter) fork() *fitter {
 	return &forked
 }
 
-// refitGeneral fits a general model's parameters to other shots, and keeps its structure.
+// refitGeneral fits a general model's parameters to other shots, and keeps its levels and its faults.
 func (f *fitter) refitGeneral(ctx context.Context, shots Shots, tolerance float64) (*Fitted, error) {
-	const leastRounds, mostRounds, mostPolishes = 2, 3, 6
+	const rounds, mostPolishes = 2, 5
 	f = f.fork()
 	f.shots, f.aligned, f.tolerance = shots, nil, tolerance
 	clear(f.stiffness)
-	if err := f.iterate(ctx, leastRounds, mostRounds); err != nil {
+	if err := f.iterate(ctx, rounds, rounds); err != nil {
 		return nil, err
 	}
 	if tolerance < roughly {
 		if err := f.polish(ctx, mostPolishes); err != nil {
 			return nil, err
+		}
+		if f.driveDecaysIfNeeded() {
+			return f.refitGeneral(ctx, shots, tolerance)
 		}
 	}
 	return &Fitted{Model: f.model, Converged: f.converged, Rounds: f.rounds, Misfits: int(f.misfitShare * floats.Sum(shots.Counts())), fitter: f}, nil

@@ -88,7 +88,6 @@ func (f *fitter) withLeakage(ctx context.Context, all residuals) *fitter {
 		return nil
 	}
 	leaky := *f
-	leaky.known.Tentative = false
 	m := f.model.Clone()
 	leaky.model, leaky.stiffness = m, append(slices.Clone(f.stiffness), 0)
 	mean := slices.Concat(strays...).Mean()
@@ -102,10 +101,10 @@ func (f *fitter) withLeakage(ctx context.Context, all residuals) *fitter {
 	for range 2 {
 		leaky.maximise(expect(leaky.model, f.shots, passParts{scatter: true}))
 	}
-	if !leaky.leakageIsDistinct() || leaky.converge(ctx) != nil || !leaky.leakageIsDistinct() {
+	// A tentative fit ends here, since the general model finds the level with its rates.
+	if !leaky.leakageIsDistinct() || !f.known.Tentative && (leaky.converge(ctx) != nil || !leaky.leakageIsDistinct()) {
 		return nil
 	}
-	leaky.known = f.known
 	return &leaky
 }
 

@@ -39,7 +39,8 @@ func (f *fitter) addLevel(contrast []float64) (level int) {
 func (f *fitter) withLevel(s *signs) *fitter {
 	const groundShare, returnsPerRecord = 0.2, 0.1
 	m := f.model
-	if !s.strays && !s.wider || f.known.Variance > 0 || m.States() >= m.Preparations()+mostExtraLevels {
+	// Noise that is correlated may have taken in a level that lies near another.
+	if !s.strays && !s.wider && f.whiteNoise || f.known.Variance > 0 || m.States() >= m.Preparations()+mostExtraLevels {
 		return nil
 	}
 	factor, share := m.seedLevel(s)
@@ -241,4 +242,20 @@ func (f *fitter) dropUnseenJumps() bool {
 	dropped := len(m.Jumps) < len(f.model.Jumps)
 	f.model = m
 	return dropped
+}
+
+// restartCavity searches for the cavity's response afresh. A fault that the model lacked may have pulled it far off.
+func (f *fitter) restartCavity() {
+	if f.known.Counts || f.model.Blips() {
+		return
+	}
+	m, shots := f.steady()
+	fresh := &fitter{model: m.Clone(), shots: shots}
+	fresh.model.CavityRate = min(fastestCavity, 1/m.riseTime())
+	clear(fresh.model.Detuning[:m.Preparations()])
+	fresh.searchCavity()
+	if few := shots.Thinned(1024); logLikelihood(fresh.model, few) > logLikelihood(m, few) {
+		f.model = f.model.Clone()
+		f.model.CavityRate, f.model.Detuning = fresh.model.CavityRate, fresh.model.Detuning
+	}
 }

@@ -74,15 +74,42 @@ func (s *Search) frontFor(c *candidate) features.FrontEnd {
 		front.Edges = edges
 	}
 	if g.Jitter != nil {
-		for _, edge := range s.SignalEdges() {
-			i, present := slices.BinarySearch(front.Edges, edge)
-			if !present && min(edge-front.Edges[i-1], front.Edges[i]-edge) >= front.Narrowest() {
-				front.Edges = slices.Insert(slices.Clone(front.Edges), i, edge)
-			}
+		addEdges(&front, s.SignalEdges())
+	}
+	if g.LevelNoise != nil && !front.Scatter {
+		front.Scatter = true
+		addEdges(&front, c.model.varianceEdges(len(front.Live)))
+	}
+	return front
+}
+
+// addEdges leaves out those that would make a bin too narrow.
+func addEdges(front *features.FrontEnd, edges []int) {
+	for _, edge := range edges {
+		i, present := slices.BinarySearch(front.Edges, edge)
+		if !present && min(edge-front.Edges[i-1], front.Edges[i]-edge) >= front.Narrowest() {
+			front.Edges = slices.Insert(slices.Clone(front.Edges), i, edge)
 		}
 	}
-	front.Scatter = g.LevelNoise != nil
-	return front
+}
+
+// varianceEdges cuts the early bins, where the levels' noise tells them apart before their signals do.
+// A variance ratio v gives a squared separation of (log v)²/2 in each value.
+func (m *Model) varianceEdges(channels int) (edges []int) {
+	// A bin may add this share to the squared separation, counted from floor, until the decision is made.
+	const growth, floor, decided = 0.07, 6, 40
+	perSample := float64(channels) * math.Pow(math.Log(m.General.LevelNoise[m.SignalLevel()]), 2) / 2
+	white := m.Noise.innovations().Whiten(m.Observed(m.Contrast[m.SignalLevel()]))
+	var information float64
+	for b := 0; b < m.Bins() && information < decided; b++ {
+		cuts := math.Round(perSample * m.Width(b) / (growth * (information + floor)))
+		for k := 1.0; k < min(cuts, mostPlaces); k++ {
+			edges = append(edges, m.Edges[b]+int(m.Width(b)*k/min(cuts, mostPlaces)))
+		}
+		ofBin := white[b*m.Outputs : (b+1)*m.Outputs]
+		information += perSample*m.Width(b) + floats.Dot(ofBin, ofBin)
+	}
+	return edges
 }
 
 // rebinned reads the shots again through that front end, and moves the model to it.

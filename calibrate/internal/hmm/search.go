@@ -210,6 +210,7 @@ func (s *Search) extend(ctx context.Context, current *candidate, failures []int,
 // settle fits a trial further and tidies it. It returns nil unless the trial then beats the current model.
 func (s *Search) settle(ctx context.Context, trial, current *candidate) *candidate {
 	f := trial.fitter
+	f.restartCavity()
 	if f.iterate(ctx, 3, settleRounds) != nil {
 		return nil
 	}
