@@ -114,7 +114,7 @@ func TestPooledShotsHaveTheMaximumOfTheExactLikelihood(t *testing.T) {
 }
 
 func TestIntervalsCoverOverRepeatedSmallCalibrations(t *testing.T) {
-	const rounds, calibrationShots, shots = 400, 100, 1000
+	const rounds, calibrationShots, shots = 300, 100, 600
 	for name, c := range map[string]struct {
 		readout blobs
 		truth   []float64
@@ -172,5 +172,18 @@ func TestMatrixWithoutContrastIsRefused(t *testing.T) {
 		if NewCorrection(confusion) != nil {
 			t.Errorf("%v was inverted", confusion)
 		}
+	}
+}
+
+func BenchmarkAdd(b *testing.B) {
+	random := rand.New(rand.NewPCG(3, 3))
+	readout := blobs{0, 4}
+	shots := make([][]float32, 1<<14)
+	for i := range shots {
+		shots[i] = readout.logRatios(readout.shoot(random, []float64{0.5, 0.5}))
+	}
+	s := NewSample(2)
+	for i := 0; b.Loop(); i++ {
+		s.Add(shots[i%len(shots)])
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"qreplay/internal/iq"
 	"qreplay/internal/summary"
 	"qreplay/internal/text"
 	"qreplay/report/internal/chart"
@@ -46,7 +47,10 @@ func judgeChip(qubits []readout) []health {
 			errors = append(errors, 1-f.Value)
 		}
 	}
-	usual := median(errors)
+	usual := 0.0
+	if errors != nil {
+		usual = iq.Median(errors)
+	}
 	chip := make([]health, len(qubits))
 	for i, q := range qubits {
 		chip[i] = q.judge(usual)

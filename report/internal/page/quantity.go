@@ -2,8 +2,8 @@ package page
 
 import (
 	"math"
-	"slices"
 
+	"qreplay/internal/iq"
 	"qreplay/internal/summary"
 	"qreplay/report/internal/chart"
 	"qreplay/report/internal/format"
@@ -56,19 +56,14 @@ func (q quantity) unitFor(values ...*summary.Estimate) format.Unit {
 			sizes = append(sizes, size(e))
 		}
 	}
-	return format.Prefixed(q.unit.Symbol, median(sizes))
+	if sizes == nil {
+		return format.Prefixed(q.unit.Symbol, 0)
+	}
+	return format.Prefixed(q.unit.Symbol, iq.Median(sizes))
 }
 
 // text shows a result's value with its interval.
 func (q quantity) text(r result) string { return q.unitFor(q.of(r)).Text(q.of(r)) }
-
-// median is 0 for no values. Of two middle values it takes the upper.
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return 0
-	}
-	return slices.Sorted(slices.Values(values))[len(values)/2]
-}
 
 // estimateSeries plots values with their intervals.
 func estimateSeries(look format.Look, style chart.Style, x []float64, values []*summary.Estimate, unit format.Unit) chart.Series {

@@ -235,9 +235,7 @@ func warningCard(all []readout) document.Card {
 	return card
 }
 
-func (r result) warns(code summary.Code) bool {
-	return slices.ContainsFunc(r.Warnings, func(w summary.Warning) bool { return w.Code == code })
-}
+func (r result) warns(code summary.Code) bool { return r.Raised(code) }
 
 func (r result) messages(code summary.Code) []string {
 	var messages []string
