@@ -1,7 +1,7 @@
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 export CGO_ENABLED := 1
 
-.PHONY: build setup demo test test-go test-python test-race test-slurm test-windows test-dist bench docs install uninstall dist clean
+.PHONY: build setup demo test test-go test-python test-race test-slurm test-windows test-arm64 test-dist bench docs install uninstall dist clean
 
 build: setup
 	go build -o bin/qreplay ./cmd/qreplay
@@ -36,13 +36,19 @@ test-windows: build
 	@scripts/setup.sh cmake mingw wine
 	scripts/test-windows.sh
 
+# Checks under qemu that the NEON kernels give the same results as this machine's.
+test-arm64:
+	@scripts/setup.sh qemu
+	scripts/test-arm64.sh
+
 # Checks the Linux archives that make dist wrote; the one for arm64 under qemu.
 test-dist: build
 	@scripts/setup.sh qemu
 	scripts/test-dist.sh
 
+# PARTS names some of the parts that bench/run.sh --help lists, to run those alone.
 bench: build
-	bench/run.sh
+	bench/run.sh $(PARTS)
 
 # Writes docs/commands.md from the help.
 docs: setup

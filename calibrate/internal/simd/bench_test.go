@@ -11,7 +11,7 @@ import (
 // measure times, on each path, the call that prepare returns, which handles some tiles.
 func measure(b *testing.B, name string, tiles int, prepare func(rng *rand.Rand) func()) {
 	defer func(saved instructions) { active = saved }(active)
-	for active = portable; active <= bestInstructions(); active++ {
+	for _, active = range supported() {
 		b.Run(name+"/"+Path(), func(b *testing.B) {
 			call := prepare(rand.New(rand.NewPCG(1, 2)))
 			for b.Loop() {

@@ -1,8 +1,8 @@
-//go:build !amd64
+//go:build !amd64 && !arm64
 
 package simd
 
-func bestInstructions() instructions { return portable }
+func supported() []instructions { return []instructions{portable} }
 
 // vectorProjector is never made here.
 type vectorProjector struct{}

@@ -13,7 +13,8 @@ func TestExpSum(t *testing.T) {
 			rows := randomTile(rng, n+1)
 			for i := range n {
 				for l, x := range rows[i] {
-					rows[i][l] = x*[]float32{0, 0.1, 1, 5, 20, 1e3, 1e7, 3}[l%8] + []float32{0, 1e7, -1e7, -30}[l/8]
+					// The conversion stops arm64 from fusing, which would give it other inputs.
+					rows[i][l] = float32(x*[]float32{0, 0.1, 1, 5, 20, 1e3, 1e7, 3}[l%8]) + []float32{0, 1e7, -1e7, -30}[l/8]
 				}
 				if i%5 == 4 {
 					rows[i][i%Lanes] = []float32{-1e30, float32(math.Inf(-1))}[i%2]

@@ -15,14 +15,8 @@ func atLeast(x, bound float32) float32 {
 	return bound
 }
 
-// flooredExp is eˣ = 2ⁿ·eʳ for x ≤ 0, with x held above LeastLogDensity. Its relative error is about 2e-7.
-func flooredExp(x float32) float32 {
-	x = atLeast(x, LeastLogDensity)
-	n := int32(x*math.Log2E - 0.5)
-	r := x - float32(n)*math.Ln2
-	series := ((((0.0082902293*r+0.0418983901)*r+0.166676401)*r+0.499991461)*r+0.999999705)*r + 1
-	return series * math.Float32frombits(uint32(n+exponentBias)<<mantissaBits)
-}
+// flooredExp is eˣ with x held above LeastLogDensity.
+func flooredExp(x float32) float32 { return float32(tableExp(float64(atLeast(x, LeastLogDensity)))) }
 
 func logDensity(dst *Row, d *Density, inputs []Row) {
 	a, b, c, e := &inputs[0], &inputs[1], &inputs[2], &inputs[3]

@@ -120,14 +120,18 @@ func scalePortable(rows []Row, factor *Row) {
 func Dot(dst *Row, a, b []Row) { dot(dst, a, need(b, len(a))) }
 
 func dotPortable(dst *Row, a, b []Row) {
-	var sum Row
-	for i := range a {
-		x, y := &a[i], &b[i]
-		for l := range sum {
-			sum[l] += x[l] * y[l]
+	b = b[:len(a)]
+	for l := 0; l <= Lanes-4; l += 4 {
+		var s0, s1, s2, s3 float32
+		for i := range a {
+			x, y := (*[4]float32)(a[i][l:l+4]), (*[4]float32)(b[i][l:l+4])
+			s0 += x[0] * y[0]
+			s1 += x[1] * y[1]
+			s2 += x[2] * y[2]
+			s3 += x[3] * y[3]
 		}
+		*(*[4]float32)(dst[l:]) = [4]float32{s0, s1, s2, s3}
 	}
-	*dst = sum
 }
 
 // Add sets dst[i] = a[i] + b[i] for every row of dst, which may be a or b.

@@ -1,6 +1,10 @@
 package simd
 
-import "qreplay/internal/shots"
+import (
+	"math"
+
+	"qreplay/internal/shots"
+)
 
 type (
 	code  interface{ int8 | uint8 | int16 | uint16 }
@@ -10,17 +14,67 @@ type (
 func projectPortable(b *Binning, dst []Row, extremes *Extremes, raw []byte) {
 	switch b.Format.Type {
 	case shots.Int8:
-		projectValues(b, dst, extremes, raw, codeExtremes[int8], codeSum)
+		projectCodes[int8](b, dst, extremes, raw)
 	case shots.Uint8:
-		projectValues(b, dst, extremes, raw, codeExtremes[uint8], codeSum)
+		projectCodes[uint8](b, dst, extremes, raw)
 	case shots.Int16:
-		projectValues(b, dst, extremes, raw, codeExtremes[int16], codeSum)
+		projectCodes[int16](b, dst, extremes, raw)
 	case shots.Uint16:
-		projectValues(b, dst, extremes, raw, codeExtremes[uint16], codeSum)
+		projectCodes[uint16](b, dst, extremes, raw)
 	case shots.Float32:
 		projectValues(b, dst, extremes, raw, floatExtremes[float32], floatSum)
 	case shots.Float64:
 		projectValues(b, dst, extremes, raw, floatExtremes[float64], floatSum)
+	}
+}
+
+// projectCodes takes the commonest case, the means of I and Q, in one pass over each shot.
+func projectCodes[T code](b *Binning, dst []Row, extremes *Extremes, raw []byte) {
+	if b.Weights != nil || b.Format.Channels != 2 || len(raw) == 0 {
+		projectValues(b, dst, extremes, raw, codeExtremes[T], codeSum)
+		return
+	}
+	values, size, bins := shots.View[T](raw), b.Format.Values(), len(b.Edges)-1
+	count := len(values) / size
+	var ranges [Lanes]codeRange
+	for l := range count {
+		ranges[l] = codeRange{low: math.MaxInt32, high: math.MinInt32}
+		meanSquares(b, dst[2*bins:], l, values[l*size:][:size])
+	}
+	for bin := range bins {
+		samples := float64(b.Edges[bin+1] - b.Edges[bin])
+		var sums [Lanes][2]int64
+		sumSamples(sums[:count], &ranges, values[2*b.Edges[bin]:], 2*(b.Edges[bin+1]-b.Edges[bin]), size)
+		for c := range 2 {
+			out, centre, scale := &dst[2*bin+c], samples*b.Centre[c], b.Gain/samples
+			for l := range out {
+				out[l] = float32((float64(sums[l][c]) - centre) * scale)
+			}
+		}
+	}
+	for l, r := range &ranges {
+		extremes.Low[l] = float32(r.low)
+		extremes.High[l] = float32(r.high)
+	}
+}
+
+type codeRange struct{ low, high int64 }
+
+// sumSamples sums I and Q over the leading values of shots that lie a stride apart, and widens their ranges.
+func sumSamples[T code](sums [][2]int64, ranges *[Lanes]codeRange, values []T, leading, stride int) {
+	for l := range sums {
+		bin := values[l*stride:][:leading]
+		low, high := ranges[l].low, ranges[l].high
+		var sumI, sumQ int64
+		for k := 1; k < len(bin); k += 2 {
+			i, q := int64(bin[k-1]), int64(bin[k])
+			sumI += i
+			sumQ += q
+			low = min(low, min(i, q))
+			high = max(high, max(i, q))
+		}
+		sums[l] = [2]int64{sumI, sumQ}
+		ranges[l] = codeRange{low, high}
 	}
 }
 

@@ -10,7 +10,7 @@ func subtractFeatures(b *Binning, dst []Row) {
 		Dot(&power, dst[bin*outputs:(bin+1)*outputs], dst[bin*outputs:])
 		variance := &dst[bins*outputs+bin]
 		for l := range variance {
-			variance[l] -= share * power[l]
+			variance[l] -= float32(share * power[l]) // The conversion stops arm64 from fusing.
 		}
 	}
 }

@@ -3,7 +3,7 @@
 // so a NaN in one shot stays in that shot.
 //
 // Each exported function checks its bounds, then runs the fastest [Path] that the machine has.
-// AVX2 and AVX-512 agree bit for bit, and the portable path agrees with them up to rounding.
+// AVX2, AVX-512 and NEON agree bit for bit, and the portable path agrees with them up to rounding.
 package simd
 
 //go:generate go run -C asm . -out ../kernels_amd64.s
@@ -16,31 +16,32 @@ const Lanes = 32
 // Row is one quantity for Lanes shots.
 type Row [Lanes]float32
 
-// instructions is an instruction set. A machine that has one has all before it.
+// instructions is an instruction set.
 type instructions uint8
 
 const (
 	portable instructions = iota
 	avx2
 	avx512
+	neon
 )
 
-func (i instructions) String() string { return [...]string{"portable", "avx2", "avx512"}[i] }
+func (i instructions) String() string { return [...]string{"portable", "avx2", "avx512", "neon"}[i] }
 
 var active = choose(os.Getenv("QREPLAY_KERNELS"))
 
 // choose returns the named instruction set if the machine has it, and otherwise its best.
 func choose(name string) instructions {
-	best := bestInstructions()
-	for i := range best {
+	sets := supported() // slowest first
+	for _, i := range sets {
 		if i.String() == name {
 			return i
 		}
 	}
-	return best
+	return sets[len(sets)-1]
 }
 
-// Path names the kernels in use: "portable", "avx2" or "avx512".
+// Path names the kernels in use: "portable", "avx2", "avx512" or "neon".
 // The environment variable QREPLAY_KERNELS can ask for a slower one.
 func Path() string { return active.String() }
 

@@ -1,6 +1,8 @@
 package simd
 
 import (
+	"encoding/binary"
+	"hash/fnv"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -12,15 +14,34 @@ import (
 
 // onEveryPath runs a test on each path that the machine has, with the same random numbers.
 // The test returns its results, and those of the vector paths must be identical.
+// It logs their digest, which scripts/test-arm64.sh compares between amd64 and arm64.
 func onEveryPath(t *testing.T, test func(t *testing.T, rng *rand.Rand) []float64) {
 	defer func(saved instructions) { active = saved }(active)
-	var results [avx512 + 1][]float64
-	for active = portable; active <= bestInstructions(); active++ {
-		t.Run(Path(), func(t *testing.T) { results[active] = test(t, rand.New(rand.NewPCG(1, 2))) })
+	var digests []uint64
+	for _, active = range supported() {
+		t.Run(Path(), func(t *testing.T) {
+			results := test(t, rand.New(rand.NewPCG(1, 2)))
+			if active != portable {
+				digests = append(digests, digest(results))
+			}
+		})
 	}
-	if results[avx512] != nil && !slices.Equal(results[avx2], results[avx512]) {
-		t.Error("AVX2 and AVX-512 differ")
+	if digests = slices.Compact(digests); len(digests) > 1 {
+		t.Error("the vector paths differ")
 	}
+	t.Logf("digest of %s: %x", t.Name(), digests)
+}
+
+// digest hashes the values' bits. All NaNs count as one, since processors give them different signs.
+func digest(values []float64) uint64 {
+	hash := fnv.New64a()
+	for _, x := range values {
+		if math.IsNaN(x) {
+			x = math.NaN()
+		}
+		hash.Write(binary.LittleEndian.AppendUint64(nil, math.Float64bits(x)))
+	}
+	return hash.Sum64()
 }
 
 func randomTile(rng *rand.Rand, n int) []Row {
@@ -65,8 +86,12 @@ func checkClose(t *testing.T, got, want []float64, tolerance float64) {
 }
 
 func TestChoose(t *testing.T) {
-	best := bestInstructions()
-	for name, want := range map[string]instructions{"": best, "nonsense": best, "avx512": best, "avx2": min(best, avx2), "portable": portable} {
+	sets := supported()
+	wanted := map[string]instructions{"": sets[len(sets)-1], "nonsense": sets[len(sets)-1]}
+	for _, set := range sets {
+		wanted[set.String()] = set
+	}
+	for name, want := range wanted {
 		if got := choose(name); got != want {
 			t.Errorf("choose(%q) = %v, want %v", name, got, want)
 		}

@@ -25,7 +25,7 @@ func (v isa) bins() {
 		for o := 0; o < 2*rowBytes; o += v.bytes {
 			sum := v.op(VADDPD, at(total, o), v.op(VCVTPS2PD, at(row, o/2)))
 			VMOVUPD(sum, at(total, o))
-			VMOVUPS(v.narrow(sum), at(row, o/2))
+			v.storeHalf(v.narrow(sum), at(row, o/2))
 		}
 	})
 }

@@ -71,8 +71,8 @@ func (v isa) sumTerms(top vector, offset int) vector {
 		advance(1-shortSum, left)
 	})
 	low, high := v.narrow(v.load(totals)), v.narrow(v.load(totals.Offset(v.bytes)))
-	VMOVUPS(low, totals)
-	VMOVUPS(high, totals.Offset(v.bytes/2))
+	v.storeHalf(low, totals)
+	v.storeHalf(high, totals.Offset(v.bytes/2))
 	return v.load(totals)
 }
 

@@ -25,13 +25,21 @@ type isa struct {
 	bytes int // in a vector register
 }
 
-var avx2, avx512 = isa{"AVX2", 32}, isa{"AVX512", 64}
+var (
+	avx2   = isa{"AVX2", 32}
+	avx512 = isa{"AVX512", 64}
+	neon   = isa{"NEON", 16} // written with AVX's 16-byte instructions, which arm64.go then respells
+)
 
 func (v isa) register() vector {
-	if v == avx512 {
+	switch v {
+	case avx512:
 		return ZMM()
+	case avx2:
+		return YMM()
+	default:
+		return XMM()
 	}
-	return YMM()
 }
 
 // vectors makes n registers, each by calling f.
@@ -84,7 +92,7 @@ func (v isa) zero() vector {
 // addTo adds x to the vector in memory.
 func (v isa) addTo(m Mem, x vector) { VMOVUPS(v.op(VADDPS, m, x), m) }
 
-// half is the register of half the width that shares x's low bits.
+// half is the register of half the width that shares x's low bits. NEON has none, and ignores the high half.
 func (v isa) half(x vector) Op {
 	if v == avx512 {
 		return x.AsY()
@@ -95,10 +103,13 @@ func (v isa) half(x vector) Op {
 // widen converts the two halves of x to float64.
 func (v isa) widen(x vector) [2]vector {
 	high := v.register()
-	if v == avx512 {
+	switch v {
+	case avx512:
 		VEXTRACTF64X4(Imm(1), x, v.half(high))
-	} else {
+	case avx2:
 		VEXTRACTF128(Imm(1), x, v.half(high))
+	case neon:
+		VUNPCKHPD(x, x, high)
 	}
 	return [2]vector{v.op(VCVTPS2PD, v.half(x)), v.op(VCVTPS2PD, v.half(high))}
 }
@@ -106,12 +117,32 @@ func (v isa) widen(x vector) [2]vector {
 // narrow rounds x to float32, which fills half a register.
 func (v isa) narrow(x vector) Op {
 	out := v.half(v.register())
-	if v == avx512 {
+	switch v {
+	case avx512:
 		VCVTPD2PS(x, out)
-	} else {
+	case avx2:
 		VCVTPD2PSY(x, out)
+	case neon:
+		VCVTPD2PSX(x, out)
 	}
 	return out
+}
+
+// storeHalf stores what narrow gave.
+func (v isa) storeHalf(x Op, to Mem) {
+	if v == neon {
+		VMOVSD(x, to)
+	} else {
+		VMOVUPS(x, to)
+	}
+}
+
+// broadcastDouble fills a register with one float64.
+func (v isa) broadcastDouble(from Mem) vector {
+	if v == neon {
+		return v.op(VMOVDDUP, from)
+	}
+	return v.op(VBROADCASTSD, from)
 }
 
 func argument(name string) integer { return Load(Param(name), GP64()) }

@@ -7,16 +7,17 @@ import (
 	. "github.com/mmcloughlin/avo/operand" //nolint:staticcheck // So do operands.
 )
 
-// apply takes as many rows of the matrix at once as the registers hold, two vectors wide.
+// apply takes as many rows of the matrix at once as the registers hold, a few vectors wide.
 func (v isa) apply() {
-	heights := map[isa][]int{avx2: {6, 4, 2, 1}, avx512: {8, 4, 2, 1}}[v]
+	heights := map[isa][]int{avx2: {6, 4, 2, 1}, avx512: {8, 4, 2, 1}, neon: {4, 2, 1}}[v]
+	width := map[isa]int{avx2: 2, avx512: 2, neon: 4}[v]
 	v.kernel("apply", "dst, src []Row, weights, bias []float32", func() {
 		dst, rows, weights, bias, stride := base("dst"), length("dst"), base("weights"), base("bias"), length("src")
 		SHLQ(Imm(2), stride)
 		for _, height := range heights {
 			while(rows, height, func() {
-				for offset := 0; offset < rowBytes; offset += 2 * v.bytes {
-					v.applyBlock(at(dst, offset), newStrided(weights, stride, height), bias, height)
+				for offset := 0; offset < rowBytes; offset += width * v.bytes {
+					v.applyBlock(at(dst, offset), newStrided(weights, stride, height), bias, height, width)
 				}
 				step := GP64()
 				IMUL3Q(Imm(uint64(height)), stride, step)
@@ -28,30 +29,40 @@ func (v isa) apply() {
 	})
 }
 
-func (v isa) applyBlock(dst Mem, weights strided, bias integer, height int) {
-	sums := vectors(2*height, func(i int) vector { return v.broadcast(at(bias, i/2*4)) })
+func (v isa) applyBlock(dst Mem, weights strided, bias integer, height, width int) {
+	sums := vectors(width*height, func(i int) vector { return v.broadcast(at(bias, i/width*4)) })
 	src := base("src")
 	while(length("src"), 1, func() {
-		x := vectors(2, func(i int) vector { return v.load(at(src, dst.Disp+i*v.bytes)) })
+		x := vectors(width, func(i int) vector { return v.load(at(src, dst.Disp+i*v.bytes)) })
 		for i := range height {
 			weight := v.broadcast(weights.item(i))
-			VFMADD231PS(x[0], weight, sums[2*i])
-			VFMADD231PS(x[1], weight, sums[2*i+1])
+			for k := range width {
+				VFMADD231PS(x[k], weight, sums[width*i+k])
+			}
 		}
 		advance(rowBytes, src)
 		advance(4, weights.pointers...)
 	})
 	for i, sum := range sums {
-		VMOVUPS(sum, dst.Offset(i/2*rowBytes+i%2*v.bytes))
+		VMOVUPS(sum, dst.Offset(i/width*rowBytes+i%width*v.bytes))
 	}
 }
 
 // outers emits kernels that add one height×width block of an outer product, from rows i of a and j of b.
 // AVX-512 has the registers for a taller block; the edges are left to AVX2.
 func (v isa) outers() {
-	for _, shape := range map[isa][][2]int{avx2: {{3, 4}, {3, 1}, {1, 4}, {1, 1}}, avx512: {{6, 4}, {1, 4}}}[v] {
+	shapes := map[isa][][2]int{
+		avx2:   {{3, 4}, {3, 1}, {1, 4}, {1, 1}},
+		avx512: {{6, 4}, {1, 4}},
+		neon:   {{4, 4}, {4, 1}, {1, 4}, {1, 1}},
+	}
+	for _, shape := range shapes[v] {
 		height, width := shape[0], shape[1]
 		v.function(fmt.Sprintf("outer%dx%d", height, width), "sum *float64, cols int, a, b [][]Row, i, j int", func() {
+			if v == neon {
+				v.narrowOuter(height, width)
+				return
+			}
 			for offset := 0; offset < rowBytes/2; offset += v.bytes {
 				sums := v.outerSums(height, width, offset)
 				sum, stride := argument("sum"), argument("cols")
@@ -90,13 +101,44 @@ func (v isa) outerSums(height, width, offset int) []vector {
 	return sums
 }
 
-// addLanes adds the lanes of one or four vectors to as many float64s, eight lanes at a time.
-func (v isa) addLanes(sum Mem, x []vector) {
+// narrowOuter takes two registers for the eight lanes that addLanes sums at once, and so rounds as it does.
+func (v isa) narrowOuter(height, width int) {
+	rowSums := func(offset int) []vector {
+		sums := v.outerSums(height, width, offset)
+		return vectors(height, func(i int) vector { return v.sumQuads(sums[i*width : (i+1)*width]) })
+	}
+	for offset := 0; offset < rowBytes/2; offset += 2 * v.bytes {
+		low := rowSums(offset)
+		high := rowSums(offset + v.bytes)
+		sum, stride := argument("sum"), argument("cols")
+		SHLQ(Imm(3), stride)
+		for i := range height {
+			totals := v.widen(v.op(VADDPS, low[i], high[i]))
+			if width == 1 {
+				VADDSD(at(sum, 0), totals[0], totals[0])
+				VMOVSD(totals[0], at(sum, 0))
+			} else {
+				for k, total := range totals {
+					VMOVUPD(v.op(VADDPD, at(sum, k*v.bytes), total), at(sum, k*v.bytes))
+				}
+			}
+			ADDQ(stride, sum)
+		}
+	}
+}
+
+// sumQuads sums each four lanes of one or four vectors. Word k of each 16 bytes of the result is from vector k.
+func (v isa) sumQuads(x []vector) vector {
 	pairUp := func(a, b vector) vector {
 		return v.op(VADDPS, v.op(VSHUFPS, Imm(0x88), b, a), v.op(VSHUFPS, Imm(0xdd), b, a))
 	}
 	n := len(x)
-	quads := pairUp(pairUp(x[0], x[1%n]), pairUp(x[2%n], x[3%n]))
+	return pairUp(pairUp(x[0], x[1%n]), pairUp(x[2%n], x[3%n]))
+}
+
+// addLanes adds the lanes of one or four vectors to as many float64s, eight lanes at a time.
+func (v isa) addLanes(sum Mem, x []vector) {
+	quads := v.sumQuads(x)
 	quad := func(i int) Op {
 		out := XMM()
 		switch {
@@ -113,7 +155,7 @@ func (v isa) addLanes(sum Mem, x []vector) {
 		total := YMM()
 		VADDPS(quad(i), quad(i+1), total.AsX())
 		VCVTPS2PD(total.AsX(), total)
-		if n == 1 {
+		if len(x) == 1 {
 			VADDSD(sum, total.AsX(), total.AsX())
 			VMOVSD(total.AsX(), sum)
 		} else {
@@ -169,8 +211,10 @@ func (v isa) columnSums() {
 			VEXTRACTF64X4(Imm(1), total, high)
 			VADDPD(high, total.AsY(), total.AsY())
 		}
-		VEXTRACTF128(Imm(1), total.AsY(), high.AsX())
-		VADDPD(high.AsX(), total.AsX(), total.AsX())
+		if v != neon {
+			VEXTRACTF128(Imm(1), total.AsY(), high.AsX())
+			VADDPD(high.AsX(), total.AsX(), total.AsX())
+		}
 		VUNPCKHPD(total.AsX(), total.AsX(), high.AsX())
 		VADDSD(high.AsX(), total.AsX(), total.AsX())
 		VADDSD(at(sum, 0), total.AsX(), total.AsX())

@@ -1,11 +1,12 @@
-// Command asm writes the vector kernels of package simd. Each kernel is described once and emitted for AVX2 and
-// AVX-512 with the same order of operations, so the two agree bit for bit. Run it with `go generate ./calibrate/internal/simd`.
+// Command asm writes the vector kernels of package simd. Each kernel is described once and emitted for AVX2, AVX-512
+// and NEON with the same order of operations, so the three agree bit for bit. Run it with `go generate ./calibrate/internal/simd`.
 package main
 
 import (
 	"strings"
 
 	. "github.com/mmcloughlin/avo/build" //nolint:staticcheck // Instructions read as assembly.
+	"github.com/mmcloughlin/avo/pass"
 )
 
 // layouts gives avo, which does not see package simd, types of the right size.
@@ -13,7 +14,7 @@ var layouts = strings.NewReplacer("Row", "[32]float32", "[]Segment", "[]byte", "
 	"[]Link", "[]byte", "[]Density", "[]byte", "[]piece", "[]byte", "*Extremes", "*byte", "*levels", "*byte")
 
 func main() {
-	for _, v := range []isa{avx2, avx512} {
+	for _, v := range []isa{avx2, avx512, neon} {
 		v.apply()
 		v.outers()
 		v.elementwise()
@@ -24,13 +25,14 @@ func main() {
 		v.bins()
 		v.packed()
 	}
+	pass.Compile = pass.Concat(pass.Compile, pass.Func(moveToARM64))
 	Generate()
 	writeGo()
 }
 
 // function emits one function, named for the instruction set.
 func (v isa) function(name, parameters string, body func()) {
-	declare(name+v.name, parameters)
+	v.declare(name+v.name, parameters)
 	TEXT(name+v.name, NOSPLIT, "func("+layouts.Replace(parameters)+")")
 	labels = 0
 	body()
@@ -38,18 +40,14 @@ func (v isa) function(name, parameters string, body func()) {
 	RET()
 }
 
-// kernel is a function with a portable twin, and a Go function that chooses among the three.
+// kernel is a function with a portable twin, and a Go function that chooses among them.
 func (v isa) kernel(name, parameters string, body func()) {
 	v.function(name, parameters, body)
-	if v == avx512 {
-		dispatch(name, parameters, true)
-	}
+	v.dispatch(name, parameters, true)
 }
 
 // stage is a kernel that only the vector paths use.
 func (v isa) stage(name, parameters string, body func()) {
 	v.function(name, parameters, body)
-	if v == avx512 {
-		dispatch(name, parameters, false)
-	}
+	v.dispatch(name, parameters, false)
 }

@@ -55,7 +55,7 @@ func (v isa) spread(name string, group func(first, stride, offset integer)) {
 }
 
 // blockBytes is how much of each shot is transposed at once.
-func (v isa) blockBytes() int { return map[isa]int{avx2: 16, avx512: 64}[v] }
+func (v isa) blockBytes() int { return map[isa]int{neon: 16, avx2: 16, avx512: 64}[v] }
 
 // eachBlock runs body on every block of the shots. The last block steps back to end where they end,
 // so nothing is read past the input.
@@ -85,6 +85,10 @@ func (v isa) eachBlock(valueSize int, shots strided, offset integer, body func(d
 // transpose loads a block of each shot, and hands emit word w of every shot for each w.
 // The words of 4k to 4k + 3 come together and in order.
 func (v isa) transpose(shot func(lane int) Mem, emit func(w int, words vector)) {
+	if v == neon {
+		v.transposeQuads(vectors(4, func(i int) vector { return v.load(shot(i)) }), 0, emit)
+		return
+	}
 	if v == avx2 {
 		x := vectors(4, func(i int) vector {
 			out := YMM()
@@ -192,7 +196,7 @@ func (v isa) newCode(t stored) func(words vector, k int) vector {
 		switch above := 32 - bits*(k+1); {
 		case k == 0 && !t.signed:
 			x = v.op(VANDPS, lowest, x)
-		case k == 0 && t.size == 2:
+		case k == 0 && t.size == 2 && v != neon:
 			x = v.op(VPMADDWD, lowest, x) // 1·low + 0·high extends the sign in one step
 		case above == 0:
 			x = v.op(shiftDown, Imm(uint64(32-bits)), x)
@@ -208,8 +212,8 @@ func (v isa) newCode(t stored) func(words vector, k int) vector {
 func (v isa) spreadDoubles(first, stride, offset integer) {
 	group := v.bytes / 4
 	shots, levels := newStrided(first, stride, group), argument("l")
-	centres := vectors(2, func(c int) vector { return v.op(VBROADCASTSD, at(levels, centre64+8*c)) })
-	gain, extremes := v.op(VBROADCASTSD, at(levels, gain64)), argument("extremes")
+	centres := vectors(2, func(c int) vector { return v.broadcastDouble(at(levels, centre64+8*c)) })
+	gain, extremes := v.broadcastDouble(at(levels, gain64)), argument("extremes")
 	ADDQ(offset, extremes)
 	lows := vectors(2, func(h int) vector { return v.op(VCVTPS2PD, at(extremes, h*v.bytes/2)) })
 	highs := vectors(2, func(h int) vector { return v.op(VCVTPS2PD, at(extremes, rowBytes+h*v.bytes/2)) })
@@ -227,12 +231,12 @@ func (v isa) spreadDoubles(first, stride, offset integer) {
 				VMAXPD(x, highs[h], highs[h])
 				VSUBPD(centres[w/2%2], x, x)
 				VMULPD(gain, x, x)
-				VMOVUPS(v.narrow(x), at(dst, w/2*rowBytes+h*v.bytes/2))
+				v.storeHalf(v.narrow(x), at(dst, w/2*rowBytes+h*v.bytes/2))
 			}
 		})
 	})
 	for h := range 2 {
-		VMOVUPS(v.narrow(lows[h]), at(extremes, h*v.bytes/2))
-		VMOVUPS(v.narrow(highs[h]), at(extremes, rowBytes+h*v.bytes/2))
+		v.storeHalf(v.narrow(lows[h]), at(extremes, h*v.bytes/2))
+		v.storeHalf(v.narrow(highs[h]), at(extremes, rowBytes+h*v.bytes/2))
 	}
 }

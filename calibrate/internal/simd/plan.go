@@ -1,3 +1,5 @@
+//go:build amd64 || arm64
+
 package simd
 
 import (
@@ -90,7 +92,7 @@ func newPiece(b *Binning, l *levels, bin, output, start, end int) piece {
 			sum = excess[k] * float64((end-start)/b.Format.Channels)
 		} else {
 			for i := start; i < end; i++ {
-				sum += excess[i%2] * float64(b.Weights[k][i])
+				sum += float64(excess[i%2] * float64(b.Weights[k][i])) // The conversion stops arm64 from fusing.
 			}
 		}
 		p.bias[k-output] = float32(sum * scale)

@@ -1,3 +1,5 @@
+//go:build amd64 || arm64
+
 package simd
 
 import (
@@ -8,19 +10,17 @@ import (
 
 // The least of each shot that the spread kernels can take, in bytes.
 const (
-	blockAVX2   = 16
-	blockAVX512 = 64
+	narrowBlock = 16 // AVX2 and NEON
+	wideBlock   = 64 // AVX-512
 )
 
 type spreadKernel func(dst []Row, extremes *Extremes, src []byte, stride, size int, l *levels)
 
-// The spread kernels, by record.Type.
-var (
-	spreadAVX2 = [...]spreadKernel{spreadInt8AVX2, spreadUint8AVX2, spreadInt16AVX2, spreadUint16AVX2,
-		spreadFloat32AVX2, spreadFloat64AVX2}
-	spreadAVX512 = [...]spreadKernel{spreadInt8AVX512, spreadUint8AVX512, spreadInt16AVX512, spreadUint16AVX512,
-		spreadFloat32AVX512, spreadFloat64AVX512}
-)
+// spreadKernels are those of one instruction set.
+type spreadKernels struct {
+	byType                [shots.Float64 + 1]spreadKernel
+	packInt16, packUint16 spreadKernel // leave a sample's I and Q in one word
+}
 
 // vectorProjector works a chunk at a time: it spreads each stored value of Lanes shots into a Row, then sums runs of rows.
 type vectorProjector struct {
@@ -42,20 +42,19 @@ type vectorProjector struct {
 // newVectorProjector returns nil if the machine has no vector kernels, or a shot is too short for them.
 func newVectorProjector(b *Binning) *vectorProjector {
 	f := b.Format
-	if active == portable || f.Bytes() < blockAVX2 {
+	if active == portable || f.Bytes() < narrowBlock {
 		return nil
 	}
-	p := &vectorProjector{spread: spreadAVX2[f.Type], valueBytes: f.Type.Size(), shotBytes: f.Bytes(), outputs: b.outputs(),
+	kernels := spreadKernelsFor(f.Bytes())
+	p := &vectorProjector{spread: kernels.byType[f.Type], valueBytes: f.Type.Size(), shotBytes: f.Bytes(), outputs: b.outputs(),
 		levels: newLevels(b), weights: interleave(b.Weights, f.Values()), totals: make([][Lanes]float64, b.outputs())}
-	wide := spreadAVX512[f.Type]
 	switch meansOfIQ := b.Weights == nil && f.Channels == 2 && b.Scatter == 0; {
 	case meansOfIQ && f.Type == shots.Int16:
-		p.spread, wide, p.sumPacked = packInt16AVX2, packInt16AVX512, sumPackedInt16
+		p.spread = kernels.packInt16
+		p.sumPacked = sumPackedInt16
 	case meansOfIQ && f.Type == shots.Uint16:
-		p.spread, wide, p.sumPacked = packUint16AVX2, packUint16AVX512, sumPackedUint16
-	}
-	if active == avx512 && f.Bytes() >= blockAVX512 {
-		p.spread = wide
+		p.spread = kernels.packUint16
+		p.sumPacked = sumPackedUint16
 	}
 	for bin := 0; b.Scatter != 0 && bin < len(b.Edges)-1; bin++ {
 		gain := b.Gain
@@ -64,7 +63,7 @@ func newVectorProjector(b *Binning) *vectorProjector {
 		}
 		p.squareScales = append(p.squareScales, gain/math.Sqrt(float64(b.Edges[bin+1]-b.Edges[bin])))
 	}
-	minimum := blockAVX512 / p.valueBytes
+	minimum := wideBlock / p.valueBytes
 	p.chunks = planChunks(b, &p.levels, minimum)
 	p.rows = make([]Row, min(f.Values(), chunkValues+minimum))
 	p.staging = make([]byte, Lanes*len(p.rows)*p.valueBytes)
