@@ -69,27 +69,39 @@ func (l line) compare(result *summary.Result, account *replay.Account) error {
 			result.Input.Assumed = append(slices.Clip(result.Input.Assumed), note)
 		}
 	}
+	checkAgainstRivals(result, account)
 	account.Compare(result, shown)
-	checkAgainstLearned(result)
 	return nil
 }
 
-// checkAgainstLearned takes a learned filter that is clearly better than the model's own as a failure of the model check.
-func checkAgainstLearned(r *summary.Result) {
+// checkAgainstRivals takes any fitted filter that is clearly better than the model's own as a failure of the model check.
+// Under a right model none can be. Given weights do not count, since they may have been fitted to these very shots.
+func checkAgainstRivals(r *summary.Result, account *replay.Account) {
 	// Both are stricter than the test of a tie, so that chance hardly ever raises the warning.
 	const (
-		significance = 0.001
+		significance = 0.0005
 		leastShare   = 0.05 // of the model's error
 	)
-	if r.Comparisons == nil || r.Comparisons.Learned == nil || warns(r, summary.ModelMismatch) {
+	own := account.Filters[account.Main]
+	if !own.FromLikelihood() || warns(r, summary.ModelMismatch, summary.NoContrast) {
 		return
 	}
-	c := r.Comparisons.Learned
-	own := r.Filters[c.Baseline].Assignment.Value
-	learned := r.Filters[c.Filter].Assignment.Value
-	if c.PValue < significance && learned-own > leastShare*(1-own) {
-		r.Warn(summary.ModelMismatch, "The model misses something: the %s filter, which has no model, makes %.0f%% fewer errors than the %s filter. "+
-			"The fidelities are counted and stand; the calibration and the error budget may be biased.", c.Filter, 100*(learned-own)/(1-own), c.Baseline)
+	missed := 1 - r.Filters[own].Assignment.Value
+	rival := own
+	var share float64
+	for k, name := range account.Filters {
+		if name == own || isGiven(name) {
+			continue
+		}
+		lead, pValue := account.Counts.Lead(k, account.Main, account.Info.Prior)
+		if pValue < significance && lead.Value > max(leastShare, share)*missed {
+			rival = name
+			share = lead.Value / missed
+		}
+	}
+	if rival != own {
+		r.Warn(summary.ModelMismatch, "The model misses something: the %s filter makes %.0f%% fewer errors than the model's own, %s. "+
+			"The fidelities are counted and stand; the calibration and the error budget may be biased.", rival, 100*min(1, share), own)
 	}
 }
 
@@ -97,20 +109,25 @@ func warns(r *summary.Result, codes ...summary.Code) bool {
 	return slices.ContainsFunc(r.Warnings, func(w summary.Warning) bool { return slices.Contains(codes, w.Code) })
 }
 
-// callsForNeural reports whether the model failed on shots that are enough to train a network.
-// Shots with no contrast count too: they may differ in a way that neither the model nor a linear filter sees.
-func callsForNeural(r *summary.Result) bool {
-	const leastShots = 200
-	return min(r.Shots.Ground, r.Shots.Excited) >= leastShots && warns(r, summary.ModelMismatch, summary.NotConverged, summary.NoContrast)
+// leastNeuralShots is the number of shots of each state from which the neural filter can join unasked.
+const leastNeuralShots = 200
+
+// modelFailed counts shots with no contrast too: they may differ in a way that neither the model nor a linear filter sees.
+func modelFailed(r *summary.Result) bool {
+	return warns(r, summary.ModelMismatch, summary.NotConverged, summary.NoContrast)
 }
 
-// addNeural fits the neural filter to the qubits that call for it, and reports whether there were any.
+func enoughForNeural(r *summary.Result) bool {
+	return min(r.Shots.Ground, r.Shots.Excited) >= leastNeuralShots
+}
+
+// addNeural fits the neural filter to the qubits whose model fails, or leaves something unexplained, and reports whether there were any.
 func (l line) addNeural(ctx context.Context, trained []*crossfit.Qubit, outcomes []outcome) (added bool, err error) {
 	if !l.thorough || l.training.Filters != nil {
 		return false, nil
 	}
 	for q := range outcomes {
-		if callsForNeural(&outcomes[q].result) {
+		if r := &outcomes[q].result; enoughForNeural(r) && (modelFailed(r) || trained[q].HoldsMore()) {
 			added = true
 			err = errors.Join(err, trained[q].Add(ctx, summary.Neural, l.training.Workers))
 		}
@@ -124,7 +141,7 @@ func (j job) revisitRecommended(ctx context.Context, outcomes []outcome) error {
 	var lines []int
 	for _, points := range summary.ByQubit(outcomes, func(o outcome) string { return o.result.Qubit }) {
 		best := &points[highest(points, merit)]
-		gains := len(j.Filters) == 0 && callsForNeural(&best.result) || len(best.result.Given) > 0
+		gains := len(j.Filters) == 0 && enoughForNeural(&best.result) && modelFailed(&best.result) || len(best.result.Given) > 0
 		if gains && len(best.result.Sweep) > 0 && !slices.Contains(lines, best.entry.Line) {
 			lines = append(lines, best.entry.Line)
 		}

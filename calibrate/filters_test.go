@@ -246,6 +246,17 @@ func TestNeuralJoinsWhereTheModelFails(t *testing.T) {
 	}
 }
 
+// A parametric oscillator starts with either sign, so the states have one mean, and a threshold gets half of the excited shots.
+// The best rule thresholds the size of the sum, which lies 5σ from zero, at 2.64σ.
+func TestSomeFilterReadsAParametricOscillator(t *testing.T) {
+	r := madeUp(2000, 100, func(rng *rand.Rand, state int) func(int) complex128 {
+		level := cmplx.Rect(float64(state)*(float64(rng.IntN(2))-0.5), 0.5)
+		return func(int) complex128 { return level }
+	})
+	_, result := r.run(t, Options{})
+	wantClose(t, "the best F", fidelity(result, result.Best), 1-math.Erfc(2.64/math.Sqrt2)-math.Erfc(2.36/math.Sqrt2)/2, 0.012)
+}
+
 // Interference of 12 samples a period buries a weak step. Only bins far shorter than its period can cancel it.
 func TestLDASeesWhatTheModelsBinsHide(t *testing.T) {
 	const samples, step = 192, 0.35

@@ -18,9 +18,8 @@ func (a *Account) Compare(result *summary.Result, shown []summary.Filter) {
 		return
 	}
 	comparisons := &summary.Comparisons{}
-	isModel := func(name summary.Filter) bool { return name == summary.Bayes || name == summary.Mixture }
 	learned := where(shown, summary.Filter.Learned)
-	if model := slices.IndexFunc(shown, isModel); model >= 0 && learned != nil {
+	if model := slices.IndexFunc(shown, summary.Filter.FromLikelihood); model >= 0 && learned != nil {
 		rival := a.best(learned)
 		comparisons.Learned = new(a.comparison(rival, shown[model]))
 		// Where the model misses something, the learned filter does not lose a tie to a simpler one that is behind it.
@@ -69,9 +68,8 @@ func (a *Account) change(baseline summary.Filter, rivals []summary.Filter, recom
 }
 
 func (a *Account) comparison(name, baseline summary.Filter) summary.Comparison {
-	const evenPrior = 0.5 // F weighs the two errors alike, whatever the thresholds assume
-	gain, pValue := a.Counts.Lead(slices.Index(a.Filters, name), slices.Index(a.Filters, baseline), evenPrior)
-	if len(a.Counts.all.weights(evenPrior)) == 2 {
+	gain, pValue := a.Counts.Lead(slices.Index(a.Filters, name), slices.Index(a.Filters, baseline), a.Info.Prior)
+	if len(a.Counts.all.weights(a.Info.Prior)) == 2 {
 		gain = gain.Scaled(2) // F = 2 × assignment fidelity − 1
 	}
 	return summary.Comparison{Filter: name, Baseline: baseline, Gain: gain, PValue: pValue}

@@ -1,7 +1,6 @@
 package summary
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -10,7 +9,8 @@ import (
 type Comparison struct {
 	Filter   Filter `json:"filter"`
 	Baseline Filter `json:"baseline"`
-	// Gain is the filter's F less the baseline's. With three states it is the difference of assignment fidelities.
+	// Gain is the filter's F less the baseline's, with the two errors weighted as the thresholds' prior has it.
+	// With three states it is the difference of assignment fidelities.
 	Gain   Estimate `json:"gain"`
 	PValue float64  `json:"p_value"` // McNemar's test
 }
@@ -79,5 +79,8 @@ func (f Filter) Kind() (kind Filter, n int) {
 // Learned reports whether a filter is learned from the shots with no model of the qubit.
 func (f Filter) Learned() bool { return f == LDA || f == Neural }
 
+// FromLikelihood reports whether a filter is the model's own likelihood ratio.
+func (f Filter) FromLikelihood() bool { return f == Bayes || f == Mixture }
+
 // Linear reports whether a filter is a weighted sum and a threshold, which a controller can run.
-func (f Filter) Linear() bool { return !slices.Contains([]Filter{Bayes, Mixture, Neural}, f) }
+func (f Filter) Linear() bool { return !f.FromLikelihood() && f != Neural }

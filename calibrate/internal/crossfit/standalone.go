@@ -2,6 +2,7 @@ package crossfit
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"qreplay/calibrate/internal/detector"
@@ -27,6 +28,26 @@ func (q *Qubit) Add(ctx context.Context, name summary.Filter, workers int) error
 	}
 	q.keepHeldOut(q.sample, verdicts)
 	return q.traceLearning(ctx, workers)
+}
+
+// HoldsMore reports whether held-out traces clearly tell more of their preparation than the model makes of them.
+// The model's own checks look at the noise and the jumps, and can miss a signal whose mean is zero.
+func (q *Qubit) HoldsMore() bool {
+	const (
+		testShots = 3072 // of each state
+		threshold = 4    // standard errors
+	)
+	if q.Detector.Model == nil {
+		return false
+	}
+	var sum, folds float64
+	for fold, tested := 0, 0.0; fold < len(q.learners) && tested < testShots; fold++ {
+		held := q.sample.folds[fold][:2].Thinned(testShots)
+		sum += q.learners[fold].detector.Unexplained(held, q.sample.extras[fold][:2].Thinned(testShots))
+		tested += slices.Min(held.Counts())
+		folds++
+	}
+	return sum/math.Sqrt(folds) > threshold
 }
 
 // traceLearning adds the learning curves that are missing. A line in the I/Q plane has too little to learn for a curve

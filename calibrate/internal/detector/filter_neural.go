@@ -3,6 +3,7 @@ package detector
 import (
 	"math"
 
+	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/learned"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/replay"
@@ -68,4 +69,19 @@ func (f *neuralFilter) Prepare(e *Engine) func() Scorer {
 			}
 		}
 	}
+}
+
+// Unexplained is learned.Unexplained for the model's own filter, on the learned filters' bins.
+// The ground and excited shots are ones that the model was not fitted to.
+func (d *Detector) Unexplained(held, extras hmm.Shots) float64 {
+	verdicts := d.JudgeFeatures(replay.Task{Filters: []summary.Filter{d.model().filterName()}}, held)
+	var logOdds [2][]float32
+	for state := range logOdds {
+		logOdds[state] = verdicts[state].Calls[0].Score
+		for i := range logOdds[state] {
+			logOdds[state][i] += float32(d.LogOddsThreshold)
+		}
+	}
+	t := Training{Detector: d, Shots: held, Extras: extras}
+	return learned.Unexplained(t.fineShots(), logOdds, d.fineGrid())
 }

@@ -196,6 +196,33 @@ func TestNetworkIgnoresUnequalCounts(t *testing.T) {
 	}
 }
 
+// The states lie 2σ apart in one feature. In the second case the excited state is also noisier in another, which the log-odds ignore.
+func TestUnexplainedSeesOnlyWhatTheLogOddsMiss(t *testing.T) {
+	test := func(seed uint64, extraNoise float64) float64 {
+		shots := draw(seed, 2, 1500, func(rng *rand.Rand, state int) []float64 {
+			values := []float64{2*float64(state) + rng.NormFloat64(), 50 + (1+extraNoise*float64(state))*rng.NormFloat64()}
+			return append(values, correlated(rng, 0)[:10]...)
+		})
+		var logOdds [2][]float32
+		for state := range logOdds {
+			for _, x := range shots[state].Project(nil, []float64{1}) {
+				logOdds[state] = append(logOdds[state], 2*x-2)
+			}
+		}
+		return Unexplained(shots, logOdds, evenGrid(12, 1))
+	}
+	var chance []float64
+	for seed := range uint64(30) {
+		chance = append(chance, test(seed, 0))
+	}
+	if mean, spread := stat.MeanStdDev(chance, nil); math.Abs(mean) > 0.6 || math.Abs(spread-1) > 0.35 {
+		t.Errorf("right log-odds give %.2f ± %.2f, want 0 ± 1", mean, spread)
+	}
+	if got := test(1, 1); got < 5 {
+		t.Errorf("log-odds that miss the noise give %.1f", got)
+	}
+}
+
 func TestTrainingStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -65,7 +65,11 @@ func (r result) givenSentences(about summary.GivenWeights, name namer) []string 
 // gain writes a difference of fidelities with its interval.
 func (r result) gain(c summary.Comparison) string {
 	value, interval := points.Estimate(&c.Gain)
-	return joined(" ", value, interval, "points of "+inSentence(r.headline().name))
+	measure := inSentence(r.headline().name)
+	if r.Fit != nil && r.Fit.Prior != 0.5 && !r.threeStates() {
+		measure = "prior-weighted " + measure
+	}
+	return joined(" ", value, interval, "points of "+measure)
 }
 
 // changeSentence says what to change, the gain with its interval, and whether a controller can run the new filter.
