@@ -115,7 +115,7 @@ func (s *Survey) findCentre() {
 			}
 		}
 		s.centre[c] = iq.Rank(values, len(values)/2)
-		if isConstant(values, s.centre[c]) && !(s.Counts && s.Format.Samples > 1) {
+		if isConstant(values, s.centre[c]) && (!s.Counts || s.Format.Samples == 1) {
 			continue
 		}
 		distances = slices.Grow(distances, len(values))

@@ -1,6 +1,10 @@
 package mixture
 
-import "math"
+import (
+	"math"
+
+	"qreplay/internal/numeric"
+)
 
 // Budget is the error that a mixture expects of its own calls between ground and excited, at equal priors.
 type Budget struct {
@@ -64,7 +68,8 @@ func (d *density) calledExcited(l int) (stayed, jumped float64) {
 		for t := -lineReach; t < end; t += stride {
 			after := d.logOddsOn(&line, t+stride)
 			if (after > 0) != (before > 0) {
-				s, j := along.below(d.boundaryOn(&line, t, t+stride, before, after))
+				rising := func(x float64) float64 { return (after - before) * d.logOddsOn(&line, x) }
+				s, j := along.below(numeric.Root(rising, t, t+stride))
 				sign := math.Copysign(line.weight, before-after)
 				stayed += sign * s
 				jumped += sign * j
@@ -95,19 +100,4 @@ func (d *density) logOddsOn(l *line, t float64) float64 {
 	i, q := l.at(t)
 	d.evaluate(&at, i, q)
 	return fastLog(at.total[1] / at.total[0])
-}
-
-// boundaryOn interpolates where the log-odds cross 0, between two points of a line at which they have opposite signs.
-// They are nearly straight over a short stretch, which halving gives.
-func (d *density) boundaryOn(l *line, from, to, atFrom, atTo float64) float64 {
-	const short = 0.1 // σ
-	for halvings := 0; to-from > short && halvings < 64; halvings++ {
-		middle := (from + to) / 2
-		if value := d.logOddsOn(l, middle); (value > 0) == (atFrom > 0) {
-			from, atFrom = middle, value
-		} else {
-			to, atTo = middle, value
-		}
-	}
-	return from + (to-from)*atFrom/(atFrom-atTo)
 }

@@ -17,7 +17,8 @@ func (f *fitter) fitFlexible(physical candidate) Parameters {
 			break
 		}
 		trial := f.squarem(guess.addedTo(&best.Parameters), tolerance, anyFit)
-		if !(trial.logPosterior > best.logPosterior+penalty) {
+		// A blob on one wild shot is not valid.
+		if !(trial.logPosterior > best.logPosterior+penalty) || trial.validate() != nil {
 			break
 		}
 		best = trial
