@@ -78,7 +78,7 @@ func (s *signal) costOfRole(i int, role names.Role) (cost float64, possible bool
 		if !s.hasTimeBase() && (longest || length <= shortRecord) {
 			cost += 2
 		}
-		return cost, length > 2 && (length > shortAxis || s.hasTimeBase())
+		return cost, length > 2
 	case names.Qubit:
 		if length <= shortAxis {
 			return 1, true

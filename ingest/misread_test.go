@@ -70,6 +70,11 @@ func (q qubit) sample(prepared, shot, time, channel int) float64 {
 	return ringUp*q.level(prepared, shot, channel) + 3*q.random(prepared, shot, time, channel).NormFloat64()
 }
 
+// white is a weak sample of a qubit that never fails and never decays.
+func (q qubit) white(prepared, shot, time, channel int) float64 {
+	return 0.6*float64(prepared)*(1-math.Exp(-float64(time)/2)) + q.random(prepared, shot, time, channel).NormFloat64()
+}
+
 func byState(shape []int, at func(prepared int, index []int) float64) map[string]dataset {
 	return map[string]dataset{
 		"ground":  {shape, func(index []int) float64 { return at(0, index) }},
@@ -94,13 +99,17 @@ func TestReadingsAreTestedAgainstTheShots(t *testing.T) {
 			dt       float64
 			first    string // empty if there is no doubt, and "none" if nothing is suggested
 		}{
-			"short trace":   {datasets: byState([]int{n, 12, 2}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1]+6, i[2]) })},
-			"one channel":   {datasets: byState([]int{n, 80}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1], 0) }), dt: 8e-9},
-			"sweep":         {datasets: byState([]int{n, 9, 2}, func(p int, i []int) float64 { return other(i[1]).integrated(p, i[0], i[2]) + float64(i[1]*p) }), first: "--axes shot,sweep,iq"},
-			"sweep with dt": {datasets: byState([]int{n, 9, 2}, func(p int, i []int) float64 { return other(i[1]).integrated(p, i[0], i[2]) + float64(i[1]*p) }), dt: 8e-9, first: "--axes shot,sweep,iq"},
-			"rounds":        {datasets: byState([]int{300, 6, 2}, func(p int, i []int) float64 { return other(i[1]).integrated(p, i[0], i[2]) }), first: "--axes shot,shot,iq"},
-			"batches":       {datasets: byState([]int{15, 100, 2}, func(p int, i []int) float64 { return other(i[0]).integrated(p, i[1], i[2]) }), first: "--axes shot,shot,iq"},
-			"I then Q":      {datasets: byState([]int{n, 100}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1]%50, i[1]/50) }), dt: 8e-9, first: "--record-length 50 --axes shot,iq,time"},
+			"short trace":       {datasets: byState([]int{n, 12, 2}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1]+6, i[2]) })},
+			"short white trace": {datasets: byState([]int{n, 8, 2}, func(p int, i []int) float64 { return q.white(p, i[0], i[1]+4, i[2]) })},
+			"flat white trace":  {datasets: byState([]int{n, 16}, func(p int, i []int) float64 { return q.white(p, i[0], i[1]+99, 0) })},
+			"few flat traces":   {datasets: byState([]int{40, 400}, func(p int, i []int) float64 { return q.white(p, i[0], i[1]+99, 0) })},
+			"time first":        {datasets: byState([]int{40, 400}, func(p int, i []int) float64 { return q.white(p, i[1], i[0], 0) }), first: "--axes time,shot"},
+			"one channel":       {datasets: byState([]int{n, 80}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1], 0) }), dt: 8e-9},
+			"sweep":             {datasets: byState([]int{n, 9, 2}, func(p int, i []int) float64 { return other(i[1]).integrated(p, i[0], i[2]) + float64(i[1]*p) }), first: "--axes shot,sweep,iq"},
+			"sweep with dt":     {datasets: byState([]int{n, 9, 2}, func(p int, i []int) float64 { return other(i[1]).integrated(p, i[0], i[2]) + float64(i[1]*p) }), dt: 8e-9, first: "--axes shot,sweep,iq"},
+			"rounds":            {datasets: byState([]int{300, 6, 2}, func(p int, i []int) float64 { return other(i[1]).integrated(p, i[0], i[2]) }), first: "--axes shot,shot,iq"},
+			"batches":           {datasets: byState([]int{15, 100, 2}, func(p int, i []int) float64 { return other(i[0]).integrated(p, i[1], i[2]) }), first: "--axes shot,shot,iq"},
+			"I then Q":          {datasets: byState([]int{n, 100}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1]%50, i[1]/50) }), dt: 8e-9, first: "--record-length 50 --axes shot,iq,time"},
 			"I and Q in turn": {datasets: byState([]int{n, 100}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1]/2, i[1]%2) * float64(1-2*(i[1]%2)) }),
 				dt: 8e-9, first: "--record-length 50 --axes shot,time,iq"},
 			"rows by state":   {datasets: rows([4]int{0, 0, 1, 1}, [4]int{0, 1, 0, 1}), first: "--ground /data[0],/data[1] --excited /data[2],/data[3]"},
@@ -120,6 +129,12 @@ func TestReadingsAreTestedAgainstTheShots(t *testing.T) {
 			"digits for states": {datasets: map[string]dataset{
 				"iq_0": {[]int{n, 2}, func(i []int) float64 { return q.integrated(0, i[0], i[1]) }},
 				"iq_1": {[]int{n, 2}, func(i []int) float64 { return q.integrated(1, i[0], i[1]) }},
+			}},
+			"states after sweep points": {datasets: map[string]dataset{
+				"amp_0.1_g": {[]int{n, 2}, func(i []int) float64 { return q.integrated(0, i[0], i[1]) }},
+				"amp_0.1_e": {[]int{n, 2}, func(i []int) float64 { return q.integrated(1, i[0], i[1]) }},
+				"amp_0.2_g": {[]int{n, 2}, func(i []int) float64 { return 2 * other(0).integrated(0, i[0], i[1]) }},
+				"amp_0.2_e": {[]int{n, 2}, func(i []int) float64 { return 2 * other(0).integrated(1, i[0], i[1]) }},
 			}},
 			"digits for lines": {first: "--sequence g...,e...", datasets: map[string]dataset{
 				"iq_0": {[]int{n, 2}, func(i []int) float64 { return q.integrated(2*i[0]/n, i[0], i[1]) }},

@@ -133,9 +133,14 @@ func targetsIn(f *catalog.File, datasets string) ([]target, error) {
 // pooled treats a folder as a group, whose members are its files.
 func pooled(folder string, files []target) target {
 	pool := target{file: files[0].file}
+	var stems []string
 	for _, t := range files {
+		stems = append(stems, stemIn(folder, t.file.Path))
+	}
+	stems = names.WithoutStamps(stems)
+	for i, t := range files {
 		for _, v := range t.variables {
-			pool.variables = append(pool.variables, v.InFolder(stemIn(folder, t.file.Path), len(t.variables) == 1))
+			pool.variables = append(pool.variables, v.InFolder(stems[i], len(t.variables) == 1))
 		}
 	}
 	for _, v := range pool.variables {

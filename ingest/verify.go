@@ -18,7 +18,8 @@ func (r *reading) verifyTime() error {
 	// Long records with a time base are traces, whatever else is in doubt.
 	testsTime := guessed && s.in.Dt == 0 && (s.samples() <= shortRecord || !s.hasTimeBase())
 	testsChannels := guessed && len(s.Channels) == 1 && s.samples()%2 == 0 && s.samples() > shortRecord
-	if !testsTime && !testsChannels {
+	testsOrder := guessed && s.hasFewRowsOfLongRecords()
+	if !testsTime && !testsChannels && !testsOrder {
 		return nil
 	}
 	for _, sample := range r.samples() {
@@ -26,8 +27,15 @@ func (r *reading) verifyTime() error {
 			continue
 		}
 		record := probe.RecordOf(sample.ground, sample.excited, sample.channels)
+		if testsOrder && record.Flat && probe.ContrastVariesSmoothly(sample.ground, sample.excited, sample.channels) {
+			return r.blame(s, s.orderInDoubt())
+		}
 		if testsTime && s.isNoRecord(record, sample) {
 			return r.blame(s, s.timeInDoubt())
+		}
+		if testsTime && s.samples() <= shortRecord && !s.hasTimeBase() && !record.Persistent {
+			s.Assume("The axis of length %d in %s is time, although a shot's values along it are independent. If it counts sweep points or repeats, pass Selection.Axes.",
+				s.samples(), s.Path)
 		}
 		if testsChannels && (record.Alternates() || record.Restarts()) {
 			return r.blame(s, s.channelsInDoubt(record.Alternates()))
@@ -77,6 +85,7 @@ func (s *signal) isNoRecord(record probe.Record, sample sample) bool {
 	const (
 		enoughShots = 200 // for a few of them to have jumped, or to have started in the wrong state
 		readable    = 1.5 // the separation at which one sample is a readout of its own
+		bestOfSweep = 2   // the separation that a sweep's best point passes, and a sample of a short trace seldom does
 	)
 	many := min(len(sample.ground), len(sample.excited)) >= enoughShots
 	short, strong := s.samples() <= shortRecord, record.Separation > readable
@@ -85,8 +94,32 @@ func (s *signal) isNoRecord(record probe.Record, sample sample) bool {
 		return false
 	case s.hasTimeBase():
 		return many && short && strong && (!record.Flat || sample.channels == 2) // counts in time bins are flat
+	case record.Flat:
+		return strong
+	case short:
+		return many && record.Separation > bestOfSweep
 	}
-	return many && (short || strong && s.samples() <= longestSweep) || strong && record.Flat
+	return many && strong && s.samples() <= longestSweep
+}
+
+// hasFewRowsOfLongRecords reports a matrix that was read as shots first by custom alone, although it is wider than it is tall.
+func (s *signal) hasFewRowsOfLongRecords() bool {
+	if s.undecided == nil || s.Axes[s.undecided[0]].Role != names.Shot {
+		return false
+	}
+	rows := s.Axes[s.undecided[0]].Length
+	_, counted := s.orderFromCounts(rows, s.samples())
+	return rows < s.samples() && !counted
+}
+
+func (s *signal) orderInDoubt() error {
+	timeFirst := slices.Clone(s.roles)
+	timeFirst[s.undecided[0]] = names.Time
+	timeFirst[s.undecided[1]] = names.Shot
+	sweepFirst := slices.Clone(timeFirst)
+	sweepFirst[s.undecided[0]] = names.Sweep
+	return offering(fmt.Errorf("the rows of %s may not be shots, since the states' contrast changes smoothly from row to row and not along a row: give each axis its role", s.described()),
+		Selection{Axes: s.axesOf(timeFirst)}, Selection{Axes: s.axesOf(sweepFirst)}, Selection{Axes: s.axesOf(s.roles)})
 }
 
 func (s *signal) timeInDoubt() error {

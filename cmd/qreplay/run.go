@@ -12,6 +12,7 @@ import (
 	"qreplay/cmd/qreplay/internal/batch"
 	"qreplay/cmd/qreplay/internal/child"
 	"qreplay/internal/summary"
+	"qreplay/internal/text"
 	"qreplay/report"
 )
 
@@ -137,10 +138,11 @@ func (r *batchRun) many() (s *summary.Summary, skipped int, err error) {
 	if head.Shard, err = shardFrom(r.c); err != nil {
 		return nil, 0, err
 	}
-	inputs, err := batch.FindRuns(r.c.Args().Slice(), r.c.String("output"), joinsFiles(r.c, r.c.Command.Name))
+	inputs, passedOver, err := batch.Search(r.c.Args().Slice(), r.c.String("output"), joinsFiles(r.c, r.c.Command.Name))
 	if err != nil {
 		return nil, 0, err
 	}
+	warnOfTables(r.c, passedOver)
 	paths := make([]string, len(inputs))
 	for i, input := range inputs {
 		paths[i] = input.Path
@@ -165,6 +167,20 @@ func (r *batchRun) many() (s *summary.Summary, skipped int, err error) {
 	}
 	s, err = folder.Summarise(r.work, outcomes, batch.Overview{Head: *head, Read: report.Read, Write: overviewWriter(r.c.String("output"))})
 	return s, skipped, err
+}
+
+// warnOfTables names the tables of numbers that a search passed over, in case they hold shots.
+func warnOfTables(c *cli.Context, tables []string) {
+	const mostNamed = 3
+	if len(tables) == 0 {
+		return
+	}
+	named := slices.Clone(tables[:min(len(tables), mostNamed)])
+	if len(tables) > mostNamed {
+		named = append(named, text.Count(len(tables)-mostNamed)+" more")
+	}
+	complain(c.App.ErrWriter, "warning: passed over "+text.Listed(named)+
+		": a text table counts only if its header or name speaks of shots, so name any that holds them")
 }
 
 // shardFrom is nil for a whole run.

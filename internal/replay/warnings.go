@@ -60,8 +60,13 @@ func checkChannels(c counted) {
 }
 
 func checkTimeBase(c counted) {
-	if c.setting.Dt == 0 && !c.account.Info.Integrated() {
+	if c.setting.Dt != 0 || c.account.Info.Integrated() {
+		return
+	}
+	if c.setting.Fitted {
 		c.Warn(summary.NoTimeBase, "The file gives no sample period, so times are in samples. Pass --dt to get T1 and the windows in seconds.")
+	} else {
+		c.Warn(summary.NoTimeBase, "The file gives no sample period, so its samples are taken to be as long as the calibration's. Pass --dt to have that checked.")
 	}
 }
 

@@ -117,7 +117,7 @@ func sweepIn(title string, o *store.Object) (sweep []Setting, rest string) {
 			return match
 		}
 		sweep = append(sweep, settingOf(Setting{Name: name, Unit: parts[3], Value: numberIn(parts[2])}, o))
-		return parts[1] + parts[4]
+		return parts[1] + match[len(strings.TrimRight(match, "/_ ")):] // the separator keeps the next word apart
 	})
 	for {
 		parts := names.UnitPattern.FindStringSubmatch(rest)

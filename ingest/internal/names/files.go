@@ -2,6 +2,7 @@ package names
 
 import (
 	"path"
+	"regexp"
 	"slices"
 
 	"qreplay/internal/shots"
@@ -45,4 +46,20 @@ func ArePieces(stems []string) bool {
 		return others == 1 || others == 0 && inPhase && quadrature
 	}
 	return others == 0 && (ground && excited || inPhase && quadrature)
+}
+
+// stampPattern matches a date, a time of day or a serial number that is a word of its own, with what parts it from the next.
+var stampPattern = regexp.MustCompile(`(^|[/_ -])(?:(?:\d{6,}|\d\d(?:\d\d)?[-_.]\d\d[-_.]\d\d)(?:[-_T ]|$))+`)
+
+// WithoutStamps takes dates and times out of the names of a run's files, which are saved one after another.
+// It leaves them if they are all that tells two files apart.
+func WithoutStamps(stems []string) []string {
+	var bare []string
+	for _, stem := range stems {
+		bare = append(bare, stampPattern.ReplaceAllString(stem, "$1"))
+	}
+	if len(slices.Compact(slices.Sorted(slices.Values(bare)))) < len(stems) {
+		return stems
+	}
+	return bare
 }

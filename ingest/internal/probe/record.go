@@ -52,6 +52,10 @@ func RecordOf(ground, excited Shots, channels int) Record {
 	r.Persistent = whole/parts > 1+sigmas*math.Sqrt(2/pairs)
 	r.error = floats.Sum(r.noise) / float64(len(r.noise)) * (1/float64(len(ground)) + 1/float64(len(excited)))
 	r.Flat = r.isFlat(r.means[0], len(ground), channels) && r.isFlat(r.means[1], len(excited), channels)
+	if r.Flat { // the largest of many equal separations would be mostly noise
+		r.Separation = floats.Norm(PhaseMeans(r.difference, channels), 2) / math.Sqrt(floats.Sum(r.noise)/float64(len(r.noise)))
+		return r
+	}
 	for at := 0; at < len(r.difference); at += channels {
 		deviation := math.Sqrt(floats.Sum(r.noise[at:at+channels]) / float64(channels))
 		if deviation > 0 {

@@ -37,6 +37,12 @@ func Find(args []string, output string) ([]Input, error) { return FindRuns(args,
 
 // FindRuns is Find. If together is set, a folder whose files are the pieces of one run stands in for them.
 func FindRuns(args []string, output string, together bool) ([]Input, error) {
+	inputs, _, err := Search(args, output, together)
+	return inputs, err
+}
+
+// Search is FindRuns, and also lists the tables of numbers that it passed over because nothing in them speaks of shots.
+func Search(args []string, output string, together bool) (inputs []Input, passedOver []string, err error) {
 	f := finder{seen: map[string]bool{}, entered: map[string]bool{}, output: resolve(output)}
 	for _, arg := range args {
 		if arg = filepath.Clean(arg); isFolder(arg) {
@@ -48,12 +54,12 @@ func FindRuns(args []string, output string, together bool) ([]Input, error) {
 		}
 	}
 	if len(f.inputs) == 0 {
-		return nil, fmt.Errorf("there is no data file in or below %s: a text table counts only if its header or name speaks of shots, so name any other yourself", strings.Join(args, ", "))
+		return nil, nil, fmt.Errorf("there is no data file in or below %s: a text table counts only if its header or name speaks of shots, so name any other yourself", strings.Join(args, ", "))
 	}
 	compare := Compare(args)
 	slices.SortStableFunc(f.inputs, func(a, b Input) int { return compare(a.Path, b.Path) })
 	assignNames(f.inputs, sharedFolder(args))
-	return f.inputs, nil
+	return f.inputs, notAmong(f.tables, f.inputs), nil
 }
 
 func runsAmong(folder string, found []Input, together bool) []Input {
@@ -74,6 +80,7 @@ func runsAmong(folder string, found []Input, together bool) []Input {
 
 type finder struct {
 	inputs        []Input
+	tables        []string // that are no data files
 	seen, entered map[string]bool
 	output        string
 }
@@ -110,6 +117,8 @@ func (f *finder) walk(folder string, postpone func(link string)) {
 		case !entry.IsDir() && !isFolder(path):
 			if ingest.IsDataFile(path) {
 				f.add(path, nil)
+			} else if holdsNumbers(path) {
+				f.tables = append(f.tables, path)
 			}
 		case resolve(path) == f.output, entry.Name() == figureFolder && written.Command != "":
 		case entry.IsDir():

@@ -155,7 +155,9 @@ func (w Work) key(path string) string {
 // TotalBytes is the size of those of the files that exist.
 func TotalBytes(files []string) (total int64) {
 	for _, file := range files {
-		if info, err := os.Stat(file); err == nil {
+		if info, err := os.Stat(file); err == nil && info.IsDir() {
+			total += TotalBytes(slices.DeleteFunc(filesBelow(file), isFolder))
+		} else if err == nil {
 			total += info.Size()
 		}
 	}
