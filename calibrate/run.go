@@ -56,7 +56,8 @@ type job struct {
 	thorough bool // at the points of a sweep too
 }
 
-func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, error) {
+// analyzeSignal takes a readout that holds no phase reference. Its shots were worked out from those of the recorded one.
+func (j job) analyzeSignal(ctx context.Context, readout, recorded *shots.Readout) ([]outcome, error) {
 	options, err := j.forReadout(j.run, readout)
 	if err != nil {
 		return nil, err
@@ -76,13 +77,17 @@ func (j job) analyze(ctx context.Context, readout *shots.Readout) ([]outcome, er
 		trackDrift: j.TrackDrift,
 		realign:    j.Realign,
 		thorough:   j.thorough || len(readout.Sweep) == 0,
-		advance:    func(r shots.Range) { j.progress.Advance(readout.Format, r.Count) },
-		repeat:     func() { j.progress.Expect(source) },
+		advance:    func(r shots.Range) { j.progress.Advance(recorded.Format, r.Count) },
+		repeat:     func() { j.progress.Expect(recorded.Source(1)) },
 	}
 	if l.source, err = crosstalk.Remove(source, readout.Units, terms); err != nil {
 		return nil, err
 	}
-	l.source = l.source.Buffered()
+	// Clipping is judged on the stored values, whose extremes a buffer would lose.
+	l.setting.Format.Type = recorded.Format.Type
+	if readout == recorded {
+		l.source = l.source.Buffered()
+	}
 	for _, name := range names {
 		result := j.run.NewResult(readout, name)
 		replay.NoteCrosstalk(&result, terms)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"qreplay/calibrate"
+	"qreplay/internal/reference"
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
 	"qreplay/internal/summary"
@@ -30,6 +31,8 @@ type Classifier struct {
 	worker replay.Worker
 	judged *replay.Judged
 	batch  *Batch
+	// reference is nil unless one of the channels is a phase reference.
+	reference *reference.Correction
 }
 
 // New prepares a filter of the entry. An empty name stands for its best.
@@ -46,9 +49,18 @@ func New(entry *calibrate.Entry, filter calibrate.Filter) (*Classifier, error) {
 	}
 	info := stored.Detector.Info()
 	engine := stored.Detector.Prepare(replay.Task{Filters: []summary.Filter{filter}, LogOdds: true})
+	format := shots.Format{Type: shots.Float64, Samples: info.Samples, Channels: info.Channels}
+	judgedAs := shots.Float64
+	if correction := stored.PhaseReference; correction != nil {
+		if correction.Channel == reference.Apart {
+			return nil, errors.New("classify: the calibration needs a phase reference beside the shots: use Run, with Selection.Reference")
+		}
+		format.Channels = 2
+		judgedAs = shots.Float32
+	}
 	return &Classifier{
-		format: shots.Format{Type: shots.Float64, Samples: info.Samples, Channels: info.Channels},
-		worker: engine.NewWorker(shots.Float64),
+		format: format, reference: stored.PhaseReference,
+		worker: engine.NewWorker(judgedAs),
 		judged: &replay.Judged{},
 		batch:  &Batch{Series: &Series{states: info.States}},
 	}, nil
@@ -63,6 +75,9 @@ func (c *Classifier) Classify(values []float64) ([]Call, error) {
 		return nil, fmt.Errorf("classify: %d values are no whole number of shots of %d samples on %d channels", len(values), c.format.Samples, c.format.Channels)
 	}
 	block := shots.Block{Format: c.format, Data: shots.Raw(values)}
+	if c.reference != nil {
+		block = c.reference.Turn(block)
+	}
 	c.worker.Judge(c.judged, block, shots.Stream{Shots: block.Len()})
 	c.batch.fill(c.judged)
 	calls := make([]Call, block.Len())

@@ -46,7 +46,7 @@ func (j job) matchAll(sealed *calibrate.Calibration) ([]*line, error) {
 
 // match makes a readout ready to be classified.
 func (j job) match(calibration *replay.Calibration, readout *shots.Readout, sharedSweep bool) (*line, error) {
-	l := &line{readout: readout, names: j.namesOf(calibration, readout)}
+	l := &line{readout: readout, stored: readout.Format, names: j.namesOf(calibration, readout)}
 	sweep := readout.Sweep
 	census := readout.Source(1).Count(0)
 	l.unlabelled = census[shots.Unlabelled] > 0
@@ -62,6 +62,15 @@ func (j job) match(calibration *replay.Calibration, readout *shots.Readout, shar
 			l.assumed = append(l.assumed, "The calibration is a sweep of its own. Its point for "+summary.Place(name, entry.Sweep)+" was used.")
 		}
 		l.entries = append(l.entries, entry)
+	}
+	correction := l.entries[0].PhaseReference
+	if err := correction.Match(readout); err != nil {
+		return nil, err
+	}
+	if correction != nil {
+		l.assumed = append(l.assumed, correction.Sentence(readout))
+		readout = correction.Apply(readout)
+		l.readout = readout
 	}
 	source, err := crosstalk.Remove(j.run.WithNeighbours(readout, len(l.names)), readout.Units, l.entries[0].Crosstalk)
 	if err != nil {

@@ -64,6 +64,7 @@ func newJob(input calibrate.Input, options Options) (job, error) {
 // line is a readout with the calibration of each of its qubits.
 type line struct {
 	readout  *shots.Readout
+	stored   shots.Format // of the shots as they were recorded, with any phase reference
 	source   shots.Source
 	names    []string
 	entries  []*replay.Entry
@@ -100,7 +101,7 @@ func (j job) classify(ctx context.Context, l *line) ([]*summary.Result, error) {
 		selections[q] = newSelection(l.series[q].states, l.unlabelled, l.register.keepsRows())
 	}
 	accounts, err := replay.Run(ctx, l.source, l.qubits, j.Workers, func(r shots.Range, b *replay.Block) error {
-		j.progress.Advance(l.readout.Format, r.Count)
+		j.progress.Advance(l.stored, r.Count)
 		j.pools.add(l, r, b)
 		for q, selected := range selections {
 			selected.add(r, &b.Qubits[q])
@@ -145,7 +146,9 @@ func (j job) describe(l *line, q int, account *replay.Account) *summary.Result {
 		assume(result, sentence)
 	}
 	replay.NoteCrosstalk(result, l.entries[q].Crosstalk)
-	account.Report(result, replay.NewSetting(l.readout, l.names, l.source.Neighbours))
+	setting := replay.NewSetting(l.readout, l.names, l.source.Neighbours)
+	setting.Format.Type = l.stored.Type
+	account.Report(result, setting)
 	result.Assigned = account.Assigned
 	result.Fit.Converged = true
 	describeCalibration(result, l.entries[q], account.Filters[0])

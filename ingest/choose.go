@@ -55,6 +55,7 @@ func (in *input) choose(f *catalog.File, variables []*catalog.Variable) (*readin
 	}
 	all := slices.Concat(found...)
 	heralds := r.findHeralds(all)
+	r.findReferences(all)
 	var unused []*catalog.Variable
 	for _, members := range families {
 		if !slices.Contains(r.members, members[0]) && !r.members.sameData(members) {

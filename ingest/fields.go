@@ -32,7 +32,7 @@ var selectorFields = []field{
 	selectorField("Herald", "--herald", func(s *Selection) *string { return &s.Herald }),
 	selectorField("HeraldGround", "--herald-ground", func(s *Selection) *string { return &s.HeraldGround }),
 	selectorField("HeraldExcited", "--herald-excited", func(s *Selection) *string { return &s.HeraldExcited }),
-	selectorField("Reference", "--reference", func(s *Selection) *string { return &s.Reference }),
+	selectorField("Reference", "--reference", func(s *Selection) *string { return (*string)(&s.Reference) }),
 }
 
 var shotFields = selectorFields[:4]

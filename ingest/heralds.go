@@ -87,7 +87,19 @@ func (r *reading) findHeralds(candidates []*catalog.Variable) (taken family) {
 	if in.Unlabelled || in.Herald+in.HeraldGround != "" || slices.Contains(r.signals[0].table.labels, Herald) || r.signals[0].sequence.hasHeralds() {
 		return nil
 	}
-	candidates = slices.DeleteFunc(slices.Clone(candidates), func(v *catalog.Variable) bool { return !names.HeraldWords.In(strings.Fields(v.Stem)) })
+	taken = r.namedCompanions(candidates, names.HeraldWords)
+	for i, v := range taken {
+		s := r.signals[i]
+		s.heralds = v
+		s.Assume("%s holds the heralds of %s, each read just before its shot's preparation.", v.Path, s.Path)
+	}
+	r.heraldsFound = taken != nil
+	return taken
+}
+
+// namedCompanions gives each signal the one variable that has one of the words in its name and is saved like it, or else nil.
+func (r *reading) namedCompanions(candidates []*catalog.Variable, words names.Vocabulary) (taken family) {
+	candidates = slices.DeleteFunc(slices.Clone(candidates), func(v *catalog.Variable) bool { return !words.In(strings.Fields(v.Stem)) })
 	for _, s := range r.signals {
 		own := slices.DeleteFunc(slices.Clone(candidates), func(v *catalog.Variable) bool {
 			return v.HasState != s.HasState || v.State != s.State || v.Qubit != s.Qubit || !slices.Equal(v.Sweep, s.Sweep) ||
@@ -99,11 +111,6 @@ func (r *reading) findHeralds(candidates []*catalog.Variable) (taken family) {
 		}
 		taken = append(taken, own[0])
 	}
-	for i, s := range r.signals {
-		s.heralds = taken[i]
-		s.Assume("%s holds the heralds of %s, each read just before its shot's preparation.", taken[i].Path, s.Path)
-	}
-	r.heraldsFound = true
 	return taken
 }
 

@@ -30,7 +30,7 @@ func (r *Run) Shots() (*shots.Run, error) {
 
 func (r *Readout) described() *shots.Readout {
 	readout := &shots.Readout{
-		Qubits: r.Qubits, Sweep: summary.Sweep{}, SweepUnits: summary.SweepUnits{}, Format: r.Format, Units: r.Units, Dt: r.Dt,
+		Qubits: r.Qubits, Sweep: summary.Sweep{}, SweepUnits: summary.SweepUnits{}, Format: r.Format, Units: r.Units, Dt: r.Dt, Reference: r.reference,
 	}
 	for _, setting := range r.Sweep {
 		readout.Sweep[setting.Name] = setting.Value
@@ -55,5 +55,9 @@ func (s *Stream) described() shots.Stream {
 			return block, nil
 		}
 	}
-	return shots.Stream{Name: s.Name, Shots: s.Shots, BlockShots: s.BlockShots, Labels: s.Labels, NewReader: newReader}
+	stream := shots.Stream{Name: s.Name, Shots: s.Shots, BlockShots: s.BlockShots, Labels: s.Labels, NewReader: newReader}
+	if s.reference != nil {
+		stream.NewReferenceReader = s.reference.described().NewReader
+	}
+	return stream
 }

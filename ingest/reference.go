@@ -3,122 +3,114 @@ package ingest
 import (
 	"errors"
 	"fmt"
-	"math/cmplx"
 	"slices"
+	"strconv"
 
-	"gonum.org/v1/gonum/cmplxs"
-
+	"qreplay/ingest/internal/catalog"
+	"qreplay/ingest/internal/names"
 	"qreplay/internal/shots"
 )
 
+// Reference says where a phase reference lies: it is one of the constants, or the selector of a record for each shot,
+// saved like the shots and in as many parts. Readers give the shots as they are stored; calibrate and classify turn them.
+type Reference string
+
+// The references that are no selectors.
+const (
+	DetectReference     Reference = ""
+	NoReference         Reference = "none"
+	ReferenceOnChannel0 Reference = "0"
+	ReferenceOnChannel1 Reference = "1"
+)
+
+var referenceWords = names.VocabularyOf("ref reference")
+
+func (r Reference) check() error {
+	if _, err := strconv.Atoi(string(r)); err == nil && r.choice() == shots.ReferenceApart {
+		return fmt.Errorf("Selection.Reference %s is no channel: the channels are 0 and 1, and a dataset of that name is /%[1]s", r)
+	}
+	return nil
+}
+
+func (r Reference) choice() shots.ReferenceChoice {
+	switch r {
+	case DetectReference:
+		return shots.DetectReference
+	case NoReference:
+		return shots.NoReference
+	case ReferenceOnChannel0:
+		return shots.ReferenceOnChannel0
+	case ReferenceOnChannel1:
+		return shots.ReferenceOnChannel1
+	}
+	return shots.ReferenceApart
+}
+
 // attachReference gives the signals the records of a phase reference that the selection names.
 func (in *input) attachReference(r *reading) error {
-	if in.Reference == "" {
+	if in.Reference.choice() != shots.ReferenceApart {
 		return nil
 	}
-	references, err := in.companions(in.Reference, r.signals)
+	references, err := in.companions(string(in.Reference), r.signals)
 	if err != nil {
 		return fmt.Errorf("Selection.Reference: %w", err)
 	}
 	for i, s := range r.signals {
-		switch {
-		case s.heralds != nil:
-			return errors.New("heralds that lie apart have no records in Selection.Reference: drop one or the other")
-		case len(s.Channels) == 2:
-			s.reference = references[i]
-			s.Assume("Each shot of %s is turned back by the phase of its record in %s.", s.Path, references[i].Path)
-		case s.samples() == 1:
-			return errors.New("integrated shots of one channel have no phase for Selection.Reference to correct")
-		default:
-			s.Channels = append(s.Channels, s.companion(references[i]).Channels[0])
-			s.referenceBeside = true
-			s.Assume("%s is the phase reference of %s, and is read as its channel 1.", references[i].Path, s.Path)
+		if err := s.refusesReference(); err != nil {
+			return err
 		}
+		s.reference = references[i]
 	}
 	return nil
 }
 
-// A rotator turns each shot of I and Q back by the phase of its record of a reference tone.
-type rotator struct {
-	records *Stream
-	// template is the mean record, whose phase at its middle is zero in every file.
-	template []complex128
-}
-
-// templateOf averages the first records of a reference, each turned to the phase of those before it.
-func templateOf(records *Stream) ([]complex128, error) {
-	const mostRecords, weakest = 256, 0.25
-	samples := records.view.Format().Samples
-	count := max(1, min(records.Shots, mostRecords, sampledValues/samples))
-	data, err := records.view.NewReader(count).Read(0, count)
-	if err != nil {
-		return nil, err
-	}
-	all := slices.Collect(slices.Chunk(asComplex(nil, data), samples))
-	all = slices.DeleteFunc(all, func(record []complex128) bool {
-		return cmplx.IsNaN(cmplxs.Sum(record)) || cmplx.IsInf(cmplxs.Sum(record))
-	})
-	template := make([]complex128, samples)
-	for _, record := range all {
-		turn := complex(1, 0)
-		if overlap := cmplxs.Dot(record, template); overlap != 0 {
-			turn = overlap / complex(cmplx.Abs(overlap), 0)
-		}
-		cmplxs.AddScaled(template, turn, record)
-	}
-	middle := template[samples/2]
-	if !(cmplx.Abs(middle) > weakest*cmplx.Abs(cmplxs.MaxAbs(template))) {
-		return nil, fmt.Errorf("%s is no steady tone, so it cannot be Selection.Reference: it is silent at the middle of its records", records.Name)
-	}
-	cmplxs.Scale(1/middle, template)
-	return template, nil
-}
-
-func asComplex(dst []complex128, data []byte) []complex128 {
-	for pair := range slices.Chunk(shots.View[float64](data), 2) {
-		dst = append(dst, complex(pair[0], pair[1]))
-	}
-	return dst
-}
-
-// rotate turns back a block of shots from first on. One whose reference is silent becomes NaN, and so is dropped.
-func (r *Reader) rotate(data []byte, first, count int) error {
-	block, err := r.reference.Read(first, count)
-	if err != nil {
-		return err
-	}
-	template := r.stream.rotator.template
-	values := shots.View[float64](data)
-	for i := range count {
-		r.record = asComplex(r.record[:0], block.Shot(i))
-		overlap := cmplxs.Dot(r.record, template) // Σ conj(record)·template
-		turn := overlap / complex(cmplx.Abs(overlap), 0)
-		for pair := range slices.Chunk(values[2*i*len(template):][:2*len(template)], 2) {
-			z := complex(pair[0], pair[1]) * turn
-			pair[0] = real(z)
-			pair[1] = imag(z)
-		}
+func (s *signal) refusesReference() error {
+	switch {
+	case s.heralds != nil:
+		return errors.New("heralds that lie apart have no records in Selection.Reference: drop one or the other")
+	case len(s.Channels) == 1 && s.samples() == 1:
+		return errors.New("integrated shots of one channel have no phase for Selection.Reference to correct")
 	}
 	return nil
 }
 
-// takeReferences readies the streams whose shots are to be turned. They share one template.
-func takeReferences(drafts []draft) error {
-	var template []complex128
+// findReferences offers the variables that are named like a reference. Whether they hold one is for the calibration to see.
+func (r *reading) findReferences(candidates []*catalog.Variable) {
+	in := r.in()
+	refuses := func(s *signal) bool { return s.refusesReference() != nil }
+	if in.Reference != DetectReference || in.Herald+in.HeraldGround != "" || slices.ContainsFunc(r.signals, refuses) {
+		return
+	}
+	for i, v := range r.namedCompanions(candidates, referenceWords) {
+		r.signals[i].reference = v
+	}
+}
+
+// takeReferences gives the streams their references, if all have one.
+func (r *Readout) takeReferences(drafts []draft) error {
+	var records []draft
 	for _, d := range drafts {
 		if d.reference == nil {
-			continue
+			return nil
 		}
-		records := d.reference
-		records.view.Type = Float64
-		records.view.Scale = &records.units
-		if template == nil {
-			var err error
-			if template, err = templateOf(records.Stream); err != nil {
-				return err
-			}
-		}
-		d.rotator = &rotator{records.Stream, template}
+		records = append(records, *d.reference)
 	}
+	var alike Readout
+	if err := alike.harmonise(records); err != nil {
+		return err
+	}
+	var variables []*catalog.Variable
+	for i, d := range drafts {
+		d.Stream.reference = records[i].Stream
+		if !slices.Contains(variables, d.signal.reference) {
+			variables = append(variables, d.signal.reference)
+		}
+	}
+	r.reference.Name = variables[0].Path
+	if len(variables) > 1 {
+		r.reference.Name += " and its like"
+	}
+	r.reference.Format = alike.Format
+	r.reference.Units = alike.Units
 	return nil
 }

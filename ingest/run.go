@@ -66,8 +66,8 @@ type Readout struct {
 	Units   Units
 	Dt      float64 // seconds; 0 without a time base, and for integrated shots
 	Streams []*Stream
-	// ReferenceBeside says that channel 0 is a real signal, and channel 1 the phase reference that was selected.
-	ReferenceBeside bool
+
+	reference shots.Reference
 }
 
 // Stream is one dataset's shots, in acquisition order.
@@ -77,11 +77,11 @@ type Stream struct {
 	// BlockShots is the grain of the storage: reads that start at its multiples decode nothing twice.
 	BlockShots int
 
-	file    string
-	view    *array.View
-	labels  labeller
-	rotator *rotator // if the shots are turned by a reference
-	heralds *Stream  // if they lie apart; this stream then gives a herald and a shot in turn
+	file      string
+	view      *array.View
+	labels    labeller
+	reference *Stream // the records of a phase reference, if they lie apart
+	heralds   *Stream // if they lie apart; this stream then gives a herald and a shot in turn
 }
 
 // A labeller fills dst with the labels of one qubit's shots from first on. It is safe for concurrent use.
@@ -92,12 +92,10 @@ func (s *Stream) Labels(dst []Label, first, qubit int) { s.labels(dst, first, qu
 
 // Reader reads the shots of a stream. It is for one goroutine.
 type Reader struct {
-	stream    *Stream
-	reader    *array.Reader
-	heralds   *Reader
-	joined    []byte
-	reference *Reader
-	record    []complex128
+	stream  *Stream
+	reader  *array.Reader
+	heralds *Reader
+	joined  []byte
 }
 
 // NewReader returns a reader with buffers of its own.
@@ -105,11 +103,7 @@ func (s *Stream) NewReader() *Reader {
 	if s.heralds != nil {
 		return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots / 2), heralds: s.heralds.NewReader()}
 	}
-	r := &Reader{stream: s, reader: s.view.NewReader(s.BlockShots)}
-	if s.rotator != nil {
-		r.reference = s.rotator.records.NewReader()
-	}
-	return r
+	return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots)}
 }
 
 // Read returns count shots from first on, as they are stored. The block is valid until the next call.
@@ -126,10 +120,7 @@ func (r *Reader) Read(first, count int) (Block, error) {
 	if err != nil {
 		return Block{}, fmt.Errorf("%s: %w", s.file, err)
 	}
-	if r.reference != nil {
-		err = r.rotate(data, first, count)
-	}
-	return Block{Format: s.view.Format(), First: first, Data: data}, err
+	return Block{Format: s.view.Format(), First: first, Data: data}, nil
 }
 
 // Close closes the files. No reader may be used afterwards.

@@ -21,9 +21,8 @@ type Selection struct {
 	Labels                  string // the dataset of each shot's prepared state
 	// Selectors of heralds that lie apart from their shots, one for each shot: of all shots, or of one state's.
 	Herald, HeraldGround, HeraldExcited string
-	// Reference selects a record of a phase reference for each shot, saved like the shots and in as many parts.
-	// Shots of I and Q are turned back by its phase. A real signal gets it as a second channel: see Readout.ReferenceBeside.
-	Reference string
+	// Reference says where the tone lies that gives each shot its phase.
+	Reference Reference
 
 	Sequence     Sequence
 	Axes         Axes
@@ -73,7 +72,7 @@ func (s Selection) Validate() error {
 	case s.Dt < 0 || math.IsNaN(s.Dt) || math.IsInf(s.Dt, 0):
 		return errors.New("Selection.Dt must be a positive time, such as 8ns")
 	}
-	return cmp.Or(s.Axes.check(), s.Sequence.check())
+	return cmp.Or(s.Axes.check(), s.Sequence.check(), s.Reference.check())
 }
 
 func (s Selection) byState() bool { return s.Ground != "" || s.Excited != "" || s.Second != "" }

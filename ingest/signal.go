@@ -36,8 +36,7 @@ type signal struct {
 	firstColumn    int               // of a matrix whose earlier columns count its rows
 	heralds        *catalog.Variable // if they lie apart
 
-	reference       *catalog.Variable // by whose phase the shots are to be turned
-	referenceBeside bool              // it is channel 1
+	reference *catalog.Variable // by whose phase the shots are to be turned
 
 	parts family // all that are joined, with this one
 }

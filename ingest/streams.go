@@ -9,6 +9,7 @@ import (
 
 	"qreplay/ingest/internal/catalog"
 	"qreplay/ingest/internal/names"
+	"qreplay/internal/shots"
 )
 
 // A draft is a stream whose type, units and order of states are still its own.
@@ -45,7 +46,7 @@ func (r *reading) readouts() ([]*Readout, error) {
 			if _, known := index[key]; !known {
 				index[key] = len(readouts)
 				drafts = append(drafts, nil)
-				readouts = append(readouts, &Readout{Qubits: d.qubits, Sweep: d.sweep, Dt: s.Dt, ReferenceBeside: s.referenceBeside})
+				readouts = append(readouts, &Readout{Qubits: d.qubits, Sweep: d.sweep, Dt: s.Dt, reference: shots.Reference{Choice: r.in().Reference.choice()}})
 			}
 			drafts[index[key]] = append(drafts[index[key]], d)
 		}
@@ -123,7 +124,7 @@ func (r *Readout) take(drafts []draft) error {
 		}
 	}
 	r.nameStreamsApart()
-	if err := takeReferences(drafts); err != nil {
+	if err := r.takeReferences(drafts); err != nil {
 		return err
 	}
 	return r.harmonise(all)
@@ -133,8 +134,8 @@ func (r *Readout) take(drafts []draft) error {
 func (r *Readout) plan() {
 	for _, s := range r.Streams {
 		s.BlockShots = s.view.Plan()
-		if s.rotator != nil {
-			s.rotator.records.BlockShots = s.rotator.records.view.Plan()
+		if s.reference != nil {
+			s.reference.BlockShots = s.reference.view.Plan()
 		}
 		if s.heralds != nil {
 			s.heralds.BlockShots = s.heralds.view.Plan()

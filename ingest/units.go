@@ -124,7 +124,7 @@ func (r *Readout) harmonise(drafts []draft) error {
 	first := drafts[0]
 	r.Units = first.units
 	sameType := !slices.ContainsFunc(drafts, func(d draft) bool { return d.view.Type != first.view.Type })
-	rescale := slices.ContainsFunc(drafts, func(d draft) bool { return d.units != first.units || d.view.Polar.Radians != 0 || d.rotator != nil })
+	rescale := slices.ContainsFunc(drafts, func(d draft) bool { return d.units != first.units || d.view.Polar.Radians != 0 })
 	if rescale {
 		r.Units = shots.StoredUnits()
 		if !first.view.Polar.Decibels {

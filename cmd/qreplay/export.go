@@ -76,6 +76,9 @@ func runExport(c *cli.Context) error {
 	if err := atomicfile.Write(output, result.Data); err != nil {
 		return err
 	}
+	if caveat := entry.ReferenceCaveat(); caveat != "" {
+		result.Warnings = append(result.Warnings, caveat)
+	}
 	for _, warning := range result.Warnings {
 		complain(c.App.ErrWriter, "warning: "+warning)
 	}

@@ -29,6 +29,7 @@ func selectionFlags() []cli.Flag {
 		parts("herald", "the `SHOTS` that herald those of --traces, where they lie apart"),
 		parts("herald-ground", "the `SHOTS` that herald the ground state's"),
 		parts("herald-excited", "the `SHOTS` that herald the excited state's"),
+		parts("reference", "the phase reference: `SHOTS` in the same forms, the number of its channel (0 or 1), or none"),
 		text("sequence", "the repeating `ORDER` of shots, such as g,e: g, e, f, h (herald), x (skip) or u (unlabelled); 500g repeats, and g...,e... is halves"),
 		text("axes", "the `ROLES` of the axes, such as shot,time,iq: shot, time, iq, state, qubit or sweep"),
 		text("record-length", "`N` samples in a shot, where shots are joined end to end"),
@@ -45,6 +46,7 @@ func selectionFrom(c *cli.Context) (ingest.Selection, error) {
 		Ground: selectorFrom(c, "ground"), Excited: selectorFrom(c, "excited"), Second: selectorFrom(c, "second"),
 		Traces: selectorFrom(c, "traces"), Labels: selectorFrom(c, "labels"),
 		Herald: selectorFrom(c, "herald"), HeraldGround: selectorFrom(c, "herald-ground"), HeraldExcited: selectorFrom(c, "herald-excited"),
+		Reference:      ingest.Reference(selectorFrom(c, "reference")),
 		FollowExternal: c.Bool("follow-external"), Unlabelled: c.Command.Name == "classify",
 	}
 	for _, flag := range selectionFlags() {

@@ -7,6 +7,7 @@ import (
 
 	"qreplay/internal/crosstalk"
 	"qreplay/internal/drift"
+	"qreplay/internal/reference"
 	"qreplay/internal/shots"
 	"qreplay/internal/summary"
 )
@@ -31,6 +32,8 @@ type Entry struct {
 	Best  summary.Filter `json:"best"`
 	summary.Device
 
+	// PhaseReference turns each shot back first. Units and all that follows are those of the signal that it gives.
+	PhaseReference *reference.Correction `json:"phase_reference,omitempty"`
 	// Crosstalk is taken out of the shots before the detector sees them.
 	Crosstalk []crosstalk.Term `json:"crosstalk,omitempty"`
 	Detector  Detector         `json:"detector"`

@@ -27,6 +27,10 @@ func EvidenceOf(r *summary.Result) *Evidence {
 			e.Warnings = append(e.Warnings, w.Code)
 		}
 	}
+	// Whatever its cause is called, such a calibration cannot tell the states apart.
+	if r.Findings != nil && r.Findings.FreePhase {
+		e.Warnings = append(e.Warnings, summary.NoContrast)
+	}
 	return e
 }
 

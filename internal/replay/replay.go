@@ -76,6 +76,8 @@ func (w *worker) judge(r shots.Range, block shots.Block, out *Block) {
 		judged.Labels = shots.Resize(judged.Labels, r.Count)
 		stream.Labels(judged.Labels, r.First, q)
 		w.judges[q].Judge(judged, block, stream)
+		copy(judged.Low, block.Lows)
+		copy(judged.High, block.Highs)
 		judged.uniform = append(judged.uniform[:0], judged.Calls[0].Outcome...)
 		if qubit.HeldOut != nil {
 			judged.replace(r.First, qubit.HeldOut[r.Stream])

@@ -42,6 +42,8 @@ type Block struct {
 	Format Format
 	First  int // the first shot's row in its stream
 	Data   []byte
+	// Lows and Highs are each shot's extreme values as they were stored, where Data has been worked out from those.
+	Lows, Highs []float32
 }
 
 // Len is the number of shots.

@@ -50,6 +50,7 @@ type Readout struct {
 	Units      Units
 	Dt         float64 // seconds; 0 without a time base
 	Streams    []Stream
+	Reference  Reference
 }
 
 // Source presents a readout as that of the given number of qubits. If it has one column of labels, they all share it.

@@ -29,6 +29,8 @@ type Stream struct {
 	Labels     func(dst []Label, first, qubit int)
 	// NewReader returns a reader for one goroutine.
 	NewReader func() Reader
+	// NewReferenceReader does so for the shots' phase references, where they lie apart.
+	NewReferenceReader func() Reader
 }
 
 // Position is how far a row lies along the stream, from 0 to 1.

@@ -15,6 +15,10 @@ type Findings struct {
 	// PhotonCounts says that the samples were taken as counts, with Poisson noise.
 	PhotonCounts bool `json:"photon_counts,omitempty"`
 
+	// Reference describes the phase that was taken out of each shot. FreePhase says that it is random, and was not.
+	Reference *ReferenceFinding `json:"phase_reference,omitempty"`
+	FreePhase bool              `json:"free_phase,omitempty"`
+
 	PhaseNoise    *PhaseNoiseFinding `json:"phase_noise,omitempty"`
 	TriggerJitter *TriggerFinding    `json:"trigger_jitter,omitempty"`
 	Bursts        *BurstFinding      `json:"bursts,omitempty"`
@@ -58,6 +62,16 @@ type PhaseNoiseFinding struct {
 	GainRMS  *Estimate     `json:"gain_rms,omitempty"` // relative
 	Gains    *Distribution `json:"gains,omitempty"`    // less 1
 	Cost     float64       `json:"cost"`
+}
+
+// ReferenceFinding describes the correction by a phase reference.
+type ReferenceFinding struct {
+	// PhaseRMS is that of the angles by which a sample of the shots was turned back, and Phases their histogram.
+	PhaseRMS float64      `json:"phase_rms_rad"`
+	Phases   Distribution `json:"phases_rad"`
+	// Filter is the linear one that export takes, and Uncorrected its F on the shots as they were recorded.
+	Filter      Filter    `json:"filter,omitempty"`
+	Uncorrected *Estimate `json:"uncorrected_fidelity,omitempty"`
 }
 
 // TriggerFinding describes each shot's own delay. A positive one is a signal that comes later in the record.

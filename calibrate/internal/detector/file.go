@@ -68,6 +68,11 @@ func (e *storedEntry) complete() error {
 	case len(e.Mean) != front.Samples*front.Channels:
 		return errors.New("its mean record has the wrong length")
 	}
+	if e.PhaseReference != nil {
+		if err := e.PhaseReference.Validate(front.Samples, front.Channels); err != nil {
+			return err
+		}
+	}
 	for _, moments := range e.Reference {
 		if moments == nil {
 			return errors.New("its reference is empty")
