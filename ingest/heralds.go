@@ -162,7 +162,8 @@ func (r *Reader) readWithHeralds(first, count int) ([]byte, error) {
 	}
 	size := r.stream.view.Format().Bytes()
 	pairs := (first+count+1)/2 - first/2
-	r.joined = slices.Grow(r.joined[:0], 2*pairs*size)[:2*pairs*size]
+	joined := slices.Grow((*r.joined)[:0], 2*pairs*size)[:2*pairs*size]
+	*r.joined = joined
 	heralds, err := r.heralds.Read(first/2, pairs)
 	if err != nil {
 		return nil, err
@@ -172,8 +173,8 @@ func (r *Reader) readWithHeralds(first, count int) ([]byte, error) {
 		return nil, fmt.Errorf("%s: %w", r.stream.file, err)
 	}
 	for i := range pairs {
-		copy(r.joined[2*i*size:], heralds.Shot(i))
-		copy(r.joined[(2*i+1)*size:], shots[i*size:(i+1)*size])
+		copy(joined[2*i*size:], heralds.Shot(i))
+		copy(joined[(2*i+1)*size:], shots[i*size:(i+1)*size])
 	}
-	return r.joined[first%2*size:][:count*size], nil
+	return joined[first%2*size:][:count*size], nil
 }

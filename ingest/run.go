@@ -95,13 +95,13 @@ type Reader struct {
 	stream  *Stream
 	reader  *array.Reader
 	heralds *Reader
-	joined  []byte
+	joined  *[]byte // a pointer, so that a Reader stays comparable
 }
 
 // NewReader returns a reader with buffers of its own.
 func (s *Stream) NewReader() *Reader {
 	if s.heralds != nil {
-		return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots / 2), heralds: s.heralds.NewReader()}
+		return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots / 2), heralds: s.heralds.NewReader(), joined: new([]byte)}
 	}
 	return &Reader{stream: s, reader: s.view.NewReader(s.BlockShots)}
 }
