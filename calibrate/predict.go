@@ -44,7 +44,7 @@ func (e *Entry) Predict(c Change) ([]Prediction, error) {
 	var predictions []Prediction
 	for _, name := range append(linear.Windowed(), summary.OptimalLinear) {
 		f := filters[name]
-		fidelity := designer.Contest.Project(f.Kernel, 0).Merit(f.Threshold, 0.5)
+		fidelity := designer.Problem.Project(f.Kernel, 0).Merit(f.Threshold, 0.5)
 		predictions = append(predictions, Prediction{
 			name, bounded(fidelity, e.spread(m, f, c)), float64(m.Edges[f.Start]) * stored.Dt, float64(m.Edges[f.End]) * stored.Dt,
 		})
@@ -96,7 +96,7 @@ func (e *Entry) changed(c Change) (*hmm.Model, error) {
 func (e *Entry) spread(m *hmm.Model, f *linear.Filter, c Change) float64 {
 	stored := e.stored()
 	fidelity := func(m *hmm.Model) float64 {
-		return hmm.NewContest(m, 0, 1).Project(f.Kernel, 0).Merit(f.Threshold, 0.5)
+		return hmm.NewTwoClass(m, 0, 1).Project(f.Kernel, 0).Merit(f.Threshold, 0.5)
 	}
 	base := fidelity(m)
 	relative := func(estimates ...*Estimate) float64 {

@@ -95,7 +95,7 @@ func (e *Entry) Evaluate(i, q []float64) (threshold, fidelity float64, err error
 	switch {
 	case d.Model != nil:
 		designer := linear.NewDesigner(d.Model, nil, d.Policy())
-		projection := designer.Contest.Project(kernel, variance)
+		projection := designer.Problem.Project(kernel, variance)
 		threshold, _ = designer.JudgeProjection(projection)
 		return threshold + shift, projection.Merit(threshold, 0.5), nil
 	case d.Mixture != nil:

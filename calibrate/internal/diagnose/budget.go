@@ -50,9 +50,9 @@ func (a *assessment) setBudget(b summary.Budget) {
 
 func (a *assessment) budgetTraces(m *hmm.Model) {
 	d := a.detector
-	contest := hmm.NewContest(m, 0, 1)
+	problem := hmm.NewTwoClass(m, 0, 1)
 	for name, f := range d.Linear {
-		a.predict(name, contest.Project(f.Kernel, 0).Merit(f.Threshold, 0.5))
+		a.predict(name, problem.Project(f.Kernel, 0).Merit(f.Threshold, 0.5))
 	}
 	errs := hmm.PredictBayes(m, d.LogOddsThreshold, d.Linear[summary.OptimalLinear].Kernel, simulatedShots)
 	a.predict(summary.Bayes, 1-errs.Total())
@@ -86,7 +86,7 @@ func (a *assessment) comparableError(m *hmm.Model) float64 {
 	}
 	designer := linear.NewDesigner(m, nil, d.Policy())
 	best, threshold := designer.Optimise(d.Linear[summary.OptimalLinear].Kernel)
-	return 1 - designer.Contest.Project(best, 0).Merit(threshold, 0.5)
+	return 1 - designer.Problem.Project(best, 0).Merit(threshold, 0.5)
 }
 
 // gain is the F that the Bayes filter would gain from a change to the model.

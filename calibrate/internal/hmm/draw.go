@@ -177,10 +177,10 @@ func (d *drawer) shareDraws(lower, upper, total int, stayEffort float64) (stays,
 	return stays, jumps
 }
 
-// drawContest stands for a general model by a few hundred of its histories, in noise that is the same for all of them.
-func drawContest(m *Model, lower, upper int) *Contest {
+// drawTwoClass stands for a general model by a few hundred of its histories, in noise that is the same for all of them.
+func drawTwoClass(m *Model, lower, upper int) *TwoClass {
 	const histories = 384
-	c, d := &Contest{Model: m.Clone()}, newDrawer(m)
+	c, d := &TwoClass{Model: m.Clone()}, newDrawer(m)
 	c.Model.Noise = m.overallNoise()
 	add := func(h *drawn) {
 		node := len(c.templates)

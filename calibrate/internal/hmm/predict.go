@@ -55,7 +55,7 @@ func PredictBayes(m *Model, threshold float64, kernel []float64, shots int) Erro
 		return simulateErrors(m, threshold, shots/4)
 	}
 	s := NewScorer(m)
-	projection := NewContest(m, 0, 1).Project(kernel, 0)
+	projection := NewTwoClass(m, 0, 1).Project(kernel, 0)
 	cut := projection.Threshold(1 / (1 + math.Exp(threshold)))
 	var errs Errors
 	strata := s.strata(kernel, cut, projection.Noise, &errs)

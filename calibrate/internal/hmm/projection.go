@@ -7,22 +7,22 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Contest is the model's view of telling two preparations apart with a linear filter.
+// TwoClass is the two-class problem of telling two preparations apart with a linear filter, as the model sees it.
 // A second jump comes late and seldom, so it counts with its first.
-type Contest struct {
+type TwoClass struct {
 	Model     *Model
 	templates [][]float64
 	histories []history
 	weights   [2][]float64 // of the histories, under the lower and the upper preparation
 }
 
-// NewContest sets preparation upper against lower.
-func NewContest(m *Model, lower, upper int) *Contest {
+// NewTwoClass takes the preparations whose scores should be the lower and the upper.
+func NewTwoClass(m *Model, lower, upper int) *TwoClass {
 	if m.General != nil {
-		return drawContest(m, lower, upper)
+		return drawTwoClass(m, lower, upper)
 	}
 	catalogue := m.catalogue()
-	c := &Contest{Model: m, templates: m.templates()}
+	c := &TwoClass{Model: m, templates: m.templates()}
 	priors := catalogue.priors(m)
 	for i, h := range catalogue.histories {
 		if h.secondJump >= 0 {
@@ -41,7 +41,7 @@ func NewContest(m *Model, lower, upper int) *Contest {
 }
 
 // MeanDifference is the upper preparation's mean features less the lower's.
-func (c *Contest) MeanDifference() []float64 {
+func (c *TwoClass) MeanDifference() []float64 {
 	difference := make([]float64, c.Model.Features())
 	for i, h := range c.histories {
 		floats.AddScaled(difference, c.weights[1][i]-c.weights[0][i], h.middle(c.templates))
@@ -51,7 +51,7 @@ func (c *Contest) MeanDifference() []float64 {
 
 // Projection is the distribution of one kernel's score: a Gaussian for each history.
 type Projection struct {
-	contest *Contest
+	problem *TwoClass
 	// Noise is the score's standard deviation within one history.
 	Noise                 float64
 	means, slopes, widths []float64
@@ -59,9 +59,9 @@ type Projection struct {
 
 // Project finds the scores of a kernel, with extra variance from outside the features.
 // A short kernel stands for the leading features.
-func (c *Contest) Project(kernel []float64, extraVariance float64) *Projection {
+func (c *TwoClass) Project(kernel []float64, extraVariance float64) *Projection {
 	variance := max(c.Model.Noise.Variance(kernel)+extraVariance, 1e-200)
-	p := &Projection{contest: c, Noise: math.Sqrt(variance)}
+	p := &Projection{problem: c, Noise: math.Sqrt(variance)}
 	origin, nodes := floats.Dot(kernel, c.Model.Ground[:len(kernel)]), make([]float64, len(c.templates))
 	for j, template := range c.templates {
 		nodes[j] = origin + floats.Dot(kernel, template[:len(kernel)])
@@ -90,7 +90,7 @@ func (p *Projection) density(i int, score float64) float64 {
 
 // Errors gives the chance of a wrong call for the lower and the upper preparation.
 func (p *Projection) Errors(threshold float64) (lower, upper float64) {
-	c := p.contest
+	c := p.problem
 	for i := range p.means {
 		above := p.above(i, threshold)
 		lower, upper = lower+c.weights[0][i]*above, upper+c.weights[1][i]*(1-above)
@@ -109,7 +109,7 @@ func (p *Projection) LogOdds(score float64) float64 {
 	lower, upper := 1e-100, 1e-100
 	for i := range p.means {
 		density := p.density(i, score)
-		lower, upper = lower+p.contest.weights[0][i]*density, upper+p.contest.weights[1][i]*density
+		lower, upper = lower+p.problem.weights[0][i]*density, upper+p.problem.weights[1][i]*density
 	}
 	return math.Log(upper / lower)
 }
@@ -117,13 +117,13 @@ func (p *Projection) LogOdds(score float64) float64 {
 // Peaks gives the scores of the two preparations' likeliest starts, if they never jump.
 func (p *Projection) Peaks() (lower, upper float64) {
 	var peaks [2]float64
-	for side, weights := range p.contest.weights {
-		starts := make([]float64, p.contest.Model.States())
-		for i, h := range p.contest.histories {
+	for side, weights := range p.problem.weights {
+		starts := make([]float64, p.problem.Model.States())
+		for i, h := range p.problem.histories {
 			starts[h.start] += weights[i]
 		}
 		start := floats.MaxIdx(starts)
-		peaks[side] = p.means[slices.IndexFunc(p.contest.histories, func(h history) bool { return h.start == start })]
+		peaks[side] = p.means[slices.IndexFunc(p.problem.histories, func(h history) bool { return h.start == start })]
 	}
 	return peaks[0], peaks[1]
 }
@@ -163,7 +163,7 @@ func root(rising func(float64) float64, low, high, tolerance float64) float64 {
 // Steepest is C⁻¹ times the templates averaged with each history's density at the threshold, upper less lower.
 // The kernel that maximises the fidelity is its own Steepest. The result covers the first n features.
 func (p *Projection) Steepest(threshold float64, n int) []float64 {
-	c := p.contest
+	c := p.problem
 	var totals [2]float64
 	densities := make([]float64, len(p.means))
 	for i := range densities {

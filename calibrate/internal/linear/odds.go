@@ -103,7 +103,7 @@ func (f *Filter) countNearEntries(scores []float32) []float64 {
 // ForInitialState is the filter with a table of log-odds that speak of the state at the record's start.
 // The fitted table speaks of the preparation, and so levels off at the share of preparations that failed.
 func (f *Filter) ForInitialState(m *hmm.Model) *Filter {
-	projection := hmm.NewContest(m.WithPerfectPreparation(), 0, 1).Project(f.Kernel, 0)
+	projection := hmm.NewTwoClass(m.WithPerfectPreparation(), 0, 1).Project(f.Kernel, 0)
 	atThreshold := f.LogOdds[len(f.LogOdds)/2]
 	if atThreshold != 0 { // At even odds the preparation and the initial state agree.
 		atThreshold = projection.LogOdds(f.Threshold)

@@ -13,22 +13,22 @@ import (
 // Designer finds the filters that are best under a model, with no shots.
 type Designer struct {
 	Shapes
-	Contest *hmm.Contest
+	Problem *hmm.TwoClass
 	Policy  threshold.Policy
 }
 
 // NewDesigner prepares to tell ground from excited. Without differences, it takes those that the model predicts.
 func NewDesigner(m *hmm.Model, differences [][]float64, policy threshold.Policy) *Designer {
-	contest := hmm.NewContest(m, 0, 1)
+	problem := hmm.NewTwoClass(m, 0, 1)
 	if differences == nil {
-		differences = [][]float64{contest.MeanDifference()}
+		differences = [][]float64{problem.MeanDifference()}
 	}
-	return &Designer{Shapes{contest.Model, differences}, contest, policy}
+	return &Designer{Shapes{problem.Model, differences}, problem, policy}
 }
 
 // Judge gives a kernel's best threshold under the policy, and its merit there.
 func (d *Designer) Judge(kernel []float64) (threshold, merit float64) {
-	return d.JudgeProjection(d.Contest.Project(kernel, 0))
+	return d.JudgeProjection(d.Problem.Project(kernel, 0))
 }
 
 // JudgeProjection is Judge for a kernel that is projected already.
@@ -76,7 +76,7 @@ type candidate struct {
 
 func (d *Designer) assess(kernel []float64) candidate {
 	c := candidate{kernel: normalised(d.Model, kernel)}
-	c.projection = d.Contest.Project(c.kernel, 0)
+	c.projection = d.Problem.Project(c.kernel, 0)
 	c.threshold, c.merit = d.JudgeProjection(c.projection)
 	return c
 }

@@ -23,8 +23,8 @@ func (t *Trainer) addTernaries(filters map[summary.Filter]*Filter) {
 		return
 	}
 	// The optimal rule pairs the best kernel for ground against excited with the best for excited against second.
-	upper := &Designer{t.Shapes, hmm.NewContest(t.Model, 1, 2), threshold.Policy{Prior: 0.5}}
-	second, _ := upper.Optimise(t.Model.Noise.Solve(upper.Contest.MeanDifference()))
+	upper := &Designer{t.Shapes, hmm.NewTwoClass(t.Model, 1, 2), threshold.Policy{Prior: 0.5}}
+	second, _ := upper.Optimise(t.Model.Noise.Solve(upper.Problem.MeanDifference()))
 	optimal.Ternary = t.fitTernary([2][]float64{slices.Clone(optimal.Kernel), second})
 	fidelity := func(rule *Ternary) float64 { return assignmentFidelity(rule.Plane, inPlane(t.shots, rule.Kernels)) }
 	for _, name := range Windowed() {

@@ -59,7 +59,7 @@ func (t *Trainer) Train() map[summary.Filter]*Filter {
 	}
 	for _, f := range filters {
 		if t.modelled {
-			f.tabulateModel(t.Contest.Project(f.Kernel, 0), t.Policy.Prior)
+			f.tabulateModel(t.Problem.Project(f.Kernel, 0), t.Policy.Prior)
 		} else {
 			f.tabulateGaussian(floats.Dot(f.Kernel, t.Differences[0]), t.Policy.Prior)
 		}
