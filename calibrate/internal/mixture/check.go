@@ -14,9 +14,6 @@ const (
 	materialDistance   = 0.03  // between the cumulative distributions
 	materialDivergence = 0.005 // Kullback–Leibler, in nats a shot, along the line between the states
 	materialError      = 0.25  // relative to the predicted 1 − F
-	// Closer than twoPeaks σ, two blobs look like one skewed cloud, so more than materialFailure of a preparation in
-	// the wrong one is no finding.
-	twoPeaks, materialFailure = 3, 0.05
 	// leastToCheck is the number of shots below which no shape could be refused.
 	leastToCheck = 30
 )
@@ -39,40 +36,7 @@ func (m *Model) check(t *table, shots [][]iq.Point) string {
 			return seen
 		}
 	}
-	return m.checkFailures(t.shots)
-}
-
-// checkFailures refuses failed preparations that are more likely the shape of a cloud.
-func (m *Model) checkFailures(shots []float64) string {
-	overlapping := m.separation() < twoPeaks
-	var u *uncertainty
-	for prep := range 2 {
-		limit := materialFailure
-		if !overlapping && prep == 1 {
-			continue // a π pulse can fail any share of the time
-		} else if !overlapping {
-			limit = 0.5 // no temperature gives more
-		}
-		if m.failed(prep) <= limit {
-			continue
-		}
-		if u == nil {
-			u = newUncertainty(&m.Parameters, shots)
-		}
-		if u == nil {
-			return ""
-		}
-		share := u.share(shots[prep], func(p *Parameters) float64 { return p.failed(prep) })
-		switch {
-		case share == nil:
-		case !overlapping:
-			return fmt.Sprintf("Most ground shots (%.0f%%) lie in the cloud of another preparation.", 100*share.Value)
-		case share.Low > limit:
-			return fmt.Sprintf("The %s shots form one lopsided cloud that overlaps the %s one. Skewed noise and failed preparations both look like that.",
-				preparationNames[prep], preparationNames[1-prep])
-		}
-	}
-	return ""
+	return m.checkFailures(t)
 }
 
 // checkShape compares a preparation's shots with the model along a few directions, the first towards its target.

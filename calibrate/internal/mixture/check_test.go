@@ -45,8 +45,32 @@ func TestSkewIsNotCalledAFailedPreparation(t *testing.T) {
 	}
 }
 
-func TestTheFlexibleFormFollowsALongTail(t *testing.T) {
+func TestOneSkewedCloudIsNoThermalPopulation(t *testing.T) {
+	// The skew has the very shape of a thermal population, but no excited preparation fails.
+	m, shots := qubit(2.5).with(func(s *scene) { s.thermal, s.failed, s.down = 0.2, 0, 0 }).fit(t, 1, 6000)
+	if d := m.Describe(shots); d.Thermal != nil || d.Mismatch == "" {
+		t.Errorf("thermal %v: %q", d.Thermal, d.Mismatch)
+	}
+}
 
+func TestFailedPreparationsAreFoundWhereCloudsOverlap(t *testing.T) {
+	for name, s := range map[string]scene{
+		"a hot qubit":    qubit(2.5).with(func(s *scene) { s.thermal, s.failed = 0.15, 0.15 }),
+		"a poor π pulse": qubit(2.3).with(func(s *scene) { s.failed = 0.2 }),
+	} {
+		for seed := range runCount(2) {
+			m, shots := s.fit(t, seed, 4000)
+			d := m.Describe(shots)
+			if d.Mismatch != "" {
+				t.Fatalf("%s, seed %d: %s", name, seed, d.Mismatch)
+			}
+			near(t, name+", thermal", d.Thermal.Value, s.thermal, 4*d.Thermal.StdErr())
+			near(t, name+", failed", d.ExcitedPrepError.Value, s.failed, 4*d.ExcitedPrepError.StdErr())
+		}
+	}
+}
+
+func TestTheFlexibleFormFollowsALongTail(t *testing.T) {
 	s := scene{centres: []iq.Point{{}, {3.5}}, channels: 1, noise: func(rng *rand.Rand, state int) iq.Point {
 		return iq.Point{rng.NormFloat64() + 3*float64(state)*(rng.ExpFloat64()+rng.ExpFloat64())}
 	}}

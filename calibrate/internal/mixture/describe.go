@@ -25,6 +25,7 @@ type Description struct {
 
 	Thermal          *summary.Estimate // ground preparations that start in another prepared state
 	ExcitedPrepError *summary.Estimate // excited preparations that start in the ground state
+	Failed           *summary.Estimate // the mean of those two
 	DecayShare       *summary.Estimate // excited shots that decay during the readout
 	ExcitationShare  *summary.Estimate // ground shots that jump up during it
 	// LeakShare has an entry for each preparation, or is nil where no leakage was found.
@@ -150,6 +151,7 @@ func (d *Description) shares(u *uncertainty, shots []float64) {
 	}
 	d.Thermal = u.share(shots[0], func(p *Parameters) float64 { return p.failed(0) })
 	d.ExcitedPrepError = u.share(shots[1], func(p *Parameters) float64 { return p.Start[1][0] })
+	d.Failed = u.share(shots[0]+shots[1], func(p *Parameters) float64 { return (p.failed(0) + p.Start[1][0]) / 2 })
 	d.ExcitationShare = u.share(shots[0], jumps(0))
 	d.DecayShare = u.share(shots[1], jumps(1))
 
