@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -243,6 +244,33 @@ func TestAThirdCloudBesideAStateIsLeakageAndCallsForNoMoreDrive(t *testing.T) {
 		if r.Budget != nil && strings.Contains(r.Budget.Advice, "more drive") {
 			t.Error(r.Budget.Advice)
 		}
+	}
+}
+
+// With a few hundred shots, the fit often takes a thermal population for upward jumps.
+func TestFewShotsGiveNoAdviceAgainstACauseThatIsNotThere(t *testing.T) {
+	const runs, shots, separation, thermal = 60, 400, 3.6, 0.03
+	rng := rand.New(rand.NewPCG(3, 4))
+	shape := Shape{Samples: 1, Channels: 2}
+	wrong := 0
+	for range runs {
+		prepared := drawRecords(rng, func(state int) complex128 {
+			if rng.Float64() < thermal {
+				state = 1 - state
+			}
+			return gaussianNoise(rng) + complex(separation*float64(state), 0)
+		}, shape, shots)
+		_, s, err := Run(t.Context(), InMemory(shape, prepared[:]...), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if b := s.Results[0].Budget; b != nil && regexp.MustCompile("jumps|decay|leaves its state").MatchString(b.Advice) {
+			t.Log(b.Advice)
+			wrong++
+		}
+	}
+	if wrong > runs/20 {
+		t.Errorf("%d of %d runs blame jumps, of which there are none", wrong, runs)
 	}
 }
 

@@ -38,29 +38,59 @@ func (a *assessment) describeMixture() {
 		a.Warn(summary.ModelMismatch, "%s The fidelities are counted and stand. The populations and the error budget would rest on the mixture, and are left out.", d.Mismatch)
 		return
 	}
-	a.budgetMixture(d.Budget)
+	a.budgetMixture(&d)
 	if d.Swapped {
 		a.warnSwapped()
 	}
 }
 
-func (a *assessment) budgetMixture(b *mixture.Budget) {
+func (a *assessment) budgetMixture(d *mixture.Description) {
+	b := d.Budget
 	a.predict(summary.Mixture, b.Predicted)
 	a.setBudget(summary.Budget{
 		Filter: summary.Mixture, Overlap: b.Overlap, Decay: b.Decay, Excitation: b.Excitation, Preparation: b.Preparation, Leakage: b.Leakage,
 	})
-	// Gaussian blobs whose overlap is erfc(x) are left with erfc(√2·x) by 3 dB.
-	quieter := math.Erfc(math.Sqrt2 * math.Erfcinv(max(0, min(1, b.Overlap))))
+	a.Budget.Advice = advise(a.Budget.Total, []remedy{surestRemedy(d)})
+}
+
+// surestRemedy is the one whose gain has the highest lower limit. With few shots the fit trades one cause for another,
+// so the largest estimate may be of a cause that is not there.
+func surestRemedy(d *mixture.Description) remedy {
+	b := d.Budget
 	moreSignal := snrRemedy
 	// Leakage and upward jumps are what too strong a drive causes.
-	if model := a.detector.Mixture; model.Leaks() || model.Levels[0].Rate > 0 {
+	if d.LeakShare != nil || assured(d.ExcitationShare) > 0 {
 		moreSignal = "Raise the SNR with a quieter amplifier, since the qubit already leaves its state during the readout: with 3 dB more"
 	}
-	a.Budget.Advice = advise(a.Budget.Total, []remedy{
-		{moreSignal, b.Overlap - quieter},
-		{"Shorten the readout or lengthen T1: with no decay during it", b.Decay},
-		{"Lower the drive that excites the qubit: with no upward jumps", b.Excitation},
-		{preparationRemedy, b.Preparation},
-		{leakageRemedy, b.Leakage},
-	})
+	// Gaussian blobs whose overlap is erfc(x) are left with erfc(√2·x) by 3 dB. Their x grows with the separation.
+	gainOf3dB := func(x float64) float64 { return math.Erfc(x) - math.Erfc(math.Sqrt2*x) }
+	x := math.Erfcinv(max(0, min(1, b.Overlap)))
+	surest := remedy{moreSignal, gainOf3dB(x)}
+	least := surest.gain
+	if s := d.Separation; s != nil {
+		least = min(least, gainOf3dB(x*s.High/s.Value))
+	}
+	for _, cause := range []struct {
+		remedy
+		assured float64
+	}{
+		{remedy{"Shorten the readout or lengthen T1: with no decay during it", b.Decay}, assured(d.DecayShare)},
+		{remedy{"Lower the drive that excites the qubit: with no upward jumps", b.Excitation}, assured(d.ExcitationShare)},
+		{remedy{preparationRemedy, b.Preparation}, assured(d.Failed)},
+		{remedy{leakageRemedy, b.Leakage}, 1}, // a leak has had to pass stricter tests
+	} {
+		if gain := cause.gain * cause.assured; gain > least {
+			surest = cause.remedy
+			least = gain
+		}
+	}
+	return surest
+}
+
+// assured is the part of a share that lies below its interval.
+func assured(share *summary.Estimate) float64 {
+	if share == nil || share.Value <= 0 {
+		return 0
+	}
+	return share.Low / share.Value
 }
