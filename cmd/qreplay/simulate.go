@@ -26,7 +26,9 @@ func simulateCommand() *cli.Command {
 		Description: describe(`Writes an HDF5 file that analyze reads with no flags. Its true parameters go beside it:
 run.h5 gets run.truth.json. Flags change the chosen scene. A qubit's flag takes one value for all
 qubits, or a list with one for each. The same flags always give the same file.
-An HDF5 file with no truth beside it is never replaced.`,
+An HDF5 file with no truth beside it is never replaced.
+
+`+sceneHelp,
 			"qreplay simulate -o run.h5",
 			"qreplay simulate -o run.h5 --scene heterodyne --if 125MHz --t1 40us --snr 900 --shots 20000"),
 		Flags:  flags,

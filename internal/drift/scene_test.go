@@ -10,7 +10,7 @@ import (
 	"qreplay/internal/iq"
 )
 
-var runs = flag.Int("runs", 0, "simulated runs behind each statistical test, for the figures in docs/drift.md")
+var runs = flag.Int("runs", 0, "simulated runs behind each statistical test")
 
 // scene has unit noise, the ground state at 0 and the excited state on the real axis, before the chain acts.
 type scene struct {

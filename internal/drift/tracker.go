@@ -1,6 +1,6 @@
 // Package drift finds changes of the readout along a run, and between a calibration and later shots. It sees one
 // complex number z for each shot, on which a change of the signal chain acts as z → a·z + b.
-// docs/drift.md gives the method and its limits.
+// docs/methods.md gives the method and its limits.
 package drift
 
 import (

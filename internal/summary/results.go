@@ -7,7 +7,7 @@ import (
 )
 
 // Release is the number of this release.
-const Release = "0.1.0"
+const Release = "0.2.0"
 
 // New is the summary of some results.
 func New(results []Result) *Summary {

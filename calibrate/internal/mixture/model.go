@@ -1,5 +1,5 @@
 // Package mixture models integrated shots as a blob for each state, Gaussian or Poisson, with the tails that jumps
-// during the readout draw between blobs, failed preparations, and leakage. docs/integrated.md gives the model.
+// during the readout draw between blobs, failed preparations, and leakage. docs/methods.md gives the model.
 package mixture
 
 import (

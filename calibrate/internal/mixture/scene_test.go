@@ -11,7 +11,7 @@ import (
 	"qreplay/internal/iq"
 )
 
-var runs = flag.Int("runs", 0, "simulated runs behind each statistical test, for the figures in docs/integrated.md")
+var runs = flag.Int("runs", 0, "simulated runs behind each statistical test")
 
 func runCount(quick int) int { return max(quick, *runs) }
 
