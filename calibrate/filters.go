@@ -127,7 +127,7 @@ func (l line) addNeural(ctx context.Context, trained []*crossfit.Qubit, outcomes
 		return false, nil
 	}
 	for q := range outcomes {
-		if r := &outcomes[q].result; enoughForNeural(r) && (modelFailed(r) || trained[q].HoldsMore()) {
+		if r := &outcomes[q].result; enoughForNeural(r) && (modelFailed(r) || trained[q].HoldsMore(ctx)) {
 			added = true
 			err = errors.Join(err, trained[q].Add(ctx, summary.Neural, l.training.Workers))
 		}

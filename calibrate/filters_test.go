@@ -75,6 +75,20 @@ func (r recording) sums(state int, i, q []float64) (sums []float64) {
 	return sums
 }
 
+// fidelityOf is F for a rule that says whether a shot is excited.
+func (r recording) fidelityOf(excited func(shot []float64) bool) float64 {
+	var shares [2]float64
+	for state := range shares {
+		size := r.shape.Samples * r.shape.Channels
+		for shot := range slices.Chunk(r.values[state], size) {
+			if excited(shot) {
+				shares[state] += float64(size) / float64(len(r.values[state]))
+			}
+		}
+	}
+	return shares[1] - shares[0]
+}
+
 func (r recording) fidelityAt(i, q []float64, threshold float64) float64 {
 	var shares [2]float64
 	for state := range shares {
@@ -255,6 +269,47 @@ func TestSomeFilterReadsAParametricOscillator(t *testing.T) {
 	})
 	_, result := r.run(t, Options{})
 	wantClose(t, "the best F", fidelity(result, result.Best), 1-math.Erfc(2.64/math.Sqrt2)-math.Erfc(2.36/math.Sqrt2)/2, 0.012)
+}
+
+// The excited state adds a faint beat of random phase to a step. The model's own checks pass, and only its residuals show the beat.
+func TestNeuralJoinsWhereTheModelLeavesAFaintSignal(t *testing.T) {
+	const samples, step, beat, period = 40, 0.4, 0.4, 20
+	r := madeUp(4000, samples, func(rng *rand.Rand, state int) func(int) complex128 {
+		phase := 2 * math.Pi * rng.Float64()
+		return func(n int) complex128 {
+			return complex(float64(state), 0) * (step + cmplx.Rect(beat, phase+2*math.Pi*float64(n)/period))
+		}
+	})
+	// The exact likelihood ratio is averaged over a grid of the beat's phase.
+	limit := r.fidelityOf(func(shot []float64) bool {
+		const phases = 32
+		var level, tone complex128
+		for n := range samples {
+			z := complex(shot[2*n], shot[2*n+1])
+			level += z
+			tone += z * cmplx.Rect(1, -2*math.Pi*float64(n)/period)
+		}
+		var ratio float64
+		for k := range phases {
+			matched := step*real(level) + real(tone*cmplx.Rect(beat, 2*math.Pi*float64(k)/phases))
+			ratio += math.Exp(matched-samples*(step*step+beat*beat)/2) / phases
+		}
+		return ratio > 1
+	})
+	_, result := r.run(t, Options{})
+	if result.Best != summary.Neural || !result.Comparisons.Learned.Better() || !warns(&result, summary.ModelMismatch) {
+		t.Fatalf("the best filter is %s, and the warnings are %v", result.Best, result.Warnings)
+	}
+	wantClose(t, "F", fidelity(result, summary.Neural), limit, 0.02)
+}
+
+func TestNeuralStaysOutWhereTheModelHolds(t *testing.T) {
+	for _, name := range []string{"transmon", "integrated"} {
+		_, result := record(t, scene(t, name, 2000, short)).run(t, Options{})
+		if _, joined := result.Filters[summary.Neural]; joined {
+			t.Errorf("%s: the neural filter joined, with the warnings %v", name, result.Warnings)
+		}
+	}
 }
 
 // Interference of 12 samples a period buries a weak step. Only bins far shorter than its period can cancel it.

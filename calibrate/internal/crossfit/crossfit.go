@@ -20,6 +20,7 @@ type learner struct {
 	counts   bool
 	fitted   *hmm.Fitted
 	trainer  *linear.Trainer
+	verdicts []*replay.Verdicts // on each preparation's shots in the fold that it was not fitted to
 }
 
 // crossFit fits the folds and the final detector. If any model fails, all go without one, so that they stay alike.
@@ -59,7 +60,6 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 		return err
 	}
 	final := &learner{detector: *q.Detector, shots: q.Shots, extras: joined(s.extras, len(s.folds)), counts: q.counts}
-	verdicts := make([][]*replay.Verdicts, len(learners))
 	evidence := make([]Evidence, len(learners))
 	tasks = []func() error{func() error { return q.fitFinal(ctx, final, learners[0].fitted, o, modelled) }}
 	for fold, l := range learners {
@@ -67,9 +67,9 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 			if err := q.fitFilters(ctx, l, o); err != nil {
 				return err
 			}
-			verdicts[fold] = l.judge(s.folds[fold], s.extras[fold])
+			l.verdicts = l.judge(s.folds[fold], s.extras[fold])
 			if !l.detector.Integrated() {
-				evidence[fold] = l.gatherEvidence(s.folds[fold], verdicts[fold], fold == 0)
+				evidence[fold] = l.gatherEvidence(s.folds[fold], l.verdicts, fold == 0)
 			}
 			return ctx.Err()
 		})
@@ -81,7 +81,7 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 	q.final = final
 	q.Detector = &final.detector
 	q.Evidence = mergeEvidence(evidence)
-	q.keepHeldOut(s, verdicts)
+	q.keepHeldOut()
 	return nil
 }
 
@@ -137,14 +137,16 @@ func (l *learner) judge(prepared, extras hmm.Shots) []*replay.Verdicts {
 }
 
 // keepHeldOut lists the verdicts of each fold and state by the stream and the row of their shots.
-func (q *Qubit) keepHeldOut(s *subsample, verdicts [][]*replay.Verdicts) {
+func (q *Qubit) keepHeldOut() {
+	s := q.sample
 	q.HeldOut = make([][]replay.HeldOut, s.streams)
 	// Taking them in the order in which they were dealt leaves little to sort.
 	for state, count := range s.counts {
 		for dealt := range count {
-			fold, i := dealt%len(verdicts), dealt/len(verdicts)
+			fold := dealt % len(s.folds)
+			i := dealt / len(s.folds)
 			at := s.places[fold][state][i]
-			q.HeldOut[at.stream] = append(q.HeldOut[at.stream], replay.HeldOut{Row: at.row, Verdicts: verdicts[fold][state], Index: i})
+			q.HeldOut[at.stream] = append(q.HeldOut[at.stream], replay.HeldOut{Row: at.row, Verdicts: q.learners[fold].verdicts[state], Index: i})
 		}
 	}
 	for _, ofStream := range q.HeldOut {

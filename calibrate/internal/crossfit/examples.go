@@ -1,9 +1,7 @@
 package crossfit
 
 import (
-	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,6 +10,7 @@ import (
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/iq"
 	"qreplay/internal/replay"
 	"qreplay/internal/summary"
 )
@@ -32,18 +31,20 @@ func callsOf(d *detector.Detector, verdicts *replay.Verdicts) []call {
 	return calls
 }
 
-// typicalLogOdds is the median over the first few shots.
-func typicalLogOdds(calls []call) float32 {
-	const few = 255
-	sorted := slices.SortedFunc(slices.Values(calls[:min(few, len(calls))]), func(a, b call) int { return cmp.Compare(a.logOdds, b.logOdds) })
-	return sorted[len(sorted)/2].logOdds
+func medianLogOdds(calls []call) float32 {
+	logOdds := make([]float32, len(calls))
+	for i, c := range calls {
+		logOdds[i] = c.logOdds
+	}
+	return iq.Median(logOdds)
 }
 
 // examples picks the first held-out shot of each instructive kind, and follows the posterior along it.
 func examples(d *detector.Detector, held hmm.Shots, verdicts []*replay.Verdicts) []summary.Example {
 	m := d.Model
 	calls := [2][]call{callsOf(d, verdicts[0]), callsOf(d, verdicts[1])}
-	ground, excited := typicalLogOdds(calls[0]), typicalLogOdds(calls[1])
+	ground := medianLogOdds(calls[0])
+	excited := medianLogOdds(calls[1])
 	kinds := []struct {
 		title string
 		state int
@@ -72,7 +73,8 @@ func examples(d *detector.Detector, held hmm.Shots, verdicts []*replay.Verdicts)
 		}
 		for i, odds := range logOddsOf(m.Truncated(end), hmm.Shots{chosen})[0] {
 			curve := &list[i].Posterior
-			curve.X, curve.Y = append(curve.X, float32(m.Edges[end])), append(curve.Y, float32(1/(1+math.Exp(-float64(odds)))))
+			curve.X = append(curve.X, float32(m.Edges[end]))
+			curve.Y = append(curve.Y, float32(1/(1+math.Exp(-float64(odds)))))
 		}
 	}
 	return list
@@ -82,14 +84,17 @@ func examples(d *detector.Detector, held hmm.Shots, verdicts []*replay.Verdicts)
 func alongAxis(m *hmm.Model, shot []float64) summary.Curve {
 	shot = shot[:m.Features()]
 	floats.Sub(shot, m.Ground)
-	baseband, steady := m.Baseband(shot), m.FindSteady().Contrast(m, m.SignalLevel())
+	baseband := m.Baseband(shot)
+	steady := m.FindSteady().Contrast(m, m.SignalLevel())
 	var curve summary.Curve
 	for b := range m.Bins() {
 		var level float64
 		if steady != 0 {
-			level = real((2*features.Complex(baseband, b, m.Outputs) - m.ContrastAt(m.SignalLevel(), b)) * cmplx.Conj(steady) / complex(cmplx.Abs(steady)*cmplx.Abs(steady), 0))
+			fromMidpoint := features.Complex(baseband, b, m.Outputs) - m.ContrastAt(m.SignalLevel(), b)/2
+			level = real(fromMidpoint / (steady / 2))
 		}
-		curve.X, curve.Y = append(curve.X, float32(m.Middle(b))), append(curve.Y, float32(level))
+		curve.X = append(curve.X, float32(m.Middle(b)))
+		curve.Y = append(curve.Y, float32(level))
 	}
 	return curve
 }

@@ -2,7 +2,6 @@ package crossfit
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"qreplay/calibrate/internal/detector"
@@ -12,42 +11,45 @@ import (
 
 // Add cross-fits one more filter that needs no model, on the same folds as the others.
 func (q *Qubit) Add(ctx context.Context, name summary.Filter, workers int) error {
-	verdicts := make([][]*replay.Verdicts, len(q.learners))
 	tasks := []func() error{func() error { return q.training(ctx, q.final).Fit(name) }}
 	for fold, l := range q.learners {
 		tasks = append(tasks, func() error {
 			if err := q.training(ctx, l).Fit(name); err != nil {
 				return err
 			}
-			verdicts[fold] = l.judge(q.sample.folds[fold], q.sample.extras[fold])
+			l.verdicts = l.judge(q.sample.folds[fold], q.sample.extras[fold])
 			return nil
 		})
 	}
 	if err := together(workers, tasks...); err != nil {
 		return err
 	}
-	q.keepHeldOut(q.sample, verdicts)
+	q.keepHeldOut()
 	return q.traceLearning(ctx, workers)
 }
 
-// HoldsMore reports whether held-out traces clearly tell more of their preparation than the model makes of them.
+// HoldsMore reports whether held-out shots clearly tell more of their preparation than the model makes of them.
 // The model's own checks look at the noise and the jumps, and can miss a signal whose mean is zero.
-func (q *Qubit) HoldsMore() bool {
+func (q *Qubit) HoldsMore(ctx context.Context) bool {
 	const (
-		testShots = 3072 // of each state
-		threshold = 4    // standard errors
+		leastZ     = 4
+		leastShare = 0.02 // of the cross-entropy: a network loses more than this to the noise in its training
 	)
-	if q.Detector.Model == nil {
-		return false
+	var logOdds [2][]float32
+	for _, l := range q.learners {
+		own := slices.IndexFunc(l.detector.Filters(), summary.Filter.FromLikelihood)
+		if own < 0 {
+			return false
+		}
+		for state := range logOdds {
+			for _, score := range l.verdicts[state].Calls[own].Score {
+				logOdds[state] = append(logOdds[state], score+float32(l.detector.LogOddsThreshold))
+			}
+		}
 	}
-	var sum, folds float64
-	for fold, tested := 0, 0.0; fold < len(q.learners) && tested < testShots; fold++ {
-		held := q.sample.folds[fold][:2].Thinned(testShots)
-		sum += q.learners[fold].detector.Unexplained(held, q.sample.extras[fold][:2].Thinned(testShots))
-		tested += slices.Min(held.Counts())
-		folds++
-	}
-	return sum/math.Sqrt(folds) > threshold
+	// The final learner's shots are those of the folds, one fold after another.
+	test := q.training(ctx, q.final).ScoreResiduals(logOdds)
+	return test.Z > leastZ && test.Share > leastShare
 }
 
 // traceLearning adds the learning curves that are missing. A line in the I/Q plane has too little to learn for a curve

@@ -3,7 +3,6 @@ package detector
 import (
 	"math"
 
-	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/learned"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/replay"
@@ -71,17 +70,7 @@ func (f *neuralFilter) Prepare(e *Engine) func() Scorer {
 	}
 }
 
-// Unexplained is learned.Unexplained for the model's own filter, on the learned filters' bins.
-// The ground and excited shots are ones that the model was not fitted to.
-func (d *Detector) Unexplained(held, extras hmm.Shots) float64 {
-	verdicts := d.JudgeFeatures(replay.Task{Filters: []summary.Filter{d.model().filterName()}}, held)
-	var logOdds [2][]float32
-	for state := range logOdds {
-		logOdds[state] = verdicts[state].Calls[0].Score
-		for i := range logOdds[state] {
-			logOdds[state][i] += float32(d.LogOddsThreshold)
-		}
-	}
-	t := Training{Detector: d, Shots: held, Extras: extras}
-	return learned.Unexplained(t.fineShots(), logOdds, d.fineGrid())
+// ScoreResiduals is learned.ScoreResiduals on the bins that the network would see. The log-odds are of t's shots.
+func (t *Training) ScoreResiduals(logOdds [2][]float32) learned.ScoreTest {
+	return learned.ScoreResiduals(t.fineShots()[:2], logOdds, t.Detector.fineGrid())
 }

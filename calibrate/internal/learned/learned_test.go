@@ -196,12 +196,18 @@ func TestNetworkIgnoresUnequalCounts(t *testing.T) {
 	}
 }
 
-// The states lie 2σ apart in one feature. In the second case the excited state is also noisier in another, which the log-odds ignore.
-func TestUnexplainedSeesOnlyWhatTheLogOddsMiss(t *testing.T) {
-	test := func(seed uint64, extraNoise float64) float64 {
-		shots := draw(seed, 2, 1500, func(rng *rand.Rand, state int) []float64 {
-			values := []float64{2*float64(state) + rng.NormFloat64(), 50 + (1+extraNoise*float64(state))*rng.NormFloat64()}
-			return append(values, correlated(rng, 0)[:10]...)
+// The states lie 2σ apart in one feature, which gives the log-odds. The excited state may also have a tone of random phase
+// in the others, which those ignore.
+func TestResidualsShowOnlyWhatTheLogOddsMiss(t *testing.T) {
+	const features = 24
+	test := func(seed uint64, count int, tone float64) ScoreTest {
+		shots := draw(seed, 2, count, func(rng *rand.Rand, state int) []float64 {
+			values := []float64{2*float64(state) + rng.NormFloat64()}
+			phase := 2 * math.Pi * rng.Float64()
+			for j := 1; j < features; j++ {
+				values = append(values, 50+rng.NormFloat64()+tone*float64(state)*math.Cos(phase+float64(j)))
+			}
+			return values
 		})
 		var logOdds [2][]float32
 		for state := range logOdds {
@@ -209,17 +215,20 @@ func TestUnexplainedSeesOnlyWhatTheLogOddsMiss(t *testing.T) {
 				logOdds[state] = append(logOdds[state], 2*x-2)
 			}
 		}
-		return Unexplained(shots, logOdds, evenGrid(12, 1))
+		return ScoreResiduals(shots, logOdds, evenGrid(features, 1))
 	}
 	var chance []float64
-	for seed := range uint64(30) {
-		chance = append(chance, test(seed, 0))
+	for seed := range uint64(40) {
+		chance = append(chance, test(seed, 500, 0).Z)
 	}
-	if mean, spread := stat.MeanStdDev(chance, nil); math.Abs(mean) > 0.6 || math.Abs(spread-1) > 0.35 {
+	if mean, spread := stat.MeanStdDev(chance, nil); math.Abs(mean) > 0.5 || math.Abs(spread-1) > 0.35 {
 		t.Errorf("right log-odds give %.2f ± %.2f, want 0 ± 1", mean, spread)
 	}
-	if got := test(1, 1); got < 5 {
-		t.Errorf("log-odds that miss the noise give %.1f", got)
+	if got := test(1, 5000, 0); got.Share > 0.003 {
+		t.Errorf("right log-odds give %+v", got)
+	}
+	if got := test(1, 5000, 0.4); got.Z < 8 || got.Share < 0.02 {
+		t.Errorf("log-odds that miss a tone give %+v", got)
 	}
 }
 
