@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
+
+	"qreplay/internal/iq"
 )
 
 const (
@@ -44,7 +46,7 @@ func (a *Averages) FindTones(qubit int) []float64 {
 		searched = spectrum[:size/2]
 	}
 	baseband := max(floats.Max(spectrum[:size/samples/2+1]), floats.Max(spectrum[size-size/samples/2-1:]))
-	floor := slices.Sorted(slices.Values(spectrum))[size/2]
+	floor := iq.Median(slices.Clone(spectrum))
 	peaks := lines(searched, size, lineOverFloor*floor, closestTurns*size/samples)
 	peaks = slices.DeleteFunc(peaks, func(peak int) bool { return spectrum[peak] < lineOverNoise*a.noiseAt(qubit, transform.Freq(peak)) })
 	var tones []float64
@@ -113,8 +115,7 @@ func (a *Averages) noiseAt(qubit int, frequency float64) float64 {
 	for _, residual := range a.residuals(qubit) {
 		powers = append(powers, powerAt(residual, frequency))
 	}
-	slices.Sort(powers)
-	return powers[len(powers)/2] / math.Ln2 * (1/float64(max(1, a.Count(qubit, 0))) + 1/float64(max(1, a.Count(qubit, 1))))
+	return iq.Median(powers) / math.Ln2 * (1/float64(max(1, a.Count(qubit, 0))) + 1/float64(max(1, a.Count(qubit, 1))))
 }
 
 // refineLine climbs to the periodogram's peak by parabolas through ever closer points.

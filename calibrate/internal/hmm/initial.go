@@ -9,6 +9,7 @@ import (
 
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/iq"
 )
 
 // A fit starts from these numbers of jumps in a record.
@@ -73,16 +74,20 @@ func firstGuess(front *features.FrontEnd, shots Shots) (m *Model, stiffness []fl
 	return m, stiffness
 }
 
+// beyondSigma is about the share of a Gaussian that lies over 1σ to one side.
+const beyondSigma = 1.0 / 6
+
 // groundNoise leaves out the ground shots that look excited, which would pass for slow noise.
 func groundNoise(m *Model, ground Tiles, contrast []float64) *Covariance {
+	const leastShots = 30
 	kernel := slices.Clone(contrast)
 	for i := range kernel {
 		kernel[i] *= m.Width(i / m.Outputs)
 	}
 	scores := ground.Project(nil, kernel)
-	sorted := slices.Sorted(slices.Values(scores))
-	median, lowSide := sorted[len(sorted)/2], sorted[len(sorted)/6]
-	if len(sorted) >= 30 {
+	if len(scores) >= leastShots {
+		reordered := slices.Clone(scores)
+		median, lowSide := iq.Median(reordered), iq.Quantile(reordered, beyondSigma)
 		ground = ground.Where(func(shot int) bool { return scores[shot] <= median+3*(median-lowSide) })
 	}
 	n, mean := m.Features(), ground.Mean()

@@ -10,6 +10,7 @@ import (
 
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/iq"
 )
 
 // residuals holds, for each preparation, the shots less their posterior mean, whitened.
@@ -125,12 +126,12 @@ func (f *fitter) strays(all residuals) Shots {
 	for p, white := range all {
 		projections[p] = white.Project(nil, direction)
 	}
-	sorted := slices.Sorted(slices.Values(projections[0]))
-	width := (sorted[len(sorted)*5/6] - sorted[len(sorted)/6]) / 2
+	ground := slices.Clone(projections[0])
+	width := (iq.Quantile(ground, 1-beyondSigma) - iq.Quantile(ground, beyondSigma)) / 2
 	var tails [2]Shots
 	var counts [2]int
 	for p, values := range projections {
-		median := slices.Sorted(slices.Values(values))[len(values)/2]
+		median := iq.Median(slices.Clone(values))
 		for side, sign := range []float32{1, -1} {
 			tail := f.shots[p].Where(func(shot int) bool { return sign*(values[shot]-median) > cut*width })
 			tails[side], counts[side] = append(tails[side], tail), counts[side]+tail.Len()

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"qreplay/calibrate/internal/features"
+	"qreplay/internal/iq"
 )
 
 // Steady is the part of the record in which the cavity has rung up and the pulse is still on.
@@ -33,7 +34,7 @@ func (m *Model) FindSteady() Steady {
 	first := slices.IndexFunc(m.Edges[1:], func(edge int) bool { return float64(edge) > start })
 	first = min(max(first, 0), end-1)
 	// The ring-down starts where the contrast falls below its usual size for good.
-	usual := slices.Sorted(slices.Values(sizes[first:end]))[(end-first)/2]
+	usual := iq.Median(slices.Clone(sizes[first:end]))
 	for end > first+1 && sizes[end-1] < 0.85*usual {
 		end--
 	}

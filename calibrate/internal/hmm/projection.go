@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"qreplay/internal/numeric"
 )
 
 // TwoClass is the two-class problem of telling two preparations apart with a linear filter, as the model sees it.
@@ -130,34 +132,32 @@ func (p *Projection) Peaks() (lower, upper float64) {
 
 // Threshold is the score at which the posterior odds are even.
 func (p *Projection) Threshold(prior float64) float64 {
-	lower, upper := p.Peaks()
 	offset := math.Log(prior / (1 - prior))
-	return root(func(s float64) float64 { return p.LogOdds(s) + offset }, min(lower, upper)-3*p.Noise, max(lower, upper)+3*p.Noise, p.Noise/200)
+	return p.zeroOf(func(s float64) float64 { return p.LogOdds(s) + offset })
 }
 
 // UnbiasedThreshold makes the two errors equal.
 func (p *Projection) UnbiasedThreshold() float64 {
-	lower, upper := p.Peaks()
-	gap := func(s float64) float64 {
+	return p.zeroOf(func(s float64) float64 {
 		falseUpper, falseLower := p.Errors(s)
 		return falseLower - falseUpper
-	}
-	return root(gap, min(lower, upper)-3*p.Noise, max(lower, upper)+3*p.Noise, p.Noise/200)
+	})
 }
 
-// root bisects a rising function, and returns an end of the range if the root lies beyond it.
-func root(rising func(float64) float64, low, high, tolerance float64) float64 {
-	for range 60 {
-		if high-low <= tolerance {
-			break
-		}
-		if middle := (low + high) / 2; rising(middle) < 0 {
-			low = middle
-		} else {
-			high = middle
-		}
+// zeroOf finds the score at which a function rises through zero. It looks between the peaks first,
+// since beyond them a leaked level may turn the odds round again.
+func (p *Projection) zeroOf(rising func(score float64) float64) float64 {
+	const reach = 3 // σ beyond a peak
+	lower, upper := p.Peaks()
+	low, high := min(lower, upper), max(lower, upper)
+	switch zero := numeric.Root(rising, low, high); {
+	case zero == low && rising(low) >= 0:
+		return numeric.Root(rising, low-reach*p.Noise, low)
+	case zero == high:
+		return numeric.Root(rising, high, high+reach*p.Noise)
+	default:
+		return zero
 	}
-	return (low + high) / 2
 }
 
 // Steepest is C⁻¹ times the templates averaged with each history's density at the threshold, upper less lower.

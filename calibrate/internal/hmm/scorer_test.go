@@ -103,10 +103,10 @@ func draw(rng *rand.Rand, means [][]float64, noise *mat.SymDense) Tile {
 }
 
 // compare checks the scorer's log-likelihood ratios and final states against a plain sum over the histories.
-func compare(t *testing.T, m *Model, noise *mat.SymDense, all []path, means [][]float64, tolerance float64) {
+func compare(t *testing.T, scorer *Scorer, noise *mat.SymDense, all []path, means [][]float64, tolerance float64) {
 	t.Helper()
 	tile := draw(rand.New(rand.NewPCG(1, 2)), means, noise)
-	scorer := NewScorer(m)
+	m := scorer.model
 	scores, final := scorer.NewScores(), make([]simd.Row, m.States())
 	scorer.Score(scores, tile.Features)
 	scorer.Final(final, scores, scorer.Initial(scores))
@@ -146,7 +146,7 @@ func TestScorerEqualsBruteForceOverItsHistories(t *testing.T) {
 			all, means = append(all, path{states: []int{h.start, h.end}, weight: prior * density * width}), append(means, s.mean(h, place))
 		}
 	}
-	compare(t, m, noise, all, means, 2e-4)
+	compare(t, s, noise, all, means, 2e-4)
 }
 
 func TestScorerEqualsBruteForceInContinuousTime(t *testing.T) {
@@ -163,7 +163,7 @@ func TestScorerEqualsBruteForceInContinuousTime(t *testing.T) {
 		for _, h := range all {
 			means = append(means, h.record(m))
 		}
-		compare(t, m, noise, all, means, c.tolerance)
+		compare(t, NewScorer(m), noise, all, means, c.tolerance)
 	}
 }
 

@@ -3,10 +3,10 @@ package hmm
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/simd"
+	"qreplay/internal/iq"
 )
 
 // survival is a first guess at the share p(t) = exp(−offset − rate·t) of a preparation's shots that are still in its state.
@@ -89,7 +89,7 @@ func (m *Model) anchorEnd(shots Shots) {
 			continue
 		}
 		for k, ofOutput := range values {
-			end[last*m.Outputs+k] = slices.Sorted(slices.Values(ofOutput))[len(ofOutput)/2]
+			end[last*m.Outputs+k] = iq.Median(ofOutput)
 		}
 		copy(m.Contrast[p][last*m.Outputs:], m.Baseband(end)[last*m.Outputs:])
 	}
