@@ -103,7 +103,12 @@ func (a *assessment) describeSNR(p *hmm.Posterior, steady hmm.Steady, t1 summary
 	if a.ringingUp || !t1.Known() {
 		a.SNR = new(summary.AtLeast(t1.Low * perSample.Low))
 	}
-	if !t1.Known() {
+	switch {
+	case t1.Known():
+	case m.Blips():
+		a.Warn(summary.T1Unresolved, "A spin that relaxes before it tunnels looks like one that was never excited, so T1 and the SNR are lower bounds. "+
+			"Measure T1 by varying the wait before the readout, and pass --t1.")
+	default:
 		a.Warn(summary.T1Unresolved, "Too few decays can be seen to measure T1, so it and the SNR are lower bounds. Record for longer, take more shots, or pass --t1.")
 	}
 	return perSample

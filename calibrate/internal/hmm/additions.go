@@ -23,6 +23,7 @@ var additions = []addition{
 	{name: "level", propose: (*fitter).withLevel, tidy: tidyLevel},
 	{name: "bursts", propose: (*fitter).withBursts},
 	{name: "level noise", propose: (*fitter).withLevelNoise},
+	{name: "driven decay", propose: (*fitter).withDrivenDecay},
 	{name: "delay", propose: (*fitter).withDelay, tidy: tidyDelay},
 	{name: "gain", propose: (*fitter).withGain, tidy: tidyGain},
 }
@@ -81,6 +82,13 @@ func (f *fitter) withLevelNoise(s *signs) *fitter {
 		}
 	}
 	return nil
+}
+
+func (f *fitter) withDrivenDecay(*signs) *fitter {
+	if !f.driveDecaysIfNeeded() {
+		return nil
+	}
+	return f
 }
 
 // driveDecaysIfNeeded lets the decays follow the drive where fewer shots have decayed by the pulse's arrival than

@@ -200,16 +200,23 @@ func (f *fitter) iterate(ctx context.Context, least, most int) (err error) {
 // polish takes Newton steps in the rates and the broad shape of the records together. Where the two trade off,
 // as at a low SNR, Baum–Welch alone would crawl.
 func (f *fitter) polish(ctx context.Context, most int) error {
+	// After a step of this many standard errors the records' detail is fitted again.
+	const longStep = 2
 	var info []float64
 	var joint brakes
 	for range most {
 		steady, shots := f.steady()
 		e, shapes := expectGeneral(steady, shots, false), steady.shapes(f.cavityGuess)
-		if f.rates = e.rates; info == nil {
+		f.rates = e.rates
+		if info == nil {
 			info = information(steady, shapes, shots, steeringShots)
 		}
 		gradient, _ := e.shapeTerms(shapes)
 		q := f.newQuadratic(shapes, e.rates, gradient, info)
+		// The likelihood is far from quadratic in the rate of an instant cavity, which would swing to and fro.
+		if f.model.CavityRate > instantCavity {
+			q.pin(len(q.odds))
+		}
 		step := q.step(&joint)
 		if step == nil || math.IsNaN(floats.Sum(step)) {
 			return ErrDiverged
@@ -220,9 +227,11 @@ func (f *fitter) polish(ctx context.Context, most int) error {
 			break
 		}
 		f.model = q.moved(step)
-		f.brakes = brakes{}
-		if _, err := f.stepGeneral(false); err != nil {
-			return err
+		if !q.settled(step, longStep) {
+			f.brakes = brakes{}
+			if _, err := f.stepGeneral(false); err != nil {
+				return err
+			}
 		}
 		if err := ctx.Err(); err != nil {
 			return err

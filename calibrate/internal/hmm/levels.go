@@ -159,7 +159,7 @@ func (f *fitter) withBlip(*signs) *fitter {
 	}
 	visit := max(1, area/size)
 	wait := max(1, visit/4, moment/area-visit)
-	m.Ground, m.CavityRate, f.cavityGuess = ground, 1, 1
+	m.Ground, m.CavityRate = ground, 1
 	clear(m.Contrast[1])
 	clear(m.Detuning)
 	m.Start = [][]float64{{0.98, 0.02}, {0.02, 0.98}}
@@ -173,6 +173,7 @@ func (f *fitter) withBlip(*signs) *fitter {
 	m.General.Blip = true
 	m.General.Drive = m.filling()
 	f.searchCavity()
+	f.cavityGuess = f.model.CavityRate
 	return f
 }
 

@@ -57,15 +57,17 @@ func (f *fitter) newQuadratic(shapes []shape, rates *RateScores, shapeGradient, 
 	return q
 }
 
+// pin takes a parameter out of the step.
+func (q *quadratic) pin(k int) { q.hessian[k*q.size()+k] += 1e12 }
+
 // pinBounded takes out of the step the parameters that are given, or that press against a bound.
 func (q *quadratic) pinBounded(givenDecay bool) {
-	m, size := q.model, q.size()
-	pin := func(k int) { q.hessian[k*size+k] += 1e12 }
+	m := q.model
 	if givenDecay {
-		pin(Decay)
+		q.pin(Decay)
 	}
 	if m.CavityRate > 0.999*fastestCavity && q.gradient[len(q.odds)] > 0 {
-		pin(len(q.odds))
+		q.pin(len(q.odds))
 	}
 	for k, o := range q.odds {
 		if o.state >= 0 && m.Start[o.preparation][o.preparation] < 1.0001-mostWrongStarts && q.gradient[k] > 0 {

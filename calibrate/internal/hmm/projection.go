@@ -132,8 +132,15 @@ func (p *Projection) Peaks() (lower, upper float64) {
 
 // Threshold is the score at which the posterior odds are even.
 func (p *Projection) Threshold(prior float64) float64 {
+	// Log-odds this small count as even, which ends the search early. The merit is flat there.
+	const even = 0.003
 	offset := math.Log(prior / (1 - prior))
-	return p.zeroOf(func(s float64) float64 { return p.LogOdds(s) + offset })
+	return p.zeroOf(func(score float64) float64 {
+		if logOdds := p.LogOdds(score) + offset; math.Abs(logOdds) > even {
+			return logOdds
+		}
+		return 0
+	})
 }
 
 // UnbiasedThreshold makes the two errors equal.
