@@ -72,7 +72,7 @@ func TestPagesInABrowser(t *testing.T) {
 		t.Fatal(err)
 	}
 	dirs := append(hostileReports(t), written(t, analysed), written(t, long), written(t, sweepSummary(2)), written(t, nightSummary(100)),
-		written(t, chipSummary()), written(t, gridSummary(30, 10)))
+		written(t, chipSummary()), written(t, gridSummary(30, 10)), written(t, summaryOf(faultyResult())))
 	for _, dir := range dirs {
 		wantQuiet(t, browser, dir, func(tab tab) { tab.want(layoutFaults+`.join("; ")`, "") })
 	}

@@ -25,6 +25,9 @@ type Findings struct {
 	T1Fluctuates  *T1Finding         `json:"t1_fluctuates,omitempty"`
 }
 
+// LeastCost is the smallest Cost that the model resolves.
+const LeastCost = 2e-4
+
 // ExtraLevel is a level that nobody prepared.
 type ExtraLevel struct {
 	// Level is its number. The prepared levels come first: 0 is ground and 1 excited.

@@ -37,6 +37,7 @@ const (
 	Cloud                   // many faint dots
 	Outline                 // a Line that only encloses other points, and has no values of its own to read
 	Cells                   // a map: a box around each X and Y, coloured by Z on the chart's Z axis
+	Stems                   // a dot on an upright line from zero, for a few separate values
 	Rings                   // open circles that single out points of another series
 )
 

@@ -104,6 +104,11 @@ func (c *canvas) series(s *Series) {
 	case LinePoints:
 		c.line(s)
 		c.points(s)
+	case Stems:
+		var stems path
+		c.each(s, len(s.X)+1, func(_ int, x, y float64) { stems.segment(x, c.y.pixel(0), x, y) })
+		c.draw(stems, s.stroke())
+		c.points(s)
 	case Outline:
 		c.line(s)
 	case Cells:

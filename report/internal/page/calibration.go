@@ -43,7 +43,7 @@ func (r result) calibrationTable() *document.Table {
 	add("Decays in the window", format.Percent, r.ifModelHolds(r.DecayShare), "The share of excited shots that decay while they are integrated.")
 	addPrefixed("Second-state lifetime", "s", r.SecondLifetime, "For the decay to the excited state, under the readout drive.")
 	add("Upward rate", rateUnit(size(r.UpRate)), r.UpRate, "Jumps from ground to excited under the readout drive.")
-	add("Upward rate", format.Unit{Symbol: "/1000 samples", Factor: 1000}, r.UpRatePerSample, "Jumps from ground to excited under the readout drive.")
+	add("Upward rate", perThousandSamples, r.UpRatePerSample, "Jumps from ground to excited under the readout drive.")
 	addTime("Prepared at", r.PreparedAt, "The record starts before the preparation. The populations below are those at this time in it.")
 	addQuantity(thermal, "The share of ground preparations that start excited.")
 	addPrefixed("Effective temperature", "K", r.ifModelHolds(r.Temperature), "From the thermal population and the qubit's frequency.")
@@ -70,7 +70,16 @@ func (r result) calibrationTable() *document.Table {
 	if !r.integrated() {
 		noise += " Correlated noise counts as the white noise that gives the same SNR."
 	}
+	if r.found().PhotonCounts {
+		noise += " The model takes the samples as photon counts, with Poisson noise."
+	}
 	add("Noise", unit, r.Noise, noise)
+	for level, ratio := range r.found().LevelNoise {
+		if level > 0 {
+			table.AddRow(document.Cell{Text: "Noise, " + inSentence(r.levelLook(level).Name) + " level"},
+				document.Cell{Text: format.Significant(ratio, 3) + " ×"}, document.Cell{Detail: "Its rms over that of the ground level."})
+		}
+	}
 	if !r.integrated() {
 		table.Help = around("On the mean over its window, the boxcar reads excited if ", r.decisionRule(), ".")
 	}

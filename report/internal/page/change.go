@@ -83,6 +83,8 @@ func (r result) changeSentence(change summary.Change, name namer) string {
 	}
 	sentence := fmt.Sprintf("Changing from %s to %s gains %s", name(best.Baseline), name(best.Filter), r.gain(best))
 	switch linear := change.OnController; {
+	case r.needsReference():
+		return sentence + ", offline only."
 	case best.Filter.Linear():
 		return sentence + ", and a controller can run it."
 	case linear == nil:
@@ -130,7 +132,7 @@ func (r result) changeText() []document.Block {
 		}
 		paragraphs = append(paragraphs, document.Paragraph(strings.Join(append(sentences, about.Assumed...), " ")))
 	}
-	return append(paragraphs, document.Paragraph(r.simplestChange(flagName)))
+	return append(paragraphs, document.Paragraph(r.simplestChange(flagName)), document.Paragraph(r.referenceSentence(flagName)))
 }
 
 // errorFigure shows each filter's error, simplest filter first.

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"qreplay/internal/summary"
 	"qreplay/internal/text"
@@ -48,7 +47,7 @@ func addQubits(page *document.Document, s *summary.Summary, qubits []readout) {
 		gist := joined(", ", around("F = ", fidelity.text(q.result), ""), chip[i].label)
 		page.Add(document.Section{Title: "Qubit " + q.Qubit, Anchor: q.anchor(), Folded: folded, Gist: gist})
 		page.Add(document.Note(joined(" · ", q.pointNote(), q.shotCounts())), q.verdict(), q.ownAlerts())
-		q.addEvidence(page, func(title string) document.Block { return document.Subheading(q.Qubit + ": " + strings.ToLower(title)) }, q.Qubit+" ")
+		q.addEvidence(page, func(title string) document.Block { return document.Subheading(q.Qubit + ": " + inSentence(title)) }, q.Qubit+" ")
 	}
 }
 
@@ -76,6 +75,9 @@ func (r readout) addEvidence(page *document.Document, heading func(string) docum
 		page.AddUnder(heading("Sweep"), named(r.sweepFigures()...), r.sweepTable(), r.pointRecords(result.pointFacts),
 			document.Paragraph(around("The sections below are for ", r.setting(), ".")))
 	}
+	for _, f := range r.findings() {
+		page.AddUnder(heading(f.name), r.findingFacts(f), named(f.figures...), f.table)
+	}
 	// Integrated shots have few figures, and the I/Q plane is the most useful.
 	leading := []document.Figure{r.cloudFigure(), r.scoreFigure(summary.Threshold)}
 	var checks []document.Figure
@@ -98,7 +100,11 @@ func (r readout) addEvidence(page *document.Document, heading func(string) docum
 	}
 	page.AddUnder(heading(outcomes), append(document.Tables{r.budgetTable(), r.assignedTable()}, append(r.confusionTables(), r.leakageTable())...))
 	page.AddUnder(heading("Heralding"), r.heraldNote(), r.heraldTable(), document.Tables{r.repeatabilityTable()})
-	page.AddUnder(heading("Calibration"), r.calibrationTable())
+	calibration := []document.Block{r.calibrationTable()}
+	if len(r.found().Levels) == 0 { // Otherwise the rates stand with those levels.
+		calibration = append(calibration, r.jumpTable())
+	}
+	page.AddUnder(heading("Calibration"), calibration...)
 	page.AddUnder(heading("Signals and weights"), named(signals...))
 	page.AddUnder(heading("Scores"), named(scores...))
 	page.AddUnder(heading("Example shots"), named(r.exampleFigures()...))

@@ -32,7 +32,8 @@ var (
 
 	readoutError = quantity{name: "Error 1 − F", unit: format.Percent, of: func(r result) *summary.Estimate { return complement(r.best().Fidelity) }}
 
-	perMicrosecond = format.Unit{Symbol: "/µs", Factor: 1e-6}
+	perMicrosecond     = format.Unit{Symbol: "/µs", Factor: 1e-6}
+	perThousandSamples = format.Unit{Symbol: "/1000 samples", Factor: 1000}
 )
 
 const separationMeaning = "The distance between the ground and excited blobs, in units of their width."

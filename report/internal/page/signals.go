@@ -25,13 +25,18 @@ func peak(lists ...[]float32) float64 {
 	return largest
 }
 
-func (r result) meanFigures() []document.Figure {
-	data := r.figures()
+// traceUnit suits the largest signal of the traces.
+func (r result) traceUnit(traces []summary.Trace) format.Unit {
 	largest := 0.0
-	for _, trace := range slices.Concat(data.Means, data.Model) {
+	for _, trace := range traces {
 		largest = max(largest, peak(trace.I, trace.Q))
 	}
-	unit := r.signalUnit(largest)
+	return r.signalUnit(largest)
+}
+
+func (r result) meanFigures() []document.Figure {
+	data := r.figures()
+	unit := r.traceUnit(slices.Concat(data.Means, data.Model))
 	figure := func(channel string, of func(summary.Trace) []float32) document.Figure {
 		plot := chart.Chart{X: r.timeAxis(), Y: chart.Axis{Label: unit.Label(channel)}}
 		add := func(look format.Look, trace summary.Trace, faint bool) {

@@ -128,6 +128,7 @@ func (r result) filterCard() document.Card {
 	add(around("From the saved calibration ", r.savedCalibration(), "."))
 	add(r.tieSentence())
 	add(r.simplestChange(filterName))
+	add(r.referenceSentence(filterName))
 	add(r.learnedSentence(filterName))
 	if r.integrated() {
 		add(around(r.decisionLead(), r.decisionRule(), "."))
