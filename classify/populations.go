@@ -18,10 +18,12 @@ type selection struct {
 	// outcomes has an entry for every row, which is Dropped for a shot that is not selected. Only joint counts need it.
 	outcomes   []uint8
 	keepsRows  bool
-	logRatios  []float32 // of one shot
-	herald     heraldVerdict
 	heralded   int
 	heraldKept int
+
+	next     heraldVerdict   // on the row after the latest block
+	verdicts []heraldVerdict // on each row of the block in hand; empty if it has no heralds
+	passed   []int
 }
 
 // heraldVerdict is what the previous row says of a shot.
@@ -36,61 +38,76 @@ const (
 func newSelection(states int, unlabelledOnly, keepsRows bool) *selection {
 	return &selection{
 		unlabelledOnly: unlabelledOnly, keepsRows: keepsRows,
-		likelihoods: population.NewSample(states), counts: make([]int, states), logRatios: make([]float32, states-1),
+		likelihoods: population.NewSample(states), counts: make([]int, states),
 	}
 }
 
 // add takes the next block.
 func (s *selection) add(r shots.Range, judged *replay.Judged) {
-	if r.First == 0 {
-		s.herald = noHerald
+	s.readHeralds(r, judged)
+	outcomes := judged.Calls[0].Outcome
+	first := len(s.outcomes)
+	if s.keepsRows {
+		s.outcomes = append(s.outcomes, slices.Repeat([]uint8{Dropped}, r.Count)...)
 	}
-	for i := range judged.Labels {
-		outcome := uint8(Dropped)
-		if s.selects(judged, i) {
-			outcome = judged.Calls[0].Outcome[i]
-			s.counts[outcome]++
-			s.addLikelihoods(judged.Initial, i)
+	for _, group := range judged.Groups {
+		if label := group.Label; label == shots.Herald || label == shots.Skip || s.unlabelledOnly && label != shots.Unlabelled {
+			continue
+		}
+		group.Rows = s.postSelect(group.Rows)
+		group.CountOutcomes(s.counts, outcomes)
+		if len(judged.Initial) == len(s.counts)-1 { // A calibration with no model has no likelihoods.
+			s.likelihoods.Add(judged.Initial, group.Rows)
 		}
 		if s.keepsRows {
-			s.outcomes = append(s.outcomes, outcome)
+			for _, i := range group.Rows {
+				s.outcomes[first+i] = outcomes[i]
+			}
 		}
 	}
 }
 
-// selects must see every row in order, since a herald decides on the next. A herald that was dropped has not passed.
-func (s *selection) selects(judged *replay.Judged, i int) bool {
-	herald := s.herald
-	s.herald = noHerald
-	good := judged.Status[i] == replay.Good
-	label := judged.Labels[i]
-	switch {
-	case label == shots.Herald && good && judged.Passes(i, 0) && herald != heraldFailed:
-		s.herald = heraldPassed
-		return false
-	case label == shots.Herald:
-		s.herald = heraldFailed
-		return false
-	case !good, label == shots.Skip, s.unlabelledOnly && label != shots.Unlabelled:
-		return false
+// readHeralds sets the verdicts. A herald that was dropped has not passed, and of several in a row all must pass.
+func (s *selection) readHeralds(r shots.Range, judged *replay.Judged) {
+	if r.First == 0 {
+		s.next = noHerald
 	}
-	if herald != noHerald {
-		s.heralded++
+	s.verdicts = s.verdicts[:0]
+	if s.next == noHerald && !judged.Holds(shots.Herald) {
+		return
 	}
-	if herald == heraldPassed {
-		s.heraldKept++
+	for i, label := range judged.Labels {
+		s.verdicts = append(s.verdicts, s.next)
+		switch {
+		case label != shots.Herald:
+			s.next = noHerald
+		case judged.Status[i] == replay.Good && judged.Passes(i, 0) && s.next != heraldFailed:
+			s.next = heraldPassed
+		default:
+			s.next = heraldFailed
+		}
 	}
-	return herald != heraldFailed
 }
 
-func (s *selection) addLikelihoods(initial [][]float32, i int) {
-	if len(initial) != len(s.logRatios) {
-		return // The calibration has no model.
+// postSelect leaves out the rows whose herald failed, and counts those that had one.
+func (s *selection) postSelect(rows []int) []int {
+	if len(s.verdicts) == 0 {
+		return rows
 	}
-	for k := range initial {
-		s.logRatios[k] = initial[k][i]
+	s.passed = s.passed[:0]
+	for _, i := range rows {
+		verdict := s.verdicts[i]
+		if verdict != noHerald {
+			s.heralded++
+		}
+		if verdict == heraldPassed {
+			s.heraldKept++
+		}
+		if verdict != heraldFailed {
+			s.passed = append(s.passed, i)
+		}
 	}
-	s.likelihoods.Add(s.logRatios)
+	return s.passed
 }
 
 // report fills in a result's populations. It returns the correction for joint ones, which is nil if there is none.

@@ -35,9 +35,6 @@ func NewMoments(states int) *Moments {
 
 func (m *Moments) states() int { return len(m.Classes) - 1 }
 
-// Unlabelled stands for the preparation of a shot that has none.
-const Unlabelled = -1
-
 // Add counts a shot, unless it is not finite. A preparation that is none of the states, such as −1, means unlabelled.
 // An assignment that is none of them means leaked.
 func (m *Moments) Add(prepared, assigned int, z iq.Point) {

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"qreplay/internal/iq"
+	"qreplay/internal/shots"
 )
 
 const (
@@ -86,10 +87,7 @@ func NewTracker(states, channels, shotsPerState int) *Tracker {
 
 // Add counts a shot at a position in [0, 1) along its dataset. It ignores one that is not finite or has no known state.
 func (t *Tracker) Add(position float64, prepared int, z iq.Point, wrong bool) {
-	t.add(position, prepared, z[0], z[1], wrong) // inlined, so that z travels in registers
-}
-
-func (t *Tracker) add(position float64, prepared int, i, q float64, wrong bool) {
+	i, q := z[0], z[1]
 	if t.channels == 1 {
 		q = 0
 	}
@@ -105,6 +103,29 @@ func (t *Tracker) add(position float64, prepared int, i, q float64, wrong bool) 
 		sums = &s.wrong
 	}
 	sums.add(i-t.origin[0], q-t.origin[1])
+}
+
+// AddRows is Add for some rows of a block that starts at row first of a stream. A shot is wrong unless it is assigned as prepared.
+func (t *Tracker) AddRows(prepared int, stream *shots.Stream, first int, rows []int, points [][2]float32, assigned []uint8) {
+	var right *Sums // of the slot that ends at the position end
+	end := 0.0
+	for _, row := range rows {
+		position := stream.Position(first + row)
+		i, q := float64(points[row][0]), float64(points[row][1])
+		if t.channels == 1 {
+			q = 0
+		}
+		wrong := int(assigned[row]) != prepared
+		switch {
+		case math.IsNaN((i + q) * 0):
+		case position < end && !wrong:
+			right.add(i-t.origin[0], q-t.origin[1])
+		default:
+			t.Add(position, prepared, iq.Point{i, q}, wrong)
+			right = &t.tracks[prepared].at(slotAt(position)).right
+			end = float64(slotAt(position)+1) / slots
+		}
+	}
 }
 
 func slotAt(position float64) int { return max(0, min(slots-1, int(position*slots))) }

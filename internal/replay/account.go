@@ -79,7 +79,7 @@ func newAccount(source shots.Source, index int, qubit Qubit) *Account {
 	return a
 }
 
-// add takes the next block.
+// add takes the next block. It sorts the shots by label first, so that each count is one short loop over a column.
 func (a *Account) add(r shots.Range, b *Block) {
 	j := &b.Qubits[a.qubit]
 	if a.Sums == nil {
@@ -87,7 +87,12 @@ func (a *Account) add(r shots.Range, b *Block) {
 	} else if j.Sums != nil {
 		a.Sums = a.Sums.Plus(j.Sums)
 	}
-	outcomes := j.Calls[a.Main].Outcome
+	for _, group := range j.Groups {
+		a.addGroup(r, b, group)
+	}
+	a.addDropped(j)
+	a.addMoments(r, j)
+	a.heralds.add(r, j, a.Main)
 	if finder := a.slipFinders[r.Stream]; finder != nil {
 		for i, status := range j.Status {
 			if status == Good {
@@ -95,70 +100,74 @@ func (a *Account) add(r shots.Range, b *Block) {
 			}
 		}
 	}
-	for i, label := range j.Labels {
-		if int(label) < len(a.errors) {
-			a.errors[label].add(j.Status[i] == Good && j.uniform[i] != uint8(label))
+}
+
+// addGroup takes a block's good shots of one label.
+func (a *Account) addGroup(r shots.Range, b *Block, group Group) {
+	j := &b.Qubits[a.qubit]
+	outcomes := j.Calls[a.Main].Outcome
+	prepared := int(group.Label)
+	if prepared < a.Info.States {
+		a.errors[prepared].add(group.Label, j)
+	}
+	if group.Label == shots.Skip {
+		return
+	}
+	a.Used[group.Label] += len(group.Rows)
+	a.rails.add(j.Low, j.High, group.Rows)
+	group.CountOutcomes(a.Assigned, outcomes)
+	leaked := 0
+	for _, i := range group.Rows {
+		leaked += oneIf(j.Leaked[i])
+	}
+	a.Leaked[group.Label] += leaked
+	if prepared >= a.Info.States {
+		return
+	}
+	a.Counts.add(prepared, &j.Verdicts, group.Rows)
+	for k, histogram := range a.histograms {
+		histogram.add(prepared, j.Calls[k].Score, group.Rows)
+	}
+	a.Drift.AddRows(prepared, &a.source.Streams[r.Stream], r.First, group.Rows, j.Points, outcomes)
+	for other := range a.cross {
+		for _, i := range group.Rows {
+			a.cross[other].add(prepared, b.label(other, i), outcomes[i])
 		}
-		if label == shots.Skip || !a.admit(j.Status[i]) {
+	}
+}
+
+func (a *Account) addDropped(j *Judged) {
+	for _, i := range j.dropped {
+		if j.Labels[i] == shots.Skip {
 			continue
 		}
-		at := position{r.Stream, r.First + i}
-		a.rails.add(j.Low[i], j.High[i])
-		a.Used[label]++
-		a.Assigned[outcomes[i]]++
-		if j.Leaked[i] {
-			a.Leaked[label]++
+		switch j.Status[i] {
+		case NotFinite:
+			a.Dropped.NotFinite++
+		case Blank:
+			a.Dropped.Blank++
+		case Repeated:
+			a.Dropped.Repeated++
+		case Outlier:
+			a.Dropped.Outliers++
 		}
-		if label == shots.Herald {
-			a.heralds.addHerald(at, &j.Verdicts, i, a.Main)
-			continue
-		}
-		point := iq.Point{float64(j.Points[i][0]), float64(j.Points[i][1])}
-		prepared := drift.Unlabelled
-		if int(label) < a.Info.States {
-			prepared = int(label)
-			a.addPrepared(at, prepared, b, i, point)
-		}
-		if a.momentStride == 1 || uint32(at.row/referenceRun)%uint32(a.momentStride) == 0 {
+	}
+}
+
+// addMoments takes one run of referenceRun rows in every momentStride.
+func (a *Account) addMoments(r shots.Range, j *Judged) {
+	period := a.momentStride * referenceRun
+	for start := -(r.First % period); start < r.Count; start += period {
+		for i := max(0, start); i < min(r.Count, start+referenceRun); i++ {
+			label := j.Labels[i]
+			if j.Status[i] != Good || label == shots.Skip || label == shots.Herald {
+				continue
+			}
+			point := iq.Point{float64(j.Points[i][0]), float64(j.Points[i][1])}
 			for k, moments := range a.Moments {
-				moments.Add(prepared, int(j.Calls[k].Outcome[i]), point)
+				moments.Add(int(label), int(j.Calls[k].Outcome[i]), point)
 			}
 		}
-	}
-}
-
-// position is where a shot lies in the source.
-type position struct{ stream, row int }
-
-func (a *Account) admit(status Status) bool {
-	switch status {
-	case Good:
-		return true
-	case NotFinite:
-		a.Dropped.NotFinite++
-	case Blank:
-		a.Dropped.Blank++
-	case Repeated:
-		a.Dropped.Repeated++
-	case Outlier:
-		a.Dropped.Outliers++
-	}
-	return false
-}
-
-func (a *Account) addPrepared(at position, prepared int, b *Block, i int, point iq.Point) {
-	verdicts := &b.Qubits[a.qubit].Verdicts
-	outcome := verdicts.Calls[a.Main].Outcome[i]
-	a.Counts.add(prepared, verdicts, i)
-	for k, histogram := range a.histograms {
-		histogram.add(prepared, verdicts.Calls[k].Score[i])
-	}
-	a.Drift.Add(a.source.Streams[at.stream].Position(at.row), prepared, point, int(outcome) != prepared)
-	if a.heralds.precedes(at) {
-		a.heralds.addShot(prepared, verdicts, i, a.Main)
-	}
-	for other := range a.cross {
-		a.cross[other].add(prepared, b.label(other, i), outcome)
 	}
 }
 

@@ -16,8 +16,8 @@ func paired(onlyBoxcar, onlyBayes int) *jointCounts {
 	t := newJointCounts(2)
 	for calls, count := range map[[2]uint8]int{{0, 0}: 20, {0, 1}: onlyBoxcar, {1, 0}: onlyBayes, {1, 1}: 980 - onlyBoxcar - onlyBayes} {
 		for range count {
-			t.add(1, calls[:])
-			t.add(0, []uint8{0, 0})
+			t.add(1, [][]uint8{calls[:1], calls[1:]}, []int{0})
+			t.add(0, [][]uint8{{0}, {0}}, []int{0})
 		}
 	}
 	return t

@@ -1,37 +1,41 @@
 package replay
 
-import "qreplay/internal/summary"
+import (
+	"qreplay/internal/shots"
+	"qreplay/internal/summary"
+)
 
 // Counts holds the confusion counts of a set of filters. With three states it also holds those of the choice between two.
 type Counts struct {
 	all, twoState *jointCounts
-	outcomes      []uint8 // of one shot
+	// For each filter: its outcomes in a block, and its choices between ground and excited.
+	outcomes, signs [][]uint8
 }
 
 func newCounts(states, filters int) *Counts {
-	c := &Counts{all: newJointCounts(states), outcomes: make([]uint8, filters)}
+	c := &Counts{all: newJointCounts(states), outcomes: make([][]uint8, filters), signs: make([][]uint8, filters)}
 	if states > 2 {
 		c.twoState = newJointCounts(2)
 	}
 	return c
 }
 
-// add counts shot i of the verdicts.
-func (c *Counts) add(prepared int, v *Verdicts, i int) {
+// add counts some rows of the verdicts.
+func (c *Counts) add(prepared int, v *Verdicts, rows []int) {
 	for k := range c.outcomes {
-		c.outcomes[k] = v.Calls[k].Outcome[i]
+		c.outcomes[k] = v.Calls[k].Outcome
 	}
-	c.all.add(prepared, c.outcomes)
+	c.all.add(prepared, c.outcomes, rows)
 	if c.twoState == nil || prepared > 1 {
 		return
 	}
-	for k := range c.outcomes {
-		c.outcomes[k] = 0
-		if v.Calls[k].Score[i] > 0 {
-			c.outcomes[k] = 1
+	for k, calls := range v.Calls {
+		c.signs[k] = shots.Resize(c.signs[k], v.Len())
+		for _, i := range rows {
+			c.signs[k][i] = uint8(oneIf(calls.Score[i] > 0))
 		}
 	}
-	c.twoState.add(prepared, c.outcomes)
+	c.twoState.add(prepared, c.signs, rows)
 }
 
 // Complete reports whether there are ground and excited shots. The second state may be calibrated and not prepared.

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"qreplay/internal/shots"
 	"qreplay/internal/summary"
 	"qreplay/internal/text"
 )
@@ -11,6 +12,7 @@ type heralds struct {
 	heralded      int
 	excited       int // heralds that did not read ground
 	repeatability [][]int
+	passedRows    [][]int // of the block in hand, for each preparation
 
 	// The latest herald: the shot that it is for, its outcome, and whether it passed.
 	next    position
@@ -19,7 +21,10 @@ type heralds struct {
 }
 
 func newHeralds(states, filters int) *heralds {
-	return &heralds{kept: newCounts(states, filters), repeatability: [][]int{{0, 0}, {0, 0}}, next: position{stream: -1}}
+	return &heralds{
+		kept: newCounts(states, filters), repeatability: [][]int{{0, 0}, {0, 0}},
+		passedRows: make([][]int, states), next: position{stream: -1},
+	}
 }
 
 // Passes reports whether shot i, as a herald, found the ground state at its start and, where that is known, at its end.
@@ -27,24 +32,41 @@ func (v *Verdicts) Passes(i, filter int) bool {
 	return v.Calls[filter].Outcome[i] == 0 && v.Final[i] == 0 && !v.Leaked[i]
 }
 
-func (h *heralds) addHerald(at position, v *Verdicts, i, filter int) {
-	h.next = position{at.stream, at.row + 1}
-	h.outcome = v.Calls[filter].Outcome[i]
-	h.passed = v.Passes(i, filter)
+// position is where a shot lies in the source.
+type position struct{ stream, row int }
+
+// add takes the next block.
+func (h *heralds) add(r shots.Range, j *Judged, filter int) {
+	if h.next != (position{r.Stream, r.First}) && !j.Holds(shots.Herald) {
+		return
+	}
+	outcomes := j.Calls[filter].Outcome
+	for i, label := range j.Labels {
+		switch {
+		case j.Status[i] != Good:
+		case label == shots.Herald:
+			h.next = position{r.Stream, r.First + i + 1}
+			h.outcome = outcomes[i]
+			h.passed = j.Passes(i, filter)
+		case int(label) < len(h.passedRows) && h.next == position{r.Stream, r.First + i}:
+			h.addShot(int(label), i, outcomes[i])
+		}
+	}
+	for prepared, rows := range h.passedRows {
+		h.kept.add(prepared, &j.Verdicts, rows)
+		h.passedRows[prepared] = rows[:0]
+	}
 }
 
-// precedes reports whether the latest herald is that of a shot.
-func (h *heralds) precedes(shot position) bool { return h.next == shot }
-
 // addShot counts the prepared shot that follows the latest herald.
-func (h *heralds) addShot(prepared int, v *Verdicts, i, filter int) {
+func (h *heralds) addShot(prepared, row int, outcome uint8) {
 	h.heralded++
 	h.excited += int(min(1, h.outcome))
 	if h.passed {
-		h.kept.add(prepared, v, i)
+		h.passedRows[prepared] = append(h.passedRows[prepared], row)
 	}
 	if prepared == 0 {
-		h.repeatability[min(1, h.outcome)][min(1, v.Calls[filter].Outcome[i])]++
+		h.repeatability[min(1, h.outcome)][min(1, outcome)]++
 	}
 }
 

@@ -20,11 +20,13 @@ func newHistogram(states int, low, high float64) *histogram {
 	return &histogram{float32(width * math.Round(low/width)), float32(1 / width), make([][histogramBins]int, states)}
 }
 
-// add counts one score.
-func (h *histogram) add(prepared int, score float32) {
-	// Clamping the float needs no branch, which scores on both sides of an end would defeat. The remainder is for a NaN.
-	bin := max(0, min(histogramBins-1, (score-h.low)*h.perUnit))
-	h.counts[prepared][uint(int(bin))%histogramBins]++
+// add counts some rows of scores.
+func (h *histogram) add(prepared int, scores []float32, rows []int) {
+	counts := &h.counts[prepared]
+	low, perUnit := h.low, h.perUnit
+	for _, i := range rows {
+		counts[max(0, min(histogramBins-1, int((scores[i]-low)*perUnit)))]++
+	}
 }
 
 func (h *histogram) edge(bin int) float64 { return float64(h.low) + float64(bin)/float64(h.perUnit) }

@@ -14,7 +14,9 @@ type jointCounts struct {
 	agreed [][]int
 	// split[prepared] counts the others.
 	split []map[pattern]*int
-	key   []byte
+
+	key      []byte
+	agreeing []int
 }
 
 // pattern holds the outcome of each filter, a byte each, with the last filter first.
@@ -31,18 +33,30 @@ func newJointCounts(states int) *jointCounts {
 	return c
 }
 
-// add counts one shot, given each filter's outcome.
-func (c *jointCounts) add(prepared int, outcomes []uint8) {
-	var differ uint8
-	for _, outcome := range outcomes {
-		differ |= outcome ^ outcomes[0]
+// add counts some rows, given each filter's outcomes.
+func (c *jointCounts) add(prepared int, outcomes [][]uint8, rows []int) {
+	c.agreeing = append(c.agreeing[:0], rows...)
+	first := outcomes[0]
+	for _, other := range outcomes[1:] {
+		kept := c.agreeing[:0]
+		for _, i := range c.agreeing {
+			if other[i] == first[i] {
+				kept = append(kept, i)
+			} else {
+				c.addSplit(prepared, outcomes, i)
+			}
+		}
+		c.agreeing = kept
 	}
-	if differ == 0 {
-		c.agreed[prepared][outcomes[0]]++
-		return
+	Group{Rows: c.agreeing}.CountOutcomes(c.agreed[prepared], first)
+}
+
+// addSplit counts a row on which the filters differ.
+func (c *jointCounts) addSplit(prepared int, outcomes [][]uint8, row int) {
+	c.key = c.key[:0]
+	for _, ofFilter := range slices.Backward(outcomes) {
+		c.key = append(c.key, ofFilter[row])
 	}
-	c.key = append(c.key[:0], outcomes...)
-	slices.Reverse(c.key)
 	count := c.split[prepared][pattern(c.key)]
 	if count == nil {
 		count = new(int)

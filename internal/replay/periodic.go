@@ -20,20 +20,23 @@ const (
 
 // errorPlaces records where a preparation's first errors fall among its shots.
 type errorPlaces struct {
-	shots  int // so far, dropped ones too
 	places []int
-	span   int // the shots among which places were recorded
+	span   int // the shots, dropped ones too, among which places were recorded
 }
 
-// add counts the next shot.
-func (e *errorPlaces) add(wrong bool) {
-	e.shots++
-	if len(e.places) == mostErrors {
-		return
-	}
-	e.span = e.shots
-	if wrong {
-		e.places = append(e.places, e.shots-1)
+// add takes the next block's shots of a preparation.
+func (e *errorPlaces) add(prepared shots.Label, j *Judged) {
+	for i, label := range j.Labels {
+		if len(e.places) == mostErrors {
+			return
+		}
+		if label != prepared {
+			continue
+		}
+		if j.Status[i] == Good && j.uniform[i] != uint8(label) {
+			e.places = append(e.places, e.span)
+		}
+		e.span++
 	}
 }
 

@@ -17,8 +17,13 @@ type extreme struct {
 }
 
 func (s *extreme) add(v float32) {
+	if v >= s.next || s.atSecond == 0 {
+		s.addHigh(v)
+	}
+}
+
+func (s *extreme) addHigh(v float32) {
 	switch {
-	case v < s.next && s.atSecond > 0:
 	case s.atTop == 0 || v > s.top:
 		*s = extreme{v, s.top, 1, s.atTop}
 	case v == s.top:
@@ -37,10 +42,12 @@ func (s *extreme) clipped(atLimit bool) int {
 	return 0
 }
 
-// add takes one shot's extreme values.
-func (r *rails) add(low, high float32) {
-	r.low.add(-low)
-	r.high.add(high)
+// add takes some rows of the shots' extreme values.
+func (r *rails) add(lows, highs []float32, rows []int) {
+	for _, i := range rows {
+		r.low.add(-lows[i])
+		r.high.add(highs[i])
+	}
 }
 
 // clipped counts the shots at the rail that is hit most, and gives its value. The count is 0 without saturation.

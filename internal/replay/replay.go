@@ -40,6 +40,9 @@ func Run(ctx context.Context, source shots.Source, qubits []Qubit, workers int, 
 	repeats := NewRepeats(accounts[0].Info, source)
 	err := shots.Ordered(ctx, source, source.Blocks, workers, newWorker, func(r shots.Range, b *Block) error {
 		b.markRepeats(repeats)
+		for q := range b.Qubits {
+			b.Qubits[q].group()
+		}
 		for _, account := range accounts {
 			account.add(r, b)
 		}

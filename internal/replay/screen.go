@@ -34,11 +34,14 @@ func Fingerprint(a, b, c, d float32) uint64 {
 // repeats a shot of the previous transfer, which may be thousands of shots back.
 const RememberedShots = 1 << 15
 
+// copyBits is the room for a count of copies beside a fingerprint.
+const copyBits = 8
+
 // Repeats remembers the fingerprints of recent shots.
 type Repeats struct {
+	// seen holds a hash, less the leading bits that its place implies, and then how often it has been repeated.
 	seen   []uint64
-	copies []uint8
-	shift  int // from a hash to a place in seen
+	shift  int // from a hash to its place
 	chance uint8
 }
 
@@ -48,21 +51,21 @@ func NewRepeats(info Info, source shots.Source) *Repeats {
 	if !info.DropsRepeats {
 		return nil
 	}
-	width := bits.Len64(uint64(min(RememberedShots-1, slotsPerShot*source.Bytes()/int64(source.Format.Bytes()))))
-	return &Repeats{seen: make([]uint64, 1<<width), copies: make([]uint8, 1<<width), shift: 64 - width, chance: info.ChanceRepeats}
+	width := max(copyBits, bits.Len64(uint64(min(RememberedShots-1, slotsPerShot*source.Bytes()/int64(source.Format.Bytes())))))
+	return &Repeats{seen: make([]uint64, 1<<width), shift: 64 - width, chance: info.ChanceRepeats}
 }
 
 // Seen records a fingerprint, and reports whether it has come more often than chance explains.
 func (r *Repeats) Seen(fingerprint uint64) bool {
-	slot := fingerprint * goldenRatio >> r.shift
-	if r.seen[slot] != fingerprint {
-		r.seen[slot] = fingerprint
-		r.copies[slot] = 0
-		return false
-	}
-	if r.copies[slot] == r.chance {
+	hash := fingerprint * goldenRatio
+	entry := &r.seen[hash>>(r.shift&63)]
+	switch {
+	case (*entry^hash<<copyBits)>>copyBits != 0:
+		*entry = hash << copyBits
+	case uint8(*entry) == r.chance:
 		return true
+	default:
+		*entry++
 	}
-	r.copies[slot]++
 	return false
 }

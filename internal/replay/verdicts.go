@@ -62,7 +62,11 @@ type Judged struct {
 	// Fingerprints is empty unless the detector drops repeated shots.
 	Fingerprints []uint64
 	Sums         Sums
+	// Groups has an entry for each label that occurs. Run sets it.
+	Groups []Group
 
+	rows    []int // the store of the groups' rows
+	dropped []int // the rows that failed the screen
 	// uniform is the first filter's outcome before the held-out verdicts replace it. Those come from folds
 	// that take turns, and so would make the errors seem periodic.
 	uniform []uint8

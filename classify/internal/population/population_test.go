@@ -3,6 +3,7 @@ package population
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"qreplay/internal/summary"
@@ -64,9 +65,9 @@ func (b blobs) calibrate(random *rand.Rand, shots int) (fitted blobs, preparatio
 func TestClearShotsGiveTheBinomialLikelihoodInterval(t *testing.T) {
 	s := NewSample(2)
 	for shot := range 100 {
-		s.Add([]float32{float32(math.Inf(29 - shot))})
+		addShot(s, []float32{float32(math.Inf(29 - shot))})
 	}
-	s.Add([]float32{float32(math.NaN())})
+	addShot(s, []float32{float32(math.NaN())})
 	excited := s.Estimate(nil)[1]
 	wantNear(t, "the population", excited.Value, 0.3, 1e-6)
 	for _, limit := range []float64{excited.Low, excited.High} {
@@ -80,7 +81,7 @@ func TestClearShotsGiveTheBinomialLikelihoodInterval(t *testing.T) {
 func TestShotsOfOneStateGiveAnUpperBound(t *testing.T) {
 	s := NewSample(2)
 	for range 500 {
-		s.Add([]float32{-40})
+		addShot(s, []float32{-40})
 	}
 	excited := s.Estimate([]Preparation{{Shots: 1000}, {Shots: 1000}})[1]
 	wantNear(t, "the population", excited.Value+excited.Low, 0, 0)
@@ -94,7 +95,7 @@ func TestPooledShotsHaveTheMaximumOfTheExactLikelihood(t *testing.T) {
 	var shots [][]float32
 	for range 2000 {
 		shots = append(shots, readout.logRatios(readout.shoot(random, []float64{0.5, 0.3, 0.2})))
-		s.Add(shots[len(shots)-1])
+		addShot(s, shots[len(shots)-1])
 	}
 	// Expectation-maximisation on the unpooled shots is slow, and shares nothing with the estimator.
 	p := [3]float64{0.4, 0.3, 0.3}
@@ -129,7 +130,7 @@ func TestIntervalsCoverOverRepeatedSmallCalibrations(t *testing.T) {
 			s, outcomes := NewSample(len(fitted)), make([]int, len(fitted))
 			for range shots {
 				x := c.readout.shoot(random, c.truth)
-				s.Add(fitted.logRatios(x))
+				addShot(s, fitted.logRatios(x))
 				outcomes[c.readout.nearest(x)]++
 			}
 			for i, e := range []summary.Estimate{s.Estimate(preparations)[1], Invert(outcomes, NewCorrection(confusion))[1], s.Estimate(nil)[1]} {
@@ -175,15 +176,22 @@ func TestMatrixWithoutContrastIsRefused(t *testing.T) {
 	}
 }
 
+// addShot adds one shot's log-likelihood ratios.
+func addShot(s *Sample, logRatios []float32) {
+	s.Add(slices.Collect(slices.Chunk(logRatios, 1)), []int{0})
+}
+
 func BenchmarkAdd(b *testing.B) {
 	random := rand.New(rand.NewPCG(3, 3))
 	readout := blobs{0, 4}
-	shots := make([][]float32, 1<<14)
-	for i := range shots {
-		shots[i] = readout.logRatios(readout.shoot(random, []float64{0.5, 0.5}))
+	var column []float32
+	var rows []int
+	for row := range 1 << 14 {
+		column = append(column, readout.logRatios(readout.shoot(random, []float64{0.5, 0.5}))...)
+		rows = append(rows, row)
 	}
 	s := NewSample(2)
-	for i := 0; b.Loop(); i++ {
-		s.Add(shots[i%len(shots)])
+	for b.Loop() {
+		s.Add([][]float32{column}, rows)
 	}
 }
