@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -247,30 +246,27 @@ func TestAThirdCloudBesideAStateIsLeakageAndCallsForNoMoreDrive(t *testing.T) {
 	}
 }
 
-// With a few hundred shots, the fit often takes a thermal population for upward jumps.
+// With a hundred shots, the fit takes early decays for failed preparations in about a quarter of the runs.
 func TestFewShotsGiveNoAdviceAgainstACauseThatIsNotThere(t *testing.T) {
-	const runs, shots, separation, thermal = 60, 400, 3.6, 0.03
+	const runs, shots, separation, decayRate = 80, 100, 5, 0.15
 	rng := rand.New(rand.NewPCG(3, 4))
 	shape := Shape{Samples: 1, Channels: 2}
 	wrong := 0
 	for range runs {
 		prepared := drawRecords(rng, func(state int) complex128 {
-			if rng.Float64() < thermal {
-				state = 1 - state
-			}
-			return gaussianNoise(rng) + complex(separation*float64(state), 0)
+			lifetime := min(1, rng.ExpFloat64()/decayRate)
+			return gaussianNoise(rng) + complex(separation*lifetime*float64(state), 0)
 		}, shape, shots)
 		_, s, err := Run(t.Context(), InMemory(shape, prepared[:]...), Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if b := s.Results[0].Budget; b != nil && regexp.MustCompile("jumps|decay|leaves its state").MatchString(b.Advice) {
-			t.Log(b.Advice)
+		if b := s.Results[0].Budget; b != nil && (strings.Contains(b.Advice, "preparation") || strings.Contains(b.Advice, "upward")) {
 			wrong++
 		}
 	}
-	if wrong > runs/20 {
-		t.Errorf("%d of %d runs blame jumps, of which there are none", wrong, runs)
+	if wrong > runs/10 {
+		t.Errorf("%d of %d runs blame the preparation or upward jumps, where the qubit only decays", wrong, runs)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
+	"qreplay/internal/iq"
 	"qreplay/internal/replay"
 )
 
@@ -17,6 +18,7 @@ type learner struct {
 	detector detector.Detector
 	shots    hmm.Shots
 	extras   hmm.Shots
+	points   [][]iq.Point // the same shots, if they are integrated
 	counts   bool
 	fitted   *hmm.Fitted
 	trainer  *linear.Trainer
@@ -100,6 +102,9 @@ func (q *Qubit) fitFinal(ctx context.Context, final *learner, start *hmm.Fitted,
 
 func (l *learner) fitModel(ctx context.Context, start *hmm.Fitted, known hmm.Known, modelled bool) (err error) {
 	d := &l.detector
+	if d.Integrated() {
+		l.points = detector.Points(l.shots)
+	}
 	switch {
 	case !modelled:
 	case d.Integrated():
@@ -116,7 +121,7 @@ func (l *learner) fitModel(ctx context.Context, start *hmm.Fitted, known hmm.Kno
 }
 
 func (q *Qubit) training(ctx context.Context, l *learner) *detector.Training {
-	return &detector.Training{Context: ctx, Detector: &l.detector, Shots: l.shots, Extras: l.extras}
+	return &detector.Training{Context: ctx, Detector: &l.detector, Shots: l.shots, Extras: l.extras, Points: l.points}
 }
 
 func (q *Qubit) fitFilters(ctx context.Context, l *learner, o Options) error {

@@ -3,18 +3,20 @@ package crossfit
 import (
 	"fmt"
 
-	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/mixture"
+	"qreplay/internal/iq"
 )
+
+// Points gives each preparation's integrated shots in the subsample.
+func (q *Qubit) Points() [][]iq.Point { return q.final.points }
 
 // fitMixture fits the model of integrated shots.
 func (l *learner) fitMixture() (*mixture.Model, error) {
 	front := l.detector.Front
-	points := detector.Points(l.shots)
 	if !l.counts {
-		return mixture.Fit(points, front.Outputs())
+		return mixture.Fit(l.points, front.Outputs())
 	}
-	return mixture.FitCounts(points, mixture.CountScale{Zero: -front.Gain * front.Centre[front.Live[0]], Step: front.Gain})
+	return mixture.FitCounts(l.points, mixture.CountScale{Zero: -front.Gain * front.Centre[front.Live[0]], Step: front.Gain})
 }
 
 // refuseAverages is an error for integrated values that are averages, whose fidelity no single shot has.
@@ -23,7 +25,7 @@ func (q *Qubit) refuseAverages() error {
 	if model == nil {
 		return nil
 	}
-	if separation, averaged := model.Averaged(detector.Points(q.Shots)); averaged {
+	if separation, averaged := model.Averaged(q.Points()); averaged {
 		return fmt.Errorf("the states lie %.0f σ apart and no value is with the wrong one, so these look like averages of many shots: "+
 			"a fidelity needs single shots, so record again with averaging off", separation)
 	}

@@ -8,7 +8,7 @@ import (
 // thresholdMethod divides the I/Q plane of integrated shots by straight lines.
 var thresholdMethod = Method{Name: summary.Threshold, Fit: func(t *Training) error {
 	if d := t.Detector; d.Integrated() {
-		d.Add(summary.Threshold, LinearFilter{Filter: linear.ForIntegrated(Points(t.Shots), d.Front.Outputs(), d.Policy())})
+		d.Add(summary.Threshold, LinearFilter{Filter: linear.ForIntegrated(t.Points, d.Front.Outputs(), d.Policy())})
 	}
 	return nil
 }}

@@ -5,6 +5,7 @@ import (
 
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
+	"qreplay/internal/iq"
 	"qreplay/internal/replay"
 	"qreplay/internal/summary"
 )
@@ -18,6 +19,8 @@ type Training struct {
 	Shots hmm.Shots
 	// Extras holds the same shots' extra rows, if the detector has any.
 	Extras hmm.Shots
+	// Points holds the same shots in the I/Q plane, if they are integrated.
+	Points [][]iq.Point
 	// Trainer fitted the linear filters of traces. It is nil for integrated shots.
 	Trainer *linear.Trainer
 

@@ -3,7 +3,6 @@ package diagnose
 import (
 	"math"
 
-	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/mixture"
 	"qreplay/internal/summary"
 )
@@ -11,7 +10,7 @@ import (
 // describeMixture reads the device's figures off the mixture of integrated shots.
 func (a *assessment) describeMixture() {
 	mix := a.detector.Mixture
-	d := mix.Describe(detector.Points(a.trained.Shots))
+	d := mix.Describe(a.trained.Points())
 	a.Fit.Converged, a.Fit.Iterations = mix.Converged, mix.Iterations
 	a.Separation, a.IQAngle, a.DecayShare = d.Separation, d.IQAngle, d.DecayShare
 	a.Thermal, a.ExcitedPrepError = d.Thermal, d.ExcitedPrepError
@@ -53,8 +52,8 @@ func (a *assessment) budgetMixture(d *mixture.Description) {
 	a.Budget.Advice = advise(a.Budget.Total, []remedy{surestRemedy(d)})
 }
 
-// surestRemedy is the one whose gain has the highest lower limit. With few shots the fit trades one cause for another,
-// so the largest estimate may be of a cause that is not there.
+// surestRemedy ranks the remedies by their gain less one standard error, and passes over any cause that may be absent.
+// With few shots the fit trades one cause for another, so the largest estimate alone would mislead.
 func surestRemedy(d *mixture.Description) remedy {
 	b := d.Budget
 	moreSignal := snrRemedy
@@ -68,7 +67,7 @@ func surestRemedy(d *mixture.Description) remedy {
 	surest := remedy{moreSignal, gainOf3dB(x)}
 	least := surest.gain
 	if s := d.Separation; s != nil {
-		least = min(least, gainOf3dB(x*s.High/s.Value))
+		least = min(least, gainOf3dB(x*(1+s.StdErr()/s.Value)))
 	}
 	for _, cause := range []struct {
 		remedy
@@ -87,10 +86,10 @@ func surestRemedy(d *mixture.Description) remedy {
 	return surest
 }
 
-// assured is the part of a share that lies below its interval.
+// assured is the part of a share that is left one standard error below it, or 0 if its interval reaches 0.
 func assured(share *summary.Estimate) float64 {
-	if share == nil || share.Value <= 0 {
+	if share == nil || share.Low <= 0 {
 		return 0
 	}
-	return share.Low / share.Value
+	return 1 - (1-share.Low/share.Value)/summary.Z95
 }
