@@ -38,6 +38,7 @@ type Array struct {
 	pipeline *codec.Pipeline // nil unless chunks are decoded in Go
 	schedule
 	spill  spill
+	held   held
 	stack  *stack
 	column *column
 	// parts has an array of its own for each field that lies apart or is itself an array.
@@ -139,7 +140,7 @@ func (r *boxReader) read(a *Array, dst []byte, box Box) error {
 	case a.data.Imaginary != nil:
 		return r.readPlanes(a, dst, box)
 	case a.data.Flat != nil:
-		return r.readFlat(flat{a.data.Flat, a.data.Offset, Whole(a.Shape), a.Type.Size}, region{dst, box}, box)
+		return r.readContiguous(a, dst, box)
 	case a.data.Chunks == nil:
 		return a.data.Box(dst, box.Start, box.Count)
 	}
