@@ -46,9 +46,9 @@ func (e Estimate) Scaled(factor float64) Estimate {
 }
 
 type storedEstimate struct {
-	Value *float64 `json:"value"`
-	Low   *float64 `json:"low"`
-	High  *float64 `json:"high"`
+	Value float64 `json:"value"`
+	Low   float64 `json:"low"`
+	High  float64 `json:"high"`
 }
 
 // MarshalJSON writes null for each part that is not finite.
@@ -73,16 +73,6 @@ func appendNumber(data []byte, x float64) []byte {
 
 // UnmarshalJSON reads null as NaN.
 func (e *Estimate) UnmarshalJSON(data []byte) error {
-	var stored storedEstimate
-	if err := json.Unmarshal(data, &stored); err != nil {
-		return err
-	}
-	orNaN := func(x *float64) float64 {
-		if x == nil {
-			return math.NaN()
-		}
-		return *x
-	}
-	*e = Estimate{orNaN(stored.Value), orNaN(stored.Low), orNaN(stored.High)}
-	return nil
+	*e = Estimate{math.NaN(), math.NaN(), math.NaN()} // null leaves a number as it is
+	return json.Unmarshal(data, (*storedEstimate)(e))
 }

@@ -8,33 +8,55 @@ import (
 	"io"
 	"math"
 	"reflect"
+	"slices"
 
 	"qreplay/internal/summary"
 )
 
+// How encode lays out the list of results. No text can hold these, since JSON escapes newlines.
+const (
+	listStart   = "\n  \"results\": ["
+	resultStart = "\n    "
+	resultEnd   = "\n    }"
+	listEnd     = "\n  ]"
+)
+
 func decode(data []byte) (*summary.Summary, error) {
-	// A newer format may differ in any other key, so a mismatch of types counts only once its number is known.
-	var stored struct {
-		summary.Summary
-		Results []json.RawMessage `json:"results"`
+	s, err := decodeInParallel(data)
+	if err != nil { // Another program may have laid the file out anew.
+		s = new(summary.Summary)
+		err = json.Unmarshal(data, s)
 	}
-	err := json.Unmarshal(data, &stored)
+	// A newer format may differ in any other key, so a mismatch of types counts only once its number is known.
 	_, wrongType := errors.AsType[*json.UnmarshalTypeError](err)
 	switch {
-	case stored.Format > summary.Format:
-		return nil, fmt.Errorf("format %d is newer than this release reads (%d): upgrade qreplay", stored.Format, summary.Format)
-	case stored.Format < 1 && (err == nil || wrongType):
+	case s.Format > summary.Format:
+		return nil, fmt.Errorf("format %d is newer than this release reads (%d): upgrade qreplay", s.Format, summary.Format)
+	case s.Format < 1 && (err == nil || wrongType):
 		return nil, errors.New(`not written by qreplay: it has no "format" number`)
-	case err == nil:
-		stored.Summary.Results, err = summary.MapInParallel(stored.Results, func(text *json.RawMessage) (r summary.Result, err error) {
-			err = json.Unmarshal(*text, &r)
-			return r, err
-		})
-	}
-	if err != nil {
+	case err != nil:
 		return nil, fmt.Errorf("damaged, so run the analysis again: %w", err)
 	}
-	return &stored.Summary, nil
+	return s, nil
+}
+
+// decodeInParallel finds the results by the layout that encode gives them, which is far quicker than parsing the file for them.
+func decodeInParallel(data []byte) (*summary.Summary, error) {
+	before, rest, _ := bytes.Cut(data, []byte(listStart))
+	list, after, found := bytes.Cut(rest, []byte(listEnd))
+	if !found {
+		return nil, errors.New("the results are not laid out as they were written")
+	}
+	s := new(summary.Summary)
+	err := json.Unmarshal(slices.Concat(before, []byte(listStart+listEnd), after), s)
+	if err != nil {
+		return nil, err
+	}
+	s.Results, err = summary.MapInParallel(bytes.SplitAfter(list, []byte(resultEnd+",")), func(text *[]byte) (r summary.Result, err error) {
+		err = json.Unmarshal(bytes.TrimSuffix(*text, []byte(",")), &r)
+		return r, err
+	})
+	return s, err
 }
 
 func encode(w io.Writer, s *summary.Summary) error {
@@ -51,16 +73,14 @@ func encode(w io.Writer, s *summary.Summary) error {
 		_, err = w.Write(data)
 		return err
 	}
-	// No text can hold the key with its newline, since JSON escapes newlines.
-	const key, margin = "\n  \"results\": [", "\n    "
-	before, after, _ := bytes.Cut(data, []byte(key))
-	if _, err := fmt.Fprintf(w, "%s%s", before, key+margin); err != nil {
+	before, after, _ := bytes.Cut(data, []byte(listStart+"]"))
+	if _, err := fmt.Fprintf(w, "%s%s", before, listStart+resultStart); err != nil {
 		return err
 	}
-	if err := summary.WriteEach(w, s.Results, ","+margin, encodeResult); err != nil {
+	if err := summary.WriteEach(w, s.Results, ","+resultStart, encodeResult); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(w, "\n  %s", after)
+	_, err = fmt.Fprintf(w, "%s%s", listEnd, after)
 	return err
 }
 
