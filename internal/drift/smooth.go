@@ -47,8 +47,9 @@ type smoother struct {
 	price     float64 // in χ², of a mean or a slope for both states
 }
 
-func (t *Tracker) newSmoother() *smoother {
-	s := &smoother{price: float64(2*t.channels)*2 + 12}
+// set works in place, so that the large sums can stay on the caller's stack.
+func (s *smoother) set(t *Tracker) {
+	s.price = float64(2*t.channels)*2 + 12
 	for state := range s.running {
 		track := &t.tracks[state]
 		whole := track.between(0, slots).all()
@@ -63,7 +64,6 @@ func (t *Tracker) newSmoother() *smoother {
 			}
 		}
 	}
-	return s
 }
 
 // piece is the fit to a range of slots.
@@ -98,7 +98,8 @@ type level struct {
 // levels finds the best division into pieces by dynamic programming, with breaks at a power of two of evenly spaced
 // places. A piece has shots enough that it cannot follow a few decayed ones.
 func (t *Tracker) levels(places int) (levels [slots]level) {
-	s := t.newSmoother()
+	var s smoother
+	s.set(t)
 	var best [slots + 1]float64
 	var start [slots + 1]int
 	step := slots / places

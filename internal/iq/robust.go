@@ -3,10 +3,11 @@ package iq
 import "math"
 
 const (
-	sampleSize = 128    // points of each state behind the starting medians
-	madToSigma = 1.4826 // for a Gaussian
-	coreRadius = 2.75   // in σ: points beyond it lose weight as 1/r⁴
-	reweighs   = 3
+	sampleSize  = 128    // points of each state behind the starting medians
+	madToSigma  = 1.4826 // for a Gaussian
+	coreRadius  = 2.75   // in σ: points beyond it lose weight as 1/r⁴
+	roughRounds = 2
+	roughSize   = 512 // points of each state in those rounds
 )
 
 // Robust gives the centre of each state's main cloud and their pooled covariance, which is always positive definite.
@@ -18,9 +19,12 @@ func Robust(shots [][]Point) ([]Point, Cov) {
 		cov = reweigh(shots, centres, Cov{})
 		return centres, regular(cov, centres)
 	}
-	for range reweighs {
-		cov = reweigh(shots, centres, regular(cov, centres).Inverse())
+	// The early rounds only set the weights of the last, for which a sample will do.
+	sample := Thinned(shots, roughSize)
+	for range roughRounds {
+		cov = reweigh(sample, centres, regular(cov, centres).Inverse())
 	}
+	cov = reweigh(shots, centres, regular(cov, centres).Inverse())
 	total := 0
 	for _, s := range shots {
 		total += len(s)

@@ -19,7 +19,11 @@ func FreePhase(readout *shots.Readout) (bool, error) {
 		mostCoherence = 0.3
 	)
 	l := layoutOf(readout, withoutReference)
-	if len(l.signal) == 1 && l.samples() == 1 {
+	total := 0
+	for _, stream := range readout.Streams {
+		total += stream.Shots
+	}
+	if total < fewestShots || len(l.signal) == 1 && l.samples() == 1 {
 		return false, nil
 	}
 	s, err := newSurvey(l, surveyShots)

@@ -3,6 +3,7 @@ package shots
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Shot is one sampled shot. Its slices are valid during the call that receives it.
@@ -69,14 +70,23 @@ func (p *picker) ranges(yield func(Range) bool) {
 }
 
 func (p *picker) pick(r Range, block Block, out *picked) {
-	out.rows, out.data, out.labels = out.rows[:0], out.data[:0], out.labels[:0]
+	expected := int(min(1, p.most) * float64(r.Count))
+	out.rows = slices.Grow(out.rows[:0], expected)
+	out.data = slices.Grow(out.data[:0], expected*p.source.Format.Bytes())
+	out.labels = slices.Grow(out.labels[:0], expected*p.source.Qubits)
 	out.columns = Resize(out.columns, p.source.Qubits)
 	for q := range out.columns {
 		out.columns[q] = Resize(out.columns[q], r.Count)
 		p.source.Streams[r.Stream].Labels(out.columns[q], r.First, q)
 	}
+	var rank float64
+	runEnd := 0
 	for i := range r.Count {
-		rank, wanted := p.rank(r.First+i), false
+		if row := r.First + i; row >= runEnd {
+			rank = p.rank(row)
+			runEnd = (row/p.run + 1) * p.run
+		}
+		wanted := false
 		for q, column := range out.columns {
 			wanted = wanted || int(column[i]) < len(p.shares[q]) && rank < p.shares[q][column[i]]
 		}

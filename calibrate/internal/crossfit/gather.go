@@ -62,8 +62,14 @@ func (g gatherer) gather(ctx context.Context, wanted int, start func() collector
 func (g gatherer) survey(ctx context.Context) (*features.Survey, error) {
 	var survey *features.Survey
 	wanted := max(16, min(2048, surveyValues/g.source.Format.Values()))
+	expected := 0
+	census := &g.qubits[0].Census
+	for _, count := range census[:census.States()] {
+		expected += min(count, wanted)
+	}
 	err := g.gather(ctx, wanted, func() collector {
 		survey = features.NewSurvey(g.source.Format, 8*wanted)
+		survey.Reserve(expected)
 		return collector{func(shot shots.Shot) { survey.Add(shot.Data, shot.Labels) }, func(int, int) int { return survey.Written() }}
 	})
 	if err != nil {

@@ -44,6 +44,13 @@ var ErrNoSignal = errors.New("every shot is constant or not a number: check that
 // NewSurvey starts a survey that keeps at most the given number of shots.
 func NewSurvey(format shots.Format, most int) *Survey { return &Survey{Format: format, most: most} }
 
+// Reserve makes room for the number of shots that are expected.
+func (s *Survey) Reserve(count int) {
+	s.shots = slices.Grow(s.shots, count)
+	s.room.raw = make([]byte, count*s.Format.Bytes())
+	s.room.values = make([]float64, count*s.Format.Values())
+}
+
 // Add copies one shot into the survey.
 func (s *Survey) Add(shot []byte, labels []shots.Label) {
 	zero := !slices.ContainsFunc(shot, func(b byte) bool { return b != 0 })

@@ -81,6 +81,10 @@ func sumSamples[T code](sums [][2]int64, ranges *[Lanes]codeRange, values []T, l
 func projectValues[T shots.Value](b *Binning, dst []Row, extremes *Extremes, raw []byte,
 	extremesOf func([]T) (low, high float32), centredSum func(values []T, step int, centre float64) float64) {
 	values, size, channels, outputs := shots.View[T](raw), b.Format.Values(), b.Format.Channels, b.outputs()
+	if b.Format.Samples == 1 && b.Weights == nil && b.Scatter == 0 {
+		projectIntegrated(b, dst, extremes, values)
+		return
+	}
 	for l := range len(values) / size {
 		shot := values[l*size:][:size]
 		extremes.Low[l], extremes.High[l] = extremesOf(shot)
@@ -96,6 +100,19 @@ func projectValues[T shots.Value](b *Binning, dst []Row, extremes *Extremes, raw
 				}
 			}
 		}
+	}
+}
+
+// projectIntegrated takes shots of one sample, which have nothing to sum.
+func projectIntegrated[T shots.Value](b *Binning, dst []Row, extremes *Extremes, values []T) {
+	channels := b.Format.Channels
+	last := channels - 1
+	for l := range len(values) / channels {
+		i, q := values[l*channels], values[l*channels+last]
+		dst[0][l] = float32(b.Gain * (float64(i) - b.Centre[0]))
+		dst[last][l] = float32(b.Gain * (float64(q) - b.Centre[last]))
+		extremes.Low[l] = float32(min(i, q))
+		extremes.High[l] = float32(max(i, q))
 	}
 }
 
