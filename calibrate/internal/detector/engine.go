@@ -30,9 +30,12 @@ func (t *Tile) Point(lane int) [2]float32 {
 
 // logOddsOf gives the log-likelihood ratio of a state over the ground state, at the record's start.
 func (t *Tile) logOddsOf(odds []float32, state shots.Label) {
-	for lane := range odds {
-		odds[lane] = t.Initial[state][lane] - t.Initial[shots.Ground][lane]
+	if len(odds) == 0 {
+		return
 	}
+	var ratios [1]simd.Row
+	simd.Subtract(ratios[:], t.Initial[state:], t.Initial[shots.Ground:])
+	copy(odds, ratios[0][:])
 }
 
 // Engine is a detector that is ready for a task. It is safe for concurrent use.
@@ -189,8 +192,11 @@ func (w *worker) record(out *replay.Judged, first, end int) {
 	copy(out.Status[first:end], w.intake.Status[:])
 	copy(out.Low[first:end], w.intake.Extremes.Low[:])
 	copy(out.High[first:end], w.intake.Extremes.High[:])
-	for i := first; i < end; i++ {
-		out.Points[i] = w.tile.Point(i - first)
+	points := out.Points[first:end]
+	i, q := w.tile.Projections[0][:len(points)], w.tile.Projections[1][:len(points)]
+	for lane := range points {
+		points[lane][0] = i[lane]
+		points[lane][1] = q[lane]
 	}
 	if w.engine.Detector.Screen.DropRepeats {
 		out.Fingerprints = append(out.Fingerprints, w.intake.Fingerprints[:end-first]...)

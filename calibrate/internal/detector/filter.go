@@ -104,10 +104,14 @@ func (d *Detector) Describe(name summary.Filter, units shots.Units) replay.Filte
 	return d.Filter(name).Describe(d, units)
 }
 
-// twoStateOutcome is the state that a score stands for.
-func twoStateOutcome(score float32) uint8 {
-	if score > 0 {
-		return uint8(shots.Excited)
+// callBySign sets the state that each score stands for.
+func callBySign(outcomes []uint8, scores []float32) {
+	outcomes = outcomes[:len(scores)]
+	for i, score := range scores {
+		state := shots.Ground
+		if score > 0 {
+			state = shots.Excited
+		}
+		outcomes[i] = uint8(state)
 	}
-	return uint8(shots.Ground)
 }

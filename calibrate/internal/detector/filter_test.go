@@ -28,8 +28,8 @@ func (f *above) Prepare(*Engine) func() Scorer {
 		return func(calls replay.Calls, tile *Tile) {
 			for lane := range tile.Count {
 				calls.Score[lane] = tile.Point(lane)[0] - f.Level
-				calls.Outcome[lane] = twoStateOutcome(calls.Score[lane])
 			}
+			callBySign(calls.Outcome, calls.Score)
 		}
 	}
 }

@@ -47,8 +47,11 @@ func (in *Intake) Take(shots []byte) {
 	if in.screen.DropRepeats {
 		in.fingerprint(&energy)
 	}
-	for l := range len(shots) / in.size {
-		in.Status[l] = in.screen.Check(in.Extremes.Low[l], in.Extremes.High[l], energy[l])
+	count := len(shots) / in.size
+	if in.screen.CheckAll(in.Status[:count], &in.Extremes, &energy) {
+		return
+	}
+	for l := range count {
 		// The extremes are float32, in which a small signal on a large offset looks constant.
 		if shot := shots[l*in.size : (l+1)*in.size]; in.Status[l] == replay.Blank && in.wide && !bytes.Equal(shot[8:], shot[:in.size-8]) {
 			in.Status[l] = replay.Good

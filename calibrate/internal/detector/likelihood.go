@@ -60,10 +60,11 @@ func (likelihoodFilter) Prepare(e *Engine) func() Scorer {
 // callLikeliest sets the scores and the outcomes from each preparation's log-likelihood.
 func callLikeliest(calls replay.Calls, prepared []simd.Row, threshold float32) {
 	ground, excited := &prepared[shots.Ground], &prepared[shots.Excited]
-	for lane := range calls.Score {
-		calls.Score[lane] = excited[lane] - ground[lane] - threshold
-		calls.Outcome[lane] = twoStateOutcome(calls.Score[lane])
+	scores := calls.Score
+	for lane := range scores[:min(len(scores), simd.Lanes)] {
+		scores[lane] = excited[lane] - ground[lane] - threshold
 	}
+	callBySign(calls.Outcome, scores)
 	for lane := 0; len(prepared) > 2 && lane < len(calls.Score); lane++ {
 		if prepared[shots.Second][lane] > max(ground[lane], excited[lane]) {
 			calls.Outcome[lane] = uint8(shots.Second)

@@ -79,9 +79,7 @@ func (f LinearFilter) Prepare(e *Engine) func() Scorer {
 	e.needsModel = e.needsModel || fromMixture
 	score := func(calls replay.Calls, tile *Tile) {
 		copy(calls.Score, tile.Projections[row][:])
-		for lane, score := range calls.Score {
-			calls.Outcome[lane] = twoStateOutcome(score)
-		}
+		callBySign(calls.Outcome, calls.Score)
 		for lane := 0; f.Ternary != nil && lane < tile.Count; lane++ {
 			point := iq.Point{float64(tile.Projections[plane[0]][lane]), float64(tile.Projections[plane[1]][lane])}
 			calls.Outcome[lane] = uint8(f.Ternary.Plane.Assign(point))

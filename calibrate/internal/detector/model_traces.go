@@ -2,6 +2,7 @@ package detector
 
 import (
 	"errors"
+	"math"
 
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/simd"
@@ -68,14 +69,17 @@ func (e *traceEvaluator) evaluate(tile *Tile) {
 
 // likeliest sets, for each lane, the state whose row is highest.
 func likeliest(states []uint8, posterior []simd.Row) {
-	best := posterior[0]
-	for state := 1; state < len(posterior); state++ {
-		for lane := range states {
-			if p := posterior[state][lane]; p > best[lane] {
-				best[lane] = p
-				states[lane] = uint8(state)
+	// Probabilities are ordered as their bits are, and a choice among integers needs no branch.
+	for lane := range states[:min(len(states), simd.Lanes)] {
+		best, highest := 0, math.Float32bits(posterior[0][lane])
+		for state := 1; state < len(posterior); state++ {
+			p := math.Float32bits(posterior[state][lane])
+			if p > highest {
+				best = state
 			}
+			highest = max(highest, p)
 		}
+		states[lane] = uint8(best)
 	}
 }
 

@@ -3,6 +3,7 @@ package features
 import (
 	"math"
 
+	"qreplay/calibrate/internal/simd"
 	"qreplay/internal/replay"
 )
 
@@ -23,12 +24,19 @@ type Screen struct {
 	ChanceRepeats uint8 `json:"chance_repeats,omitempty"`
 }
 
-// Check screens a shot by its extreme values and the energy of its features.
-func (s *Screen) Check(low, high, energy float32) replay.Status {
-	if low < high && low >= float32(s.Low) && high <= float32(s.High) && float64(energy) <= s.Energy {
-		return replay.Good
+// CheckAll screens a tile's shots by their extreme values and the energy of their features. It reports whether all are good.
+func (s *Screen) CheckAll(statuses []replay.Status, extremes *simd.Extremes, energy *simd.Row) (allGood bool) {
+	lowest, highest, mostEnergy := float32(s.Low), float32(s.High), s.Energy
+	allGood = true
+	for l := range statuses[:min(len(statuses), simd.Lanes)] {
+		low, high := extremes.Low[l], extremes.High[l]
+		statuses[l] = replay.Good
+		if !(low < high && low >= lowest && high <= highest && float64(energy[l]) <= mostEnergy) {
+			statuses[l] = s.fault(low, high, energy[l])
+			allGood = allGood && statuses[l] == replay.Good
+		}
 	}
-	return s.fault(low, high, energy)
+	return allGood
 }
 
 func (s *Screen) fault(low, high, energy float32) replay.Status {

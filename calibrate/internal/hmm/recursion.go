@@ -154,13 +154,13 @@ func (w *walker) forward(initial []simd.Row) {
 	for g := range w.poses {
 		var greatest float32
 		for k := range w.start {
-			value, total := &w.values[g*states+k], &w.totals[k]
+			value, total, given, start := &w.values[g*states+k], &w.totals[k], &initial[k], &w.start[k]
 			for l, weight := range &w.weights[g] {
-				share := initial[k][l] * (weight * value[l] / total[l])
+				share := given[l] * (weight * value[l] / total[l])
 				if share > greatest {
 					greatest = share
 				}
-				w.start[k][l] = share
+				start[l] = share
 			}
 		}
 		if greatest < leastShare/float32(len(w.poses)) {

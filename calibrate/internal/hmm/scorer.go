@@ -98,9 +98,11 @@ type Scores struct {
 	starts      [][]simd.Row
 	startShares []simd.Row
 	started     []simd.Row // the log-likelihood of each starting state
-	mixed, part []simd.Row
+	initial     []simd.Row
 	scratch     []simd.Row
+	// These add the log-probability of each starting state: under each preparation, and under any of them.
 	logStarts   []*simd.Matrix
+	logAnyStart *simd.Matrix
 }
 
 // NewScores makes room for one goroutine's scores.
@@ -112,21 +114,30 @@ func (s *Scorer) newScores(forFit bool) *Scores {
 	rows := func(n int) []simd.Row { return make([]simd.Row, n) }
 	out := &Scores{
 		Prepared: rows(preparations), shares: rows(states),
-		startShares: rows(preparations), started: rows(states), mixed: rows(states), part: rows(states), scratch: rows(max(states, preparations)),
+		startShares: rows(preparations), started: rows(states), initial: rows(states), scratch: rows(states),
 	}
 	if s.recursion != nil {
 		out.walker = s.recursion.newWalker(forFit)
 	} else {
 		out.nodes, out.histories = rows(s.nodes), rows(len(s.histories))
 	}
+	anyStart := make([]float64, states)
 	for _, start := range s.model.Start {
-		logs := make([]float64, states)
-		for state, p := range start {
-			logs[state] = math.Log(max(p, 1e-300))
-		}
-		out.starts, out.logStarts = append(out.starts, rows(states)), append(out.logStarts, simd.NewMatrix(states, states, identity(states), logs))
+		out.starts = append(out.starts, rows(states))
+		out.logStarts = append(out.logStarts, newLogAdder(start))
+		floats.Add(anyStart, start)
 	}
+	out.logAnyStart = newLogAdder(anyStart)
 	return out
+}
+
+// newLogAdder adds the logarithm of a probability to each row.
+func newLogAdder(probabilities []float64) *simd.Matrix {
+	logs := make([]float64, len(probabilities))
+	for i, p := range probabilities {
+		logs[i] = math.Log(max(p, 1e-300))
+	}
+	return simd.NewMatrix(len(logs), len(logs), identity(len(logs)), logs)
 }
 
 // Score scores a tile of features.
@@ -159,18 +170,10 @@ func (s *Scorer) scoreHistories(out *Scores, features []simd.Row) {
 // The rows are valid until the next call on out.
 func (s *Scorer) Initial(out *Scores) []simd.Row {
 	var logSum, share simd.Row
-	weights := out.scratch[:len(out.Prepared)]
-	copy(weights, out.Prepared)
-	simd.ExpSum(&logSum, &share, weights)
-	clear(out.mixed)
-	simd.Scale(weights, &share)
-	for p := range weights {
-		simd.Scale(weights[p:p+1], &out.startShares[p])
-		copy(out.part, out.starts[p])
-		simd.Scale(out.part, &weights[p])
-		simd.Add(out.mixed, out.mixed, out.part)
-	}
-	return out.mixed
+	out.logAnyStart.Apply(out.initial, out.started)
+	simd.ExpSum(&logSum, &share, out.initial)
+	simd.Scale(out.initial, &share)
+	return out.initial
 }
 
 // Final sets the posterior of the state at the record's end, given that of the start.

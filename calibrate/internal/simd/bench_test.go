@@ -86,6 +86,7 @@ func BenchmarkHistories(b *testing.B) {
 		{"ScorePairs-2500", func() { ScorePairs(x, nodes, pairs) }},
 		{"SplitPairs-2500", func() { SplitPairs(x, y, posterior, pairs) }},
 		{"ExpSum-100", func() { ExpSum(&y[0], &y[1], z) }},
+		{"ExpSum-2", func() { ExpSum(&y[0], &y[1], z[:2]) }},
 		{"Dot-100", func() { Dot(&y[0], nodes, posterior) }},
 		{"ColumnSums-100", func() { ColumnSums(sums, nodes) }},
 	} {

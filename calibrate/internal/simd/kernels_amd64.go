@@ -21,6 +21,9 @@ func outer1x1AVX2(sum *float64, cols int, a, b [][]Row, i, j int)
 func addAVX2(dst, a, b []Row)
 
 //go:noescape
+func subtractAVX2(dst, a, b []Row)
+
+//go:noescape
 func scaleAVX2(rows []Row, factor *Row)
 
 //go:noescape
@@ -138,6 +141,20 @@ func add(dst, a, b []Row) {
 		addAVX2(dst, a, b)
 	default:
 		addPortable(dst, a, b)
+	}
+}
+
+//go:noescape
+func subtractAVX512(dst, a, b []Row)
+
+func subtract(dst, a, b []Row) {
+	switch active {
+	case avx512:
+		subtractAVX512(dst, a, b)
+	case avx2:
+		subtractAVX2(dst, a, b)
+	default:
+		subtractPortable(dst, a, b)
 	}
 }
 

@@ -37,6 +37,17 @@ func add(dst, a, b []Row) {
 }
 
 //go:noescape
+func subtractNEON(dst, a, b []Row)
+
+func subtract(dst, a, b []Row) {
+	if active == neon {
+		subtractNEON(dst, a, b)
+	} else {
+		subtractPortable(dst, a, b)
+	}
+}
+
+//go:noescape
 func scaleNEON(rows []Row, factor *Row)
 
 func scale(rows []Row, factor *Row) {

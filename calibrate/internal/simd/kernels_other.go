@@ -12,6 +12,10 @@ func add(dst, a, b []Row) {
 	addPortable(dst, a, b)
 }
 
+func subtract(dst, a, b []Row) {
+	subtractPortable(dst, a, b)
+}
+
 func scale(rows []Row, factor *Row) {
 	scalePortable(rows, factor)
 }

@@ -146,6 +146,18 @@ func addPortable(dst, a, b []Row) {
 	}
 }
 
+// Subtract sets dst[i] = a[i] − b[i] for every row of dst, which may be a or b.
+func Subtract(dst, a, b []Row) { subtract(dst, need(a, len(dst)), need(b, len(dst))) }
+
+func subtractPortable(dst, a, b []Row) {
+	for i := range dst {
+		out, x, y := &dst[i], &a[i], &b[i]
+		for l := range out {
+			out[l] = x[l] - y[l]
+		}
+	}
+}
+
 // ColumnSums adds the lanes of rows[i] to sum[i], in float64.
 func ColumnSums(sum []float64, rows []Row) { columnSums(need(sum, len(rows)), rows) }
 

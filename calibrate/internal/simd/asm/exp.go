@@ -22,10 +22,11 @@ var atanhSeries = []float32{2.0 / 9, 2.0 / 7, 2.0 / 5, 2.0 / 3, 2}
 
 func (v isa) expSum() {
 	v.kernel("expSum", "logSum, share *Row, rows []Row", func() {
-		tops := AllocLocal(rowBytes)
+		tops, sums := AllocLocal(rowBytes), AllocLocal(rowBytes)
 		v.greatest(tops)
+		v.sumTerms(sums, tops)
 		v.across(func(_, o int) {
-			sum := v.sumTerms(v.load(tops.Offset(o)), o)
+			sum := v.load(sums.Offset(o))
 			VMOVUPS(v.op(VDIVPS, sum, v.constant(1)), at(argument("share"), o))
 			VMOVUPS(v.op(VADDPS, tops.Offset(o), v.log(sum)), at(argument("logSum"), o))
 		})
@@ -49,55 +50,91 @@ func (v isa) greatest(dst Mem) {
 	v.across(func(i, o int) { VMOVUPS(v.op(VMAXPS, v.op(VMINPS, sums[i], lowest), tops[i]), dst.Offset(o)) })
 }
 
-// sumTerms replaces one register's share of every row by exp(row − top), and returns the sum.
-func (v isa) sumTerms(top vector, offset int) vector {
-	rows, left, exp := base("rows"), length("rows"), v.newExp()
-	totals := AllocLocal(2 * v.bytes)
-	VMOVUPS(v.zero(), totals)
-	VMOVUPS(v.zero(), totals.Offset(v.bytes))
+// sumTerms replaces every row by exp(row − top), and stores their sum.
+func (v isa) sumTerms(sums, tops Mem) {
+	rows, left := base("rows"), length("rows")
+	totals := AllocLocal(2 * rowBytes)
+	v.clear(totals)
+	v.clear(totals.Offset(rowBytes))
 	while(left, 1, func() {
-		count, sum := clone(U32(shortSum)), v.zero()
+		count := clone(U32(shortSum))
 		CMPQ(left, count)
 		CMOVQLT(left, count)
+		v.clear(sums)
 		repeat(count, func() {
-			term := exp(v.op(VSUBPS, top, v.load(at(rows, offset))))
-			VMOVUPS(term, at(rows, offset))
-			VADDPS(term, sum, sum)
+			for _, g := range v.groups() {
+				terms := v.exp(g.each(func(o int) vector { return v.op(VSUBPS, tops.Offset(o), v.load(at(rows, o))) }), toZero)
+				for i, o := range g {
+					VMOVUPS(terms[i], at(rows, o))
+					v.addTo(sums.Offset(o), terms[i])
+				}
+			}
 			advance(rowBytes, rows)
 		})
-		for i, wide := range v.widen(sum) {
-			VMOVUPD(v.op(VADDPD, totals.Offset(i*v.bytes), wide), totals.Offset(i*v.bytes))
+		for o := 0; o < 2*rowBytes; o += v.bytes {
+			VMOVUPD(v.op(VADDPD, totals.Offset(o), v.op(VCVTPS2PD, sums.Offset(o/2))), totals.Offset(o))
 		}
 		advance(1-shortSum, left)
 	})
-	low, high := v.narrow(v.load(totals)), v.narrow(v.load(totals.Offset(v.bytes)))
-	v.storeHalf(low, totals)
-	v.storeHalf(high, totals.Offset(v.bytes/2))
-	return v.load(totals)
+	for o := 0; o < 2*rowBytes; o += v.bytes {
+		v.storeHalf(v.narrow(v.load(totals.Offset(o))), sums.Offset(o/2))
+	}
 }
 
-// newExp loads the constants of eˣ = 2ⁿ·eʳ, and returns its emitter. The result is 0 unless x > −40.
-func (v isa) newExp() func(x vector) vector {
-	floor, log2e, ln2 := v.constant(-40), v.constant(math.Log2E), v.constant(math.Ln2)
+// underflow is what exp gives where its argument is not above leastLogDensity.
+type underflow int
+
+const (
+	toZero underflow = iota
+	toFloor
+)
+
+// exp gives eˣ = 2ⁿ·eʳ for each of a group's registers, which it overwrites.
+func (v isa) exp(xs []vector, below underflow) []vector {
 	// Adding this rounds to a whole number, and leaves n's biased exponent in the low bits.
-	rounder := v.constant(3<<(mantissaBits-1) + 127)
-	series := v.constants(expSeries)
-	return func(x vector) vector {
-		r := v.op(VMAXPS, floor, x)
-		power := v.load(rounder)
-		VFMADD231PS(r, log2e, power)
-		VFNMADD231PS(v.op(VSUBPS, rounder, power), ln2, r)
-		VPSLLD(Imm(mantissaBits), power, power)
-		term := v.horner(series, r)
-		if v == avx512 {
-			keep := K()
-			VCMPPS(Imm(greaterThan), floor, x, keep)
-			VMULPS_Z(power, term, keep, term)
-			return term
+	const rounder = 3<<(mantissaBits-1) + exponentBias
+	step := func(constant float32, instruction func(i int, c vector)) {
+		c := v.constant(constant)
+		for i := range xs {
+			instruction(i, c)
 		}
-		VMULPS(power, term, term)
-		return v.op(VANDPS, v.op(VCMPPS, Imm(greaterThan), floor, x), term)
 	}
+	powers := vectors(len(xs), func(int) vector { return v.constant(rounder) })
+	kept := make([]vector, len(xs))
+	step(leastLogDensity, func(i int, floor vector) {
+		if below == toZero {
+			kept[i] = v.greater(xs[i], floor)
+		}
+		VMAXPS(floor, xs[i], xs[i])
+	})
+	step(math.Log2E, func(i int, c vector) { VFMADD231PS(xs[i], c, powers[i]) })
+	ln2 := v.constant(math.Ln2)
+	step(rounder, func(i int, c vector) {
+		VFNMADD231PS(v.op(VSUBPS, c, powers[i]), ln2, xs[i])
+		VPSLLD(Imm(mantissaBits), powers[i], powers[i])
+		if below == toZero {
+			VANDPS(kept[i], powers[i], powers[i])
+		}
+	})
+	terms := vectors(len(xs), func(int) vector { return v.constant(expSeries[0]) })
+	for _, coefficient := range expSeries[1:] {
+		step(coefficient, func(i int, c vector) { VFMADD213PS(c, xs[i], terms[i]) })
+	}
+	for i, term := range terms {
+		VMULPS(powers[i], term, term)
+	}
+	return terms
+}
+
+// greater has all bits set in the lanes where a > b.
+func (v isa) greater(a, b vector) vector {
+	if v != avx512 {
+		return v.op(VCMPPS, Imm(greaterThan), b, a)
+	}
+	mask, out := K(), v.register()
+	VCMPPS(Imm(greaterThan), b, a, mask)
+	VPMOVM2D(mask, out)
+	return out
 }
 
 // log splits x into 2ⁿ·m with √½ ≤ m < √2, where log m = 2·atanh((m − 1)/(m + 1)).

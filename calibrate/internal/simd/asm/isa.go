@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"   //nolint:staticcheck // Instructions read as assembly.
 	. "github.com/mmcloughlin/avo/operand" //nolint:staticcheck // So do operands.
@@ -63,6 +64,23 @@ func (v isa) across(f func(i, offset int)) {
 	}
 }
 
+// group is the offsets in a Row of some registers whose instructions take turns. A long chain of dependent instructions
+// otherwise fills the processor's queue, and keeps it from starting on the next register's.
+type group []int
+
+// groups cuts a Row into groups.
+func (v isa) groups() []group {
+	const most = 4
+	var offsets group
+	v.across(func(_, o int) { offsets = append(offsets, o) })
+	return slices.Collect(slices.Chunk(offsets, most))
+}
+
+// each makes a register for each offset.
+func (g group) each(f func(offset int) vector) []vector {
+	return vectors(len(g), func(i int) vector { return f(g[i]) })
+}
+
 // op applies an instruction into a fresh register. Operands are in Go's order: op(VSUBPS, b, a) is a − b.
 func (v isa) op(instruction func(...Op), operands ...Op) vector {
 	out := v.register()
@@ -89,6 +107,12 @@ func (v isa) zero() vector {
 	return out
 }
 
+// clear zeroes the Row in memory.
+func (v isa) clear(row Mem) {
+	zero := v.zero()
+	v.across(func(_, o int) { VMOVUPS(zero, row.Offset(o)) })
+}
+
 // addTo adds x to the vector in memory.
 func (v isa) addTo(m Mem, x vector) { VMOVUPS(v.op(VADDPS, m, x), m) }
 
@@ -100,18 +124,11 @@ func (v isa) half(x vector) Op {
 	return x.AsX()
 }
 
-// widen converts the two halves of x to float64.
+// widen converts the two halves of a NEON register to float64.
 func (v isa) widen(x vector) [2]vector {
 	high := v.register()
-	switch v {
-	case avx512:
-		VEXTRACTF64X4(Imm(1), x, v.half(high))
-	case avx2:
-		VEXTRACTF128(Imm(1), x, v.half(high))
-	case neon:
-		VUNPCKHPD(x, x, high)
-	}
-	return [2]vector{v.op(VCVTPS2PD, v.half(x)), v.op(VCVTPS2PD, v.half(high))}
+	VUNPCKHPD(x, x, high)
+	return [2]vector{v.op(VCVTPS2PD, x), v.op(VCVTPS2PD, high)}
 }
 
 // narrow rounds x to float32, which fills half a register.

@@ -75,52 +75,41 @@ func (v isa) logDensities(tops Mem, offset int) {
 	}
 }
 
-// newFlooredExp is newExp with its argument held above leastLogDensity.
-func (v isa) newFlooredExp() func(x vector) vector {
-	floor, log2e, ln2 := v.constant(leastLogDensity), v.constant(math.Log2E), v.constant(math.Ln2)
-	rounder := v.constant(3<<(mantissaBits-1) + exponentBias)
-	series := v.constants(expSeries)
-	return func(x vector) vector {
-		VMAXPS(floor, x, x)
-		power := v.load(rounder)
-		VFMADD231PS(x, log2e, power)
-		VFNMADD231PS(v.op(VSUBPS, rounder, power), ln2, x)
-		VPSLLD(Imm(mantissaBits), power, power)
-		return v.op(VMULPS, power, v.horner(series, x))
-	}
-}
-
 // unscaledValues sets each value to its cell's likelihood times that of the later inputs, and stores the greatest.
 func (v isa) unscaledValues(tops, greatest Mem) {
-	exp, outlier := v.newFlooredExp(), argument("outlier")
-	v.across(func(_, o int) { VMOVUPS(exp(v.op(VSUBPS, tops.Offset(o), v.load(at(outlier, o)))), at(outlier, o)) })
-	for offset := 0; offset < rowBytes; offset += 2 * v.bytes {
-		values, kept, later, jumps, link := base("values"), base("kept"), base("later"), base("jumps"), base("links")
-		most := vectors(2, func(int) vector { return v.zero() })
-		repeat(length("values"), func() {
-			next, level := rowOffset(at(link, linkNext)), rowOffset(at(link, linkLevel))
-			for i := range most {
-				o := offset + i*v.bytes
-				density := exp(v.op(VSUBPS, tops.Offset(o), v.load(at(values, o))))
-				VADDPS(at(outlier, o), density, density)
-				VMOVUPS(density, at(kept, o))
-				value := v.op(VMULPS, density, v.onward(link, indexed(later, next, o), indexed(jumps, level, o)))
-				VMOVUPS(value, at(values, o))
-				VMAXPS(value, most[i], most[i])
-			}
-			advance(rowBytes, values, kept)
-			advance(linkBytes, link)
-		})
-		for i := range most {
-			VMOVUPS(most[i], greatest.Offset(offset+i*v.bytes))
+	likelihoods := func(g group, row integer) []vector {
+		return v.exp(g.each(func(o int) vector { return v.op(VSUBPS, tops.Offset(o), v.load(at(row, o))) }), toFloor)
+	}
+	outlier := argument("outlier")
+	for _, g := range v.groups() {
+		for i, likelihood := range likelihoods(g, outlier) {
+			VMOVUPS(likelihood, at(outlier, g[i]))
 		}
 	}
+	v.clear(greatest)
+	values, kept, later, jumps, link := base("values"), base("kept"), base("later"), base("jumps"), base("links")
+	repeat(length("values"), func() {
+		next, level := rowOffset(at(link, linkNext)), rowOffset(at(link, linkLevel))
+		for _, g := range v.groups() {
+			densities := likelihoods(g, values)
+			stay := v.broadcast(at(link, linkStay))
+			for i, o := range g {
+				density := v.op(VADDPS, at(outlier, o), densities[i])
+				VMOVUPS(density, at(kept, o))
+				value := v.op(VMULPS, density, v.onward(stay, indexed(later, next, o), indexed(jumps, level, o)))
+				VMOVUPS(value, at(values, o))
+				VMOVUPS(v.op(VMAXPS, greatest.Offset(o), value), greatest.Offset(o))
+			}
+		}
+		advance(rowBytes, values, kept)
+		advance(linkBytes, link)
+	})
 }
 
 // onward is Stay·successor + jump: the likelihood of the later inputs, given a cell.
-func (v isa) onward(link integer, successor, jump Mem) vector {
+func (v isa) onward(stay vector, successor, jump Mem) vector {
 	sum := v.load(jump)
-	VFMADD231PS(successor, v.broadcast(at(link, linkStay)), sum)
+	VFMADD231PS(successor, stay, sum)
 	return sum
 }
 
@@ -143,9 +132,9 @@ func (v isa) rescaleValues(tops, greatest Mem) {
 
 // clearRows zeroes the named slice.
 func (v isa) clearRows(name string) {
-	rows, zero := base(name), v.zero()
+	rows := base(name)
 	while(length(name), 1, func() {
-		v.across(func(_, o int) { VMOVUPS(zero, at(rows, o)) })
+		v.clear(at(rows, 0))
 		advance(rowBytes, rows)
 	})
 }
@@ -184,7 +173,7 @@ func (v isa) stepForward() {
 			posterior := v.op(VMAXPS, floor, v.op(VMULPS, at(values, o), v.load(at(inflow, o))))
 			VMOVUPS(posterior, at(inflow, o))
 			v.addTo(indexed(tally, class, o), posterior)
-			flow := v.op(VDIVPS, v.onward(link, indexed(later, successor, o), indexed(jumps, level, o)), posterior)
+			flow := v.op(VDIVPS, v.onward(stay, indexed(later, successor, o), indexed(jumps, level, o)), posterior)
 			v.addTo(indexed(next, successor, o), v.op(VMULPS, stay, flow))
 			v.addTo(indexed(leaving, level, o), flow)
 		})

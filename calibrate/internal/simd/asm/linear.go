@@ -7,14 +7,20 @@ import (
 	. "github.com/mmcloughlin/avo/operand" //nolint:staticcheck // So do operands.
 )
 
-// apply takes as many rows of the matrix at once as the registers hold, a few vectors wide.
+// apply takes as many rows of the matrix at once as the registers hold. A low block is made wide, since the processor
+// needs eight independent sums to keep busy.
 func (v isa) apply() {
-	heights := map[isa][]int{avx2: {6, 4, 2, 1}, avx512: {8, 4, 2, 1}, neon: {4, 2, 1}}[v]
-	width := map[isa]int{avx2: 2, avx512: 2, neon: 4}[v]
+	type block struct{ height, width int } // in rows of the matrix, and in registers
+	blocks := map[isa][]block{
+		avx2:   {{6, 2}, {4, 2}, {2, 4}, {1, 4}},
+		avx512: {{8, 2}, {4, 2}, {2, 2}, {1, 2}},
+		neon:   {{4, 4}, {2, 4}, {1, 4}},
+	}[v]
 	v.kernel("apply", "dst, src []Row, weights, bias []float32", func() {
 		dst, rows, weights, bias, stride := base("dst"), length("dst"), base("weights"), base("bias"), length("src")
 		SHLQ(Imm(2), stride)
-		for _, height := range heights {
+		for _, b := range blocks {
+			height, width := b.height, b.width
 			while(rows, height, func() {
 				for offset := 0; offset < rowBytes; offset += width * v.bytes {
 					v.applyBlock(at(dst, offset), newStrided(weights, stride, height), bias, height, width)
@@ -166,13 +172,17 @@ func (v isa) addLanes(sum Mem, x []vector) {
 }
 
 func (v isa) elementwise() {
-	v.kernel("add", "dst, a, b []Row", func() {
-		dst, a, b := base("dst"), base("a"), base("b")
-		while(length("dst"), 1, func() {
-			v.across(func(_, o int) { VMOVUPS(v.op(VADDPS, at(b, o), v.load(at(a, o))), at(dst, o)) })
-			advance(rowBytes, dst, a, b)
+	pairwise := func(name string, instruction func(...Op)) {
+		v.kernel(name, "dst, a, b []Row", func() {
+			dst, a, b := base("dst"), base("a"), base("b")
+			while(length("dst"), 1, func() {
+				v.across(func(_, o int) { VMOVUPS(v.op(instruction, at(b, o), v.load(at(a, o))), at(dst, o)) })
+				advance(rowBytes, dst, a, b)
+			})
 		})
-	})
+	}
+	pairwise("add", VADDPS)
+	pairwise("subtract", VSUBPS)
 	v.kernel("scale", "rows []Row, factor *Row", func() {
 		rows, pointer := base("rows"), argument("factor")
 		factor := v.row(func(o int) vector { return v.load(at(pointer, o)) })
