@@ -147,8 +147,8 @@ func nameFreePhase(r *summary.Result, choice shots.ReferenceChoice) {
 	if choice == shots.NoReference {
 		advice = "If a reference tone was recorded, leave --reference none out."
 	}
-	r.Warn(summary.PhaseNoise, "The signal is there, but its phase is random from shot to shot, so the states average to nothing and F says nothing of the qubit. %s "+
-		"Otherwise record one on a second channel, or reset the oscillators' phase at each shot, or make the repetition period a whole number of the carrier's.", advice)
+	r.Warn(summary.PhaseNoise, "The signal's phase is random from shot to shot, so both states have the same mean trace, and F does not measure the readout. %s "+
+		"Otherwise record one on a second channel, reset the oscillators' phase at each shot, or make the repetition period a whole number of carrier periods.", advice)
 }
 
 // ReferenceCaveat says what the entry's weights lose on a controller, for want of the correction by a phase reference.

@@ -176,6 +176,47 @@ func TestTheErrorBudgetMatchesTheHistoriesOfTheWrongShots(t *testing.T) {
 	}
 }
 
+func TestFinalStateAndPlanFollowAQubitThatLeaksAndReturns(t *testing.T) {
+	const (
+		count        = 4000
+		leakedInTrue = 3 // fixtures' number for the leaked level
+	)
+	run := simulateRun(t, "ionizing", count, 1, func(*fixtures.Qubit) {})
+	calibration, _ := run.calibrated(t)
+	var ended, found [leakedInTrue + 1]float64
+	run.each(t, calibration, summary.Bayes, func(_ int, h fixtures.History, b *Batch, i int) {
+		ended[h.Final]++
+		if b.FinalState[i] == min(h.Final, 2) {
+			found[h.Final]++
+		}
+	})
+	// A jump in about the last cavity lifetime cannot be seen.
+	for level, least := range map[int]float64{0: 0.98, 1: 0.98, leakedInTrue: 0.85} {
+		if found[level] < least*ended[level] || ended[level] == 0 {
+			t.Errorf("final_state is right for %g of the %g shots that end in level %d", found[level], ended[level], level)
+		}
+	}
+
+	scene, err := fixtures.Preset("ionizing")
+	if err != nil {
+		t.Fatal(err)
+	}
+	scene.Shots = count
+	scene.Qubits[0].SNR /= 10
+	limit, err := scene.Limit(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	predictions, err := calibration.Entries()[0].Predict(calibrate.Change{GainDB: -10})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The limit is a count too, with a standard error of 0.005.
+	if bayes := predictions[len(predictions)-1].Fidelity; limit < bayes.Low-0.01 || limit > bayes.High+0.01 {
+		t.Errorf("with 10 dB more noise the plan gives %+v, and the true device %.4f", bayes, limit)
+	}
+}
+
 func TestEmptyValuesGiveErrors(t *testing.T) {
 	var calibration calibrate.Calibration
 	var entry calibrate.Entry

@@ -141,7 +141,7 @@ func (in *input) findAll() (*reading, error) {
 		return nil, err
 	}
 	if len(targets) == 1 && !targets[0].exact {
-		return in.choose(targets[0].file, targets[0].variables)
+		return in.choose(targets[0].file, in.withoutReference(targets[0].variables))
 	}
 	members, err := membersOf(targets, func(t target) (family, error) { return in.onlyFamily(t, "Selection.Traces") })
 	if err != nil {

@@ -46,6 +46,30 @@ func (r Reference) choice() shots.ReferenceChoice {
 	return shots.ReferenceApart
 }
 
+// withoutReference leaves out of the candidates for shots what the selection names as their reference.
+// Of a pair that was taken for I and Q, the other half stays.
+func (in *input) withoutReference(candidates []*catalog.Variable) []*catalog.Variable {
+	if in.Reference.choice() != shots.ReferenceApart {
+		return candidates
+	}
+	targets, _ := in.resolve(string(in.Reference)) // attachReference reports a selector that is wrong.
+	isReference := func(v *catalog.Variable) bool {
+		return slices.ContainsFunc(targets, func(t target) bool { return slices.ContainsFunc(t.variables, v.SharesData) })
+	}
+	var others []*catalog.Variable
+	for _, v := range candidates {
+		if isReference(v) {
+			others = append(others, slices.DeleteFunc(slices.Clone(v.Halves), isReference)...)
+		} else {
+			others = append(others, v)
+		}
+	}
+	if !slices.ContainsFunc(others, func(v *catalog.Variable) bool { return !v.Auxiliary && !v.HoldsLabels() }) {
+		return candidates // attachReference then says that the reference is the shots themselves.
+	}
+	return others
+}
+
 // attachReference gives the signals the records of a phase reference that the selection names.
 func (in *input) attachReference(r *reading) error {
 	if in.Reference.choice() != shots.ReferenceApart {
@@ -108,7 +132,7 @@ func (r *Readout) takeReferences(drafts []draft) error {
 	}
 	r.reference.Name = variables[0].Path
 	if len(variables) > 1 {
-		r.reference.Name += " and its like"
+		r.reference.Name += fmt.Sprintf(" (and %d more)", len(variables)-1)
 	}
 	r.reference.Format = alike.Format
 	r.reference.Units = alike.Units

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"maps"
 	"strings"
 	"testing"
 
@@ -28,6 +29,24 @@ func TestEachStreamGetsItsOwnReference(t *testing.T) {
 			if want := float64(10000*state + 305); values[5] != want {
 				t.Errorf("%q: the reference of state %d holds %g, want %g", given, state, values[5], want)
 			}
+		}
+		_ = run.Close()
+	}
+	for _, c := range []struct {
+		reference Reference
+		names     map[string]string
+	}{
+		{"lo_*", map[string]string{"ground": "ground", "excited": "excited", "lo_ground": "ref_ground", "lo_excited": "ref_excited"}},
+		{"*_chB", map[string]string{"ground_chA": "ground", "excited_chA": "excited", "ground_chB": "ref_ground", "excited_chB": "ref_excited"}},
+	} {
+		renamed := maps.Clone(datasets)
+		clear(renamed)
+		for name, original := range c.names {
+			renamed[name] = datasets[original]
+		}
+		run := must(Open(saved(t, 1e-9, renamed), Selection{Reference: c.reference, Axes: AxesOf(ShotAxis, TimeAxis)}))
+		if readout := must(run.Shots()).Readouts[0]; readout.Format.Channels != 1 || len(readout.Streams) != 2 || readout.Reference.Name == "" {
+			t.Errorf("%q was not kept apart from the shots: %+v", c.reference, readout)
 		}
 		_ = run.Close()
 	}

@@ -60,6 +60,27 @@ func TestEachFindingHasItsSizeCostRemedyAndPlot(t *testing.T) {
 	wantInOrder(t, contentOf(t, dir, "figures", "t1-fluctuation.csv"), "(/ms)", ",500,90,85,95\n")
 }
 
+func TestTheVerdictNamesAFaultThatCausesMostOfTheError(t *testing.T) {
+	r := faultyResult()
+	r.Findings = &summary.Findings{PhaseNoise: r.Findings.PhaseNoise}
+	wantInOrder(t, readable(t, written(t, summaryOf(r)), "report.md"), whatLimits+" **Preparation.**")
+	r.Findings.PhaseNoise.Cost = 0.03
+	wantInOrder(t, readable(t, written(t, summaryOf(r)), "report.md"), whatLimits+" **Phase and gain noise.** It makes up 3.00 points of the error of 4.47%")
+}
+
+func TestAdviceNamesAFaultThatOnlyAControllerSuffersFrom(t *testing.T) {
+	const advice = "For a controller, first remove the trigger jitter: its best filter has F = 76.00%."
+	r := faultyResult()
+	r.Findings = &summary.Findings{TriggerJitter: r.Findings.TriggerJitter}
+	if text := printed(t, summaryOf(r)); strings.Contains(text, "For a controller") {
+		t.Errorf("the linear filters lose nothing, and yet:\n%s", text)
+	}
+	r.Best = summary.Bayes
+	r.Budget.Filter = summary.Bayes
+	r.Filters = map[summary.Filter]summary.FilterResult{summary.Boxcar: scoredAt(0.66), summary.LDA: scoredAt(0.76), summary.Bayes: r.Filters[summary.Bayes]}
+	wantInOrder(t, printed(t, summaryOf(r)), advice)
+}
+
 func TestABlipIsNoLeakage(t *testing.T) {
 	r := faultyResult()
 	r.Leakage = nil

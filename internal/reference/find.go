@@ -122,15 +122,18 @@ func (s *survey) inQuadrature() bool {
 }
 
 // unsteadiness is the mean squared change of the tone along the record, relative to its amplitude.
+// The parts are short, so that a cavity's ring-up shows, but each holds enough turns to give an amplitude.
 func (s *survey) unsteadiness() (sum float64) {
-	const parts = 3
+	const fewestParts, mostParts = 3, 16
+	turns := min(s.frequency, 1-2*s.frequency) * float64(s.samples())
+	parts := max(fewestParts, min(mostParts, int(turns/leastTurns)))
 	length := s.samples() / parts
 	for start := 0; length > 0 && start+length <= s.samples(); start += length {
 		var part complex128
 		for _, shot := range s.shots {
 			part += 2 * amplitudeAt(shot.reference[start:start+length], s.frequency, mean(shot.reference)) / shot.tone
 		}
-		sum += power(part*cmplx.Rect(1/float64(len(s.shots)), -2*math.Pi*s.frequency*float64(start))-1) / parts
+		sum += power(part*cmplx.Rect(1/float64(len(s.shots)), -2*math.Pi*s.frequency*float64(start))-1) / float64(parts)
 	}
 	return sum
 }
@@ -205,9 +208,12 @@ func (s *survey) confirm(c *Correction, b band, remaining float64) error {
 		helpful, harmful = 0.9, 1.1 // scatter, over that without the correction
 		fainter          = 8        // in power
 		negligible       = 0.03     // in amplitude
+		ringsUp          = 0.01     // unsteadiness
 	)
-	sameFrequency := b.carrier == s.frequency
-	if remaining > harmful || remaining > helpful && !sameFrequency && c.Channel != Apart {
+	// Where the correction changes little, only a continuous tone at the signal's frequency is taken for a reference.
+	// A pulse that rings up is the readout of another qubit.
+	looksLikeOne := c.Channel == Apart || b.carrier == s.frequency && s.unsteadiness() < ringsUp
+	if remaining > harmful || remaining > helpful && !looksLikeOne {
 		return refusal("the signal's phase does not follow it")
 	}
 	contrastOf := func(amplitudes []complex128) (states contrast) {

@@ -152,11 +152,11 @@ func (c *Correction) Sentence(readout *shots.Readout) string {
 	case c.Frequency != 0:
 		tone += fmt.Sprintf(" of %.4g cycles a sample", c.Frequency)
 	}
-	by := "its phase"
+	by := "that tone's"
 	if c.Multiple != 1 {
-		by = fmt.Sprintf("%.3g times its phase", c.Multiple)
+		by = fmt.Sprintf("%.3g times that tone's", c.Multiple)
 	}
-	return fmt.Sprintf("The phase reference is %s, which holds %s. Each shot was turned back by %s before any filter; --reference none turns that off.", place, tone, by)
+	return fmt.Sprintf("The phase reference is %s, which holds %s. Each shot's phase was corrected by %s before any filter; --reference none turns that off.", place, tone, by)
 }
 
 // angle is how far a shot is turned back, given the phase of its reference.
@@ -169,7 +169,7 @@ func (c *Correction) Caveat() string {
 	if c == nil {
 		return ""
 	}
-	caveat := fmt.Sprintf("the weights are for the signal alone, after each shot was turned back by the phase reference (%s), which works offline only", c.Place())
+	caveat := fmt.Sprintf("the weights are for the signal alone, after each shot's phase was corrected by the reference (%s), which works offline only", c.Place())
 	if c.Uncorrected != nil {
 		caveat += fmt.Sprintf(". Without that correction, as on a controller, the optimal weights get F = %.1f%% on the calibration's shots", 100**c.Uncorrected)
 	}

@@ -137,6 +137,7 @@ func TestTheShotsOfAStateAgreeOnceTurnedBack(t *testing.T) {
 
 func TestOrdinaryRecordsHaveNoReference(t *testing.T) {
 	spur := steady(0.23, 0, 0)
+	idleQubit := func(_ int, phase float64, n int) float64 { return signal(0.1, 1, 2)(0, phase, n) }
 	for name, b := range map[string]bench{
 		"baseband":             {channels: []wave{signal(0, 1, 0), signal(0, 1, quarter)}},
 		"carrier":              {channels: []wave{signal(0.1, 1, 0), signal(0.1, 1, quarter)}},
@@ -145,6 +146,7 @@ func TestOrdinaryRecordsHaveNoReference(t *testing.T) {
 		"feedthrough":          {channels: []wave{sum(signal(0.1, 1, 0), steady(0.1, 1, 0), 5), sum(signal(0.1, 1, 1.3), steady(0.1, 1, 1.3), 5)}},
 		"spur on both":         {channels: []wave{sum(signal(0.1, 1, 0), spur, 1), sum(signal(0.1, 1, quarter), spur, 1)}},
 		"spur beside baseband": {channels: []wave{signal(0, 1, 0), spur}},
+		"idle second qubit":    {channels: []wave{signal(0.1, 1, 0), sum(constant, idleQubit, 10)}},
 		"idle input":           {channels: []wave{signal(0.1, 1, 0), constant}},
 		"clock on idle input":  {channels: []wave{signal(0.1, 1, 0), spur}},
 		"unrelated tone":       {channels: []wave{signal(0.1, 0, 0), steady(0.1, 1, 0)}, spread: free},

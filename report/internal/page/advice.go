@@ -63,7 +63,7 @@ func (r readout) advice() string {
 			advice = strings.Replace(advice, driveRemedy, "", 1) + " Other points of this sweep leak."
 		}
 	}
-	return advice
+	return joined(" ", advice, r.controllerAdvice())
 }
 
 // limitCard names the chief cause of error, or says what was counted where the data support no cause.
@@ -77,7 +77,7 @@ func (r readout) limitCard() document.Card {
 		card.Answer = "Too few shots to tell"
 		card.Details = []string{"The uncertainty of F is larger than any part of the error budget.", r.countedErrors()}
 	default:
-		card.Answer = r.chiefCause().name
+		card.Answer = r.limitName()
 		card.Details = []string{"It makes up " + r.chiefShare() + ".", r.advice()}
 	}
 	return card
@@ -91,7 +91,15 @@ func (r result) countedErrors() string {
 	return fmt.Sprintf("%s of the ground shots and %s of the excited shots are misread.", valueOf(format.Percent, up), valueOf(format.Percent, down))
 }
 
-// chiefShare sets the chief cause against the whole error, with the second cause if that is more than half as large.
+// limitName names a fault that causes most of the error, or else the largest part of the budget.
+func (r result) limitName() string {
+	if f := r.chiefFinding(); f != nil {
+		return f.name
+	}
+	return r.chiefCause().name
+}
+
+// chiefShare sets that cause against the whole error, with the second cause if that is more than half as large.
 func (r result) chiefShare() string {
 	ranked := r.rankedCauses()
 	show := r.budgetRounding()
@@ -104,6 +112,9 @@ func (r result) chiefShare() string {
 		whose += " two-state"
 	}
 	whole := whose + " error of " + show(r.Budget.Total)
+	if f := r.chiefFinding(); f != nil {
+		ranked = []cause{{part: *f.cost}, {}}
+	}
 	switch {
 	case ranked[0].part > r.Budget.Total: // The parts are the model's, and the total is counted.
 		return "about all of " + whole

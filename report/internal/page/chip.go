@@ -84,10 +84,10 @@ func (r readout) judge(usualError float64) health {
 		h.reasons = append(h.reasons, "Its error is "+format.Significant((1-f.Value)/usualError, 2)+" times the median.")
 	}
 	if r.budgetResolved() {
-		if cause := strings.ToLower(r.chiefCause().name); cause != h.label {
+		if cause := inSentence(r.limitName()); cause != h.label {
 			h.label = joined(", ", cause, h.label)
 		}
-		h.reasons = append(h.reasons, r.chiefCause().name+" makes up "+r.chiefShare()+".", r.advice())
+		h.reasons = append(h.reasons, r.limitName()+" makes up "+r.chiefShare()+".", r.advice())
 	} else {
 		h.label = cmp.Or(h.label, "low F")
 		h.reasons = append(h.reasons, r.countedErrors())

@@ -17,6 +17,8 @@ type finding struct {
 	name string
 	// cost is the F that the Bayes filter would gain without it. It is nil where that has no meaning.
 	cost *float64
+	// inEachShot says that it changes from shot to shot or within one, which no linear filter can follow.
+	inEachShot bool
 	// These are sentences, and any may be empty.
 	size, correction, remedy string
 	table                    *document.Table
@@ -48,15 +50,15 @@ func (r result) findings() []finding {
 	return all
 }
 
-func (r result) findingFacts(f finding) document.Facts {
+func (f finding) facts() document.Facts {
 	facts := document.Facts{
-		{Name: "Size", Text: f.size}, {Name: "Cost in F", Text: r.costSentence(f.cost)},
+		{Name: "Size", Text: f.size}, {Name: "Cost in F", Text: costSentence(f.cost)},
 		{Name: "Correction", Text: f.correction}, {Name: "Remedy", Text: f.remedy},
 	}
 	return slices.DeleteFunc(facts, func(f document.Fact) bool { return f.Text == "" })
 }
 
-func (r result) costSentence(cost *float64) string {
+func costSentence(cost *float64) string {
 	switch {
 	case cost == nil || !finite(*cost):
 		return ""
@@ -66,19 +68,60 @@ func (r result) costSentence(cost *float64) string {
 	return "About " + points.Format(*cost, 2) + " percentage points for the Bayes filter, by the model."
 }
 
-// offlineCorrection says what the Bayes filter does about a fault, and what is left to a controller, which runs linear filters.
+// onController is the result with the best of the linear filters, which a controller can run, as its best.
+// It reports whether that and the Bayes filter were both scored as they would be applied.
+func (r result) onController() (result, bool) {
+	linear := slices.DeleteFunc(inOrder(r.Filters), func(f summary.Filter) bool { return !f.Linear() || !known(r.Filters[f].Fidelity) })
+	if len(linear) == 0 || !known(r.Filters[summary.Bayes].Fidelity) || r.needsReference() {
+		return r, false
+	}
+	return r.favouring(slices.MaxFunc(linear, func(a, b summary.Filter) int {
+		return cmp.Compare(r.Filters[a].Fidelity.Value, r.Filters[b].Fidelity.Value)
+	})), true
+}
+
+// offlineCorrection says what the Bayes filter does about a fault, and what a controller gets without that.
 func (r result) offlineCorrection(does string) string {
 	sentence := "Offline only: the Bayes filter " + does + "."
-	linear := slices.DeleteFunc(inOrder(r.Filters), func(f summary.Filter) bool { return !f.Linear() || !known(r.Filters[f].Fidelity) })
-	bayes := r.Filters[summary.Bayes].Fidelity
-	if len(linear) == 0 || !known(bayes) || r.turnedBack() {
+	controller, scored := r.onController()
+	if !scored {
 		return sentence
 	}
-	best := slices.MaxFunc(linear, func(a, b summary.Filter) int {
-		return cmp.Compare(r.Filters[a].Fidelity.Value, r.Filters[b].Fidelity.Value)
-	})
-	return fmt.Sprintf("%s It has F = %s. The best filter that a controller can run, %s, has %s.",
-		sentence, valueOf(format.Percent, bayes), filterName(best), valueOf(format.Percent, r.Filters[best].Fidelity))
+	return fmt.Sprintf("%s It has F = %s. The best filter that a controller can run, %s, has %s.", sentence,
+		valueOf(format.Percent, r.Filters[summary.Bayes].Fidelity), filterName(controller.Best), valueOf(format.Percent, controller.best().Fidelity))
+}
+
+// controllerAdvice names the faults that cost a controller much more than the Bayes filter, whose errors the budget is of.
+func (r result) controllerAdvice() string {
+	const notable = 1.3 // A clean readout's best linear filter has up to about 1.15 times the Bayes filter's errors.
+	var names []string
+	for _, f := range r.findings() {
+		if f.inEachShot {
+			names = append(names, inSentence(f.name))
+		}
+	}
+	controller, scored := r.onController()
+	if names == nil || !scored {
+		return ""
+	}
+	linear := controller.best().Fidelity
+	if 1-linear.High < notable*(1-r.Filters[summary.Bayes].Fidelity.Value) {
+		return ""
+	}
+	return fmt.Sprintf("For a controller, first remove the %s: its best filter has F = %s.", inWords(names), valueOf(format.Percent, linear))
+}
+
+// chiefFinding is the fault that causes most of the error, or nil. The budget spreads its cost over the other causes.
+func (r result) chiefFinding() *finding {
+	var chief *finding
+	least := r.Budget.Total / 2
+	for _, f := range r.findings() {
+		if f.cost != nil && *f.cost > least {
+			chief = &f
+			least = *f.cost
+		}
+	}
+	return chief
 }
 
 var radians = format.Unit{Symbol: "rad", Factor: 1}
@@ -92,6 +135,11 @@ func sharesFigure(name, title, help string, x chart.Axis, unit format.Unit, d *s
 	values := scaled(d.Values[:n], unit.Factor)
 	shares := scaled(d.Shares[:n], format.Percent.Factor)
 	x.Label = unit.Label(x.Label)
+	if n > 1 { // Half a step is left free at each end.
+		margin := (values[n-1] - values[0]) / float64(2*(n-1))
+		x.Min = values[0] - margin
+		x.Max = values[n-1] + margin
+	}
 	return document.Figure{Name: name, Title: title, Help: help, Chart: chart.Chart{
 		X: x, Y: chart.Axis{Label: "Shots (%)", FromZero: true},
 		Series: []chart.Series{{Name: "Shots", Style: chart.Stems, Colour: chart.Indigo, Unlisted: true, X: values, Y: shares}},
@@ -106,7 +154,7 @@ func (r result) phaseNoiseFinding(all *summary.Findings) *finding {
 		return nil
 	}
 	f := &finding{
-		name: "Phase and gain noise", cost: &found.Cost,
+		name: "Phase and gain noise", cost: &found.Cost, inEachShot: true,
 		size: joined(" ",
 			around("The phase varies from shot to shot by ", radians.Text(found.PhaseRMS), " rms."),
 			around("The gain varies from shot to shot by ", format.Percent.Text(found.GainRMS), " rms.")),
@@ -137,7 +185,7 @@ func (r result) triggerFinding(all *summary.Findings) *finding {
 	}
 	help := "A positive delay is a pulse that comes later in the record. " + gridHelp
 	return &finding{
-		name: "Trigger jitter", cost: &found.Cost,
+		name: "Trigger jitter", cost: &found.Cost, inEachShot: true,
 		size: joined(" ",
 			around("In ", format.Percent.Text(found.Slipped), " of the shots the record is off by one or more whole samples."),
 			around("The pulse's delay varies from shot to shot by ", rms, " rms.")),
@@ -166,7 +214,7 @@ func (r result) burstFinding(all *summary.Findings) *finding {
 		}
 	}
 	return &finding{
-		name: "Noise bursts", cost: &found.Cost,
+		name: "Noise bursts", cost: &found.Cost, inEachShot: true,
 		size: fmt.Sprintf("%s of the shots hold a burst. It lasts about %s, at about %s times the rms noise.",
 			format.Percent.Text(&found.Share), r.sampleUnit().Format(found.Samples, 2), format.Significant(found.Size, 2)),
 		correction: r.offlineCorrection("gives little weight to the time bins that a burst hits"),

@@ -30,7 +30,7 @@ func limitCards(qubits []readout) document.Cards {
 	byCause := qubitsByAnswer{}
 	for _, q := range qubits {
 		if q.budgetResolved() {
-			byCause.add(q.chiefCause().name, q.Qubit)
+			byCause.add(q.limitName(), q.Qubit)
 		} else {
 			byCause.add("Not known", q.Qubit)
 		}

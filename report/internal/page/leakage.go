@@ -52,12 +52,12 @@ func leakageCard(all []readout, name func(readout) string) document.Cards {
 	card := document.Card{Question: doesItLeak, Tone: document.Bad}
 	if len(all) == 1 {
 		card.Answer = joined(", ", "Yes", valueOf(format.Percent, mostLeaked.of(worst)))
-		card.Details = []string{around("", worst.leakedShares(), " fit no prepared state.")}
+		card.Details = []string{around("", worst.leakedShares(), " leave the prepared states.")}
 	} else {
 		card.Answer = joined(", ", "Yes", around("up to ", valueOf(format.Percent, mostLeaked.of(worst)), ""))
 		card.Details = []string{"In " + someOf(distinct(leaking, func(r result) string { return name(readout{result: r}) }), mostNames) + "."}
 	}
-	card.Details = append(card.Details, "A leaked qubit can be read correctly and still be lost, so F does not show this cost.")
+	card.Details = append(card.Details, "A shot that leaks can still be read correctly, so a high F does not rule out leakage.")
 	return document.Cards{card}
 }
 

@@ -117,7 +117,7 @@ func (r result) levelFigure() document.Figure {
 		looks = append(looks, format.State(state))
 	}
 	for _, level := range r.found().Levels {
-		traces = append(traces, level.Record)
+		traces = append(traces, whileOccupied(level))
 		looks = append(looks, r.levelLook(level.Level))
 	}
 	unit := r.traceUnit(traces)
@@ -129,7 +129,7 @@ func (r result) levelFigure() document.Figure {
 		}
 		return figure
 	}
-	figure.Help += " Each dot is a time bin, so the dots spread out while the cavity rings up and gather at the steady value."
+	figure.Help += " Each dot is a time bin: the path is the ring-up of the cavity, and it ends at the steady value."
 	figure.Chart = chart.Chart{X: chart.Axis{Label: unit.Label("I")}, Y: chart.Axis{Label: unit.Label("Q")}, EqualScales: true}
 	for i, trace := range traces {
 		series := looks[i].Series(scaled(trace.I, unit.Factor), scaled(trace.Q, unit.Factor))
@@ -137,6 +137,27 @@ func (r result) levelFigure() document.Figure {
 		figure.Chart.Series = append(figure.Chart.Series, series)
 	}
 	return figure
+}
+
+// whileOccupied is a level's record from when enough shots have reached it. Before that the record is only an extrapolation.
+func whileOccupied(level summary.ExtraLevel) summary.Trace {
+	const enough = 0.15 // of the level's peak population
+	var highest float64
+	for _, curve := range level.Population {
+		highest = max(highest, peak(curve.Y))
+	}
+	record := level.Record
+	first := len(record.I)
+	for _, curve := range level.Population {
+		if bin := slices.IndexFunc(curve.Y, func(share float32) bool { return float64(share) >= enough*highest }); bin >= 0 {
+			first = min(first, bin)
+		}
+	}
+	if first >= len(record.I) {
+		return record
+	}
+	from := func(values []float32) []float32 { return values[min(first, len(values)):] }
+	return summary.Trace{Time: from(record.Time), I: from(record.I), Q: from(record.Q)}
 }
 
 // jumpTable gives the rate of every jump of the model.

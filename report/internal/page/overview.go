@@ -110,6 +110,9 @@ func readoutNamer(all []readout) func(readout) string {
 	if !slices.ContainsFunc(all, func(r readout) bool { return r.Qubit != all[0].Qubit }) {
 		return file
 	}
+	if len(fileNames(all)) == 1 {
+		return readout.qubit
+	}
 	return func(r readout) string { return file(r) + ", " + r.Qubit }
 }
 

@@ -56,7 +56,7 @@ func (r result) freePhaseFinding(all *summary.Findings) *finding {
 	}
 	return &finding{
 		name:   "Random phase",
-		size:   "The signal's phase takes every value from shot to shot, so the states have the same mean and no filter can tell them apart.",
+		size:   "The signal's phase takes every value from shot to shot, so both states have the same mean trace, and no linear filter can tell them apart.",
 		remedy: "Record a reference tone on a second channel, " + steadyPhaseRemedy,
 	}
 }

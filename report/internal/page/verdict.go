@@ -23,7 +23,7 @@ const vagueFidelity = 0.1
 
 func (r readout) verdict() document.Cards {
 	cards := append(document.Cards{r.qualityCard()}, leakageCard([]readout{r}, readout.qubit)...)
-	if r.Best != "" && !r.warns(summary.NoContrast) && !r.byChance() {
+	if r.Best != "" && !r.warns(summary.NoContrast) && !r.found().FreePhase && !r.byChance() {
 		cards = append(cards, r.filterCard())
 		cards = append(cards, r.changeCards()...)
 	}
@@ -65,6 +65,10 @@ func (r readout) qualityCard() document.Card {
 		card.Answer = "No contrast"
 		card.Tone = document.Bad
 		card.Details = []string{around("F = ", fidelity.text(r.result), ".")}
+	case r.found().FreePhase:
+		card.Answer = "The phase is random"
+		card.Tone = document.Bad
+		card.Details = []string{around("F = ", fidelity.text(r.result), ", which does not measure the readout.")}
 	case r.threeStates():
 		value, interval := format.Percent.Estimate(best.Assignment)
 		card.Answer = value + " for three states"
@@ -129,12 +133,19 @@ func (r result) filterCard() document.Card {
 	add(r.tieSentence())
 	add(r.simplestChange(filterName))
 	add(r.referenceSentence(filterName))
-	add(r.learnedSentence(filterName))
+	if r.learnedLeads() {
+		add(r.learnedSentence(filterName))
+	}
 	if r.integrated() {
 		add(around(r.decisionLead(), r.decisionRule(), "."))
 		add("Integrated shots have no window.")
 	}
 	return card
+}
+
+// learnedLeads reports that a filter with no model beats the model's, which the verdict must say.
+func (r result) learnedLeads() bool {
+	return r.Comparisons != nil && r.Comparisons.Learned != nil && r.Comparisons.Learned.Better()
 }
 
 // meritOf is a filter's value of the headline fidelity.
