@@ -61,6 +61,12 @@ func (d *Designer) Design() map[summary.Filter]*Filter {
 			bestMerit = merit
 		}
 	}
+	// Jitter spreads each state into an arc or several clouds, and the fidelity then has more than one maximum.
+	if general := d.Model.General; general != nil && general.Jitter != nil {
+		if fisher := d.assess(d.Problem.Discriminant()); fisher.merit > bestMerit {
+			seed = fisher.kernel
+		}
+	}
 	optimal := &Filter{End: d.Model.Bins()}
 	optimal.Kernel, optimal.Threshold = d.Optimise(seed)
 	filters[summary.OptimalLinear] = optimal
