@@ -20,8 +20,8 @@ func (a *Account) Compare(result *summary.Result, shown []summary.Filter) {
 	comparisons := &summary.Comparisons{}
 	learned := where(shown, summary.Filter.Learned)
 	if model := slices.IndexFunc(shown, summary.Filter.FromLikelihood); model >= 0 && learned != nil {
-		rival := a.best(learned)
-		comparisons.Learned = new(a.comparison(rival, shown[model]))
+		comparisons.Learned = new(a.bestAgainst(shown[model], learned, a.best(learned)))
+		rival := comparisons.Learned.Filter
 		// Where the model misses something, the learned filter does not lose a tie to a simpler one that is behind it.
 		if comparisons.Learned.Better() && a.comparison(rival, result.Best).Gain.Value > 0 && !isGiven(result.Best) {
 			result.Best = rival
@@ -57,14 +57,21 @@ func where(names []summary.Filter, passes func(summary.Filter) bool) (passed []s
 }
 
 func (a *Account) change(baseline summary.Filter, rivals []summary.Filter, recommended summary.Filter) summary.Change {
-	if recommended == baseline {
-		recommended = slices.MaxFunc(rivals, func(x, y summary.Filter) int { return cmp.Compare(a.comparison(x, y).Gain.Value, 0) })
-	}
-	change := summary.Change{Best: a.comparison(recommended, baseline)}
-	if linear := where(rivals, summary.Filter.Linear); linear != nil && !recommended.Linear() {
-		change.OnController = new(a.comparison(a.best(linear), baseline))
+	change := summary.Change{Best: a.bestAgainst(baseline, rivals, recommended)}
+	if linear := where(rivals, summary.Filter.Linear); linear != nil && !change.Best.Filter.Linear() {
+		change.OnController = new(a.bestAgainst(baseline, linear, a.best(linear)))
 	}
 	return change
+}
+
+// bestAgainst compares the preferred filter with a baseline, if it is significantly better. Otherwise it takes the
+// leading rival: the preferred filter may tie with both, and the leader still beat the baseline.
+func (a *Account) bestAgainst(baseline summary.Filter, rivals []summary.Filter, preferred summary.Filter) summary.Comparison {
+	if c := a.comparison(preferred, baseline); c.Better() {
+		return c
+	}
+	leader := slices.MaxFunc(rivals, func(x, y summary.Filter) int { return cmp.Compare(a.comparison(x, y).Gain.Value, 0) })
+	return a.comparison(leader, baseline)
 }
 
 func (a *Account) comparison(name, baseline summary.Filter) summary.Comparison {

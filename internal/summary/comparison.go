@@ -31,7 +31,7 @@ type Comparisons struct {
 
 // Change compares a filter that is in use with those that could replace it.
 type Change struct {
-	// Best is for the recommended filter or, if that is the baseline itself, for its closest rival.
+	// Best is for the recommended filter or, if that is not significantly better than the baseline, for the leading rival.
 	Best Comparison `json:"best"`
 	// OnController is for the best linear filter, where Best is not linear.
 	OnController *Comparison `json:"on_controller,omitempty"`
