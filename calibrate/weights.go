@@ -11,6 +11,7 @@ import (
 	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/linear"
 	"qreplay/internal/iq"
+	"qreplay/internal/replay"
 )
 
 // Weights is a linear filter on the calibrated file's own samples and stored numbers.
@@ -24,6 +25,8 @@ type Weights struct {
 	// Baseband is the same weights without the carrier: I[n] + iQ[n] = Baseband[n]·exp(2πi·Carrier·n·Dt).
 	// One channel takes the real part.
 	Baseband []complex128
+	// Counted is F on the calibration's held-out shots. It is nil with three states, and for a calibration of format 1.
+	Counted *Estimate
 }
 
 // Weights gives a linear filter's two-state weights.
@@ -47,6 +50,9 @@ func (e *Entry) Weights(filter Filter) (Weights, error) {
 	}
 	if stored.Dt > 0 {
 		w.Carrier = front.Carrier / stored.Dt
+	}
+	if confusion := stored.Confusion(filter, false); stored.Evidence != nil && len(confusion) == 2 {
+		w.Counted = replay.Fidelity(confusion)
 	}
 	weights, threshold := f.Stored(d)
 	w.Threshold = threshold

@@ -23,7 +23,8 @@ type Source struct {
 	// Evaluate gives the model's best threshold and fidelity for any weights on the same samples.
 	Evaluate func(i, q []float64) (threshold, fidelity float64, err error)
 
-	uncut float64 // the fidelity before Within, or 0
+	uncut     float64 // the fidelity before Within, or 0
+	corrected bool    // Evaluate starts from the counted fidelity
 }
 
 // FromEntry takes a linear filter from a calibration. An empty name stands for the optimal one.
@@ -35,10 +36,31 @@ func FromEntry(entry *calibrate.Entry, filter calibrate.Filter) (Source, error) 
 		}
 	}
 	w, err := entry.Weights(filter)
-	return Source{
+	if err != nil {
+		return Source{}, err
+	}
+	s := Source{
 		Qubit: entry.Qubit(), Filter: string(filter), Dt: w.Dt, Carrier: w.Carrier, Channels: w.Channels,
 		I: w.I, Q: w.Q, Threshold: w.Threshold, Baseband: w.Baseband, Evaluate: entry.Evaluate,
-	}, err
+	}
+	return s.correctedBy(w.Counted), nil
+}
+
+// correctedBy puts the counted fidelity in place of the model's, where the two clearly differ.
+// The model then gives only what a change to the weights costs.
+func (s Source) correctedBy(counted *calibrate.Estimate) Source {
+	const margin = 1.5 // half-widths of the 95% interval, so about 3σ
+	model := s.Evaluate
+	_, modelled, err := model(s.I, s.Q)
+	if err != nil || counted == nil || math.Abs(modelled-counted.Value) <= margin*(counted.High-counted.Low)/2 {
+		return s
+	}
+	s.corrected = true
+	s.Evaluate = func(i, q []float64) (threshold, fidelity float64, err error) {
+		threshold, fidelity, err = model(i, q)
+		return threshold, min(1, counted.Value+fidelity-modelled), err
+	}
+	return s
 }
 
 // Within gives the filter a window of the given length. Integrated shots are taken to be means over it.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"qreplay/calibrate"
 	"qreplay/fixtures"
 	"qreplay/internal/shots"
@@ -80,5 +82,28 @@ func TestReplayOfAFittedFilter(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestTheCountReplacesAPredictionThatItRefutes(t *testing.T) {
+	// This model loses 0.1 for each weight that is cut.
+	model := func(i, _ []float64) (threshold, fidelity float64, err error) { return 0, 0.1 * floats.Sum(i), nil }
+	ones := slices.Repeat([]float64{1}, 8)
+	source := Source{Dt: 1e-9, Channels: 2, I: ones, Q: make([]float64, 8), Baseband: complexes(ones), Evaluate: model}
+	for _, c := range []struct {
+		counted *calibrate.Estimate
+		want    float64
+	}{
+		{nil, 0.7},
+		{&calibrate.Estimate{Value: 0.81, Low: 0.80, High: 0.82}, 0.7},
+		{&calibrate.Estimate{Value: 0.9, Low: 0.89, High: 0.91}, 0.8},
+	} {
+		cut, err := source.correctedBy(c.counted).Within(7e-9)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := build(t, cut, JSON, Options{}).After; math.Abs(got-c.want) > 1e-9 {
+			t.Errorf("with the count %+v the prediction is %g, want %g", c.counted, got, c.want)
+		}
 	}
 }

@@ -16,8 +16,12 @@ func (r Result) Summary(s Source, path string) string {
 	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "Weights\t%s\n", r.Shape)
 	fmt.Fprintf(table, "Threshold\t%.7g\n", r.Threshold)
+	origin := "the model's F"
+	if s.corrected {
+		origin = "from the counted F, which the model misses"
+	}
 	if !math.IsNaN(r.Before) {
-		fmt.Fprintf(table, "Fidelity\t%.5f before resampling and rounding, %.5f after (the model's F)\n", r.Before, r.After)
+		fmt.Fprintf(table, "Fidelity\t%.5f before resampling and rounding, %.5f after (%s)\n", r.Before, r.After, origin)
 	}
 	if s.uncut != 0 {
 		fmt.Fprintf(table, "Without --window\t%.5f\n", s.uncut)
