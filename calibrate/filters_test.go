@@ -173,6 +173,17 @@ func TestBasebandWeightsArePutOnTheCarrier(t *testing.T) {
 	}
 }
 
+// Weights that hold the carrier fix its phase, so only their real part counts on one channel.
+func TestComplexWeightsOnOneChannelKeepTheirPhase(t *testing.T) {
+	r := record(t, scene(t, "heterodyne", 1500, func(s *fixtures.Scene, _ *fixtures.Qubit) { s.Samples, s.Dt = 256, 4e-9 }))
+	i, q := boxcarWeights(256, 45, 180, 0.9+1.2, 62.1e6*4e-9)
+	_, result := r.run(t, Options{Weights: []GivenWeights{{I: i, Q: q}}})
+	wantClose(t, "F", fidelity(result, "given"), r.bestFidelity(i, nil), 0.015)
+	if m := result.Given[0].Mistake; m == nil || math.Abs(m.Turn+1.2) > 0.2 {
+		t.Errorf("weights that are turned by 1.2 rad have the mistake %+v", m)
+	}
+}
+
 func TestMistakesInWeightsAreNamed(t *testing.T) {
 	r := record(t, scene(t, "transmon", 2000, short, func(s *fixtures.Scene, _ *fixtures.Qubit) { s.Pulse = []fixtures.Step{{Amplitude: 1}, {Time: 480e-9}} }))
 	var all []GivenWeights
@@ -309,6 +320,21 @@ func TestNeuralStaysOutWhereTheModelHolds(t *testing.T) {
 		if _, joined := result.Filters[summary.Neural]; joined {
 			t.Errorf("%s: the neural filter joined, with the warnings %v", name, result.Warnings)
 		}
+	}
+}
+
+// A slipped trigger turns a large feedthrough past the other state, so that the matched filter is far from the best weights.
+func TestOptimalWeightsKeepUpWithLDAUnderJitter(t *testing.T) {
+	r := madeUp(2000, 24, func(rng *rand.Rand, state int) func(int) complex128 {
+		turn := cmplx.Rect(1, 0.8*float64(rng.IntN(3)/2))
+		return func(n int) complex128 {
+			filling := 1 - cmplx.Exp(complex(-0.2, 0.2*float64(2*state-1))*complex(float64(n), 0))
+			return turn * (3 + 2*filling/complex(1, float64(1-2*state)))
+		}
+	})
+	_, result := r.run(t, Options{Filters: []Filter{"matched", "optimal_linear", "lda"}})
+	if optimal, lda := fidelity(result, summary.OptimalLinear), fidelity(result, summary.LDA); optimal < lda-0.015 {
+		t.Errorf("optimal_linear reaches %.4f, and lda %.4f", optimal, lda)
 	}
 }
 

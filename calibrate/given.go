@@ -88,7 +88,7 @@ func (l line) noteMistake(result *summary.Result, about *summary.GivenWeights, m
 	if m.Turn != 0 {
 		changes = append(changes, fmt.Sprintf("turned by %+.0f° in the I/Q plane", m.Turn*180/math.Pi))
 	}
-	result.Warn(summary.WeightsMistaken, "The weights %s would do far better %s: F would be about %.1f%% in place of %.1f%%, each at its best threshold. "+
+	result.Warn(summary.WeightsMistaken, "The weights %s would do far better %s: on a sample of the shots, F is then %.1f%% in place of %.1f%%, each at its best threshold. "+
 		"They were applied as Σ (I·i + Q·q) from the record's first sample; check that your controller does the same.",
 		about.Name, strings.Join(changes, " and "), 100*m.After, 100*m.Before)
 }

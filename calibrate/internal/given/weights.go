@@ -93,7 +93,7 @@ func Place(w Weights, front *features.FrontEnd, dt float64) (*Placed, error) {
 	isComplex := slices.ContainsFunc(p.envelope, func(z complex128) bool { return imag(z) != 0 })
 	guessedPhase := modulated && w.Carrier == nil
 	switch {
-	case w.Threshold == nil && (guessedPhase || w.Q == nil && len(p.targets) == 2 || isComplex && len(p.targets) == 1):
+	case w.Threshold == nil && (guessedPhase || w.Q == nil && len(p.targets) == 2):
 		p.FreeAxis = true
 		p.Assumed = append(p.Assumed, "The weights give a point in the I/Q plane, which is projected on its best axis.")
 	case w.Q == nil && len(p.targets) == 2 && !modulated:
