@@ -85,6 +85,9 @@ func (s *signal) costOfRole(i int, role names.Role) (cost float64, possible bool
 		}
 		return 1.75, length <= mostQubits && !longest
 	case names.Sweep:
+		if s.vectorFor(length, names.Sweep) != nil {
+			return 0, true
+		}
 		return 1.5, length <= longestSweep && !longest
 	}
 	if longest || length > mostQubits {
