@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -31,6 +32,41 @@ func TestSummaryReadsBackTheSame(t *testing.T) {
 	}
 	if !reflect.DeepEqual(read, night) {
 		t.Error("the summary changed on its way through summary.json")
+	}
+}
+
+func TestSummaryReadsInAnyLayout(t *testing.T) {
+	_, night := hostileSummaries()
+	night.Results[0].Figures = &summary.Figures{Clouds: []summary.Curve{{X: []float32{1, 2}}}}
+	dir := written(t, night)
+	path := filepath.Join(dir, "summary.json")
+	own, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	layouts := [][]byte{own, []byte(compacted(t, string(own)))}
+	for _, indent := range []string{" ", "  ", "   ", "\t"} {
+		var text bytes.Buffer
+		if err := json.Indent(&text, own, "", indent); err != nil {
+			t.Fatal(err)
+		}
+		layouts = append(layouts, text.Bytes())
+	}
+	bare := *night
+	bare.Results = slices.Clone(night.Results)
+	for i := range bare.Results {
+		bare.Results[i].Figures = nil
+	}
+	for k, text := range layouts {
+		if err := os.WriteFile(path, text, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		if read, err := Read(dir); err != nil || !reflect.DeepEqual(read, night) {
+			t.Errorf("layout %d reads back changed, or gives %v", k, err)
+		}
+		if read, err := ReadWithoutFigures(dir); err != nil || !reflect.DeepEqual(read, &bare) {
+			t.Errorf("without its figures, layout %d reads back changed, or gives %v", k, err)
+		}
 	}
 }
 

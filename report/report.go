@@ -17,6 +17,9 @@ type Summary = summary.Summary
 // Read loads the summary.json in an earlier output's folder. It refuses a format that this release does not know.
 func Read(dir string) (*Summary, error) { return summaryfile.Read(dir) }
 
+// ReadWithoutFigures is Read, less the data behind each result's plots. They are most of the file, and an overview needs none.
+func ReadWithoutFigures(dir string) (*Summary, error) { return summaryfile.ReadWithoutFigures(dir) }
+
 // Write saves report.html, report.md, the figures with their data, and summary.json in dir, which it creates if need be.
 // Results with populations add populations.csv. Results from several files give an overview, whose rows link to the folders that the results name.
 // summary.json comes last, so its presence marks a finished output.

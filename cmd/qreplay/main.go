@@ -65,6 +65,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 		complain(stderr, "warning: "+warning)
 	}
 	if err == nil {
+		if ctx.Value(parentKey{}) != nil {
+			rememberFlagNames(call.command)
+		}
 		err = app.RunContext(withInvocation(ctx, call), call.normalised())
 	}
 	switch {

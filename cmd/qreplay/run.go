@@ -165,7 +165,7 @@ func (r *batchRun) many() (s *summary.Summary, skipped int, err error) {
 			skipped++
 		}
 	}
-	s, err = folder.Summarise(r.work, outcomes, batch.Overview{Head: *head, Read: report.Read, Write: overviewWriter(r.c.String("output"))})
+	s, err = folder.Summarise(r.work, outcomes, batch.Overview{Head: *head, Read: report.ReadWithoutFigures, Write: overviewWriter(r.c.String("output"))})
 	return s, skipped, err
 }
 

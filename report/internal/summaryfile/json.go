@@ -15,10 +15,12 @@ import (
 
 // How encode lays out the list of results. No text can hold these, since JSON escapes newlines.
 const (
-	listStart   = "\n  \"results\": ["
-	resultStart = "\n    "
-	resultEnd   = "\n    }"
-	listEnd     = "\n  ]"
+	listStart    = "\n  \"results\": ["
+	resultStart  = "\n    "
+	resultEnd    = "\n    }"
+	listEnd      = "\n  ]"
+	figuresStart = "\n      \"figures\": {\n"
+	figuresEnd   = "\n      }"
 )
 
 func decode(data []byte) (*summary.Summary, error) {
@@ -36,6 +38,21 @@ func decode(data []byte) (*summary.Summary, error) {
 		return nil, errors.New(`not written by qreplay: it has no "format" number`)
 	case err != nil:
 		return nil, fmt.Errorf("damaged, so run the analysis again: %w", err)
+	}
+	return s, nil
+}
+
+func decodeWithoutFigures(data []byte) (*summary.Summary, error) {
+	parts := bytes.Split(data, []byte(figuresStart))
+	for i := 1; i < len(parts); i++ {
+		_, parts[i], _ = bytes.Cut(parts[i], []byte(figuresEnd))
+	}
+	s, err := decode(bytes.Join(parts, []byte(figuresStart+figuresEnd)))
+	if err != nil {
+		return nil, err
+	}
+	for i := range s.Results {
+		s.Results[i].Figures = nil
 	}
 	return s, nil
 }

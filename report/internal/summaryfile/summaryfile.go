@@ -15,7 +15,12 @@ import (
 const Name = "summary.json"
 
 // Read loads the summary.json in an earlier output's folder. It refuses a format that this release does not know.
-func Read(dir string) (*summary.Summary, error) {
+func Read(dir string) (*summary.Summary, error) { return read(dir, decode) }
+
+// ReadWithoutFigures is Read, but spends no time on the results' Figures, which it leaves nil.
+func ReadWithoutFigures(dir string) (*summary.Summary, error) { return read(dir, decodeWithoutFigures) }
+
+func read(dir string, decode func([]byte) (*summary.Summary, error)) (*summary.Summary, error) {
 	path := filepath.Join(dir, Name)
 	data, err := os.ReadFile(path)
 	if err != nil {
