@@ -65,12 +65,12 @@ func solveKernel(snr float64) kernelPath {
 
 func integrateKernel(end float64, steps int) kernelPath {
 	h := 2 * end / float64(steps)
-	p := kernelPoint{y: end, rho: bell(end)}
+	p := kernelPoint{y: end, rho: normalDensity(end)}
 	path := append(make(kernelPath, 0, steps+1), p)
 	for {
 		next := p.step(h)
-		if next.y < 0 && next.rho >= bell(next.y) {
-			overshoot := func(h float64) float64 { q := p.step(h); return q.rho - bell(q.y) }
+		if next.y < 0 && next.rho >= normalDensity(next.y) {
+			overshoot := func(h float64) float64 { q := p.step(h); return q.rho - normalDensity(q.y) }
 			return append(path, p.step(numeric.Root(overshoot, 0, h)))
 		}
 		if math.IsNaN(next.y) {
@@ -95,11 +95,11 @@ func (p kernelPoint) plus(h float64, d kernelPoint) kernelPoint {
 
 // step is the classical Runge–Kutta step.
 func (p kernelPoint) step(h float64) kernelPoint {
-	density, beyond := bell(p.y-h/2), tail(p.y-h/2)
-	a := p.slope(bell(p.y), tail(p.y))
+	density, beyond := normalDensity(p.y-h/2), tail(p.y-h/2)
+	a := p.slope(normalDensity(p.y), tail(p.y))
 	b := p.plus(h/2, a).slope(density, beyond)
 	c := p.plus(h/2, b).slope(density, beyond)
-	d := p.plus(h, c).slope(bell(p.y-h), tail(p.y-h))
+	d := p.plus(h, c).slope(normalDensity(p.y-h), tail(p.y-h))
 	return p.plus(h/6, a).plus(h/3, b).plus(h/3, c).plus(h/6, d)
 }
 

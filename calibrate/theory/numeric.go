@@ -2,8 +2,8 @@ package theory
 
 import "math"
 
-// bell is the standard normal density φ.
-func bell(z float64) float64 { return math.Exp(-z*z/2) / (math.Sqrt2 * math.SqrtPi) }
+// normalDensity is the standard normal density φ.
+func normalDensity(z float64) float64 { return math.Exp(-z*z/2) / (math.Sqrt2 * math.SqrtPi) }
 
 // tail is the probability that a standard normal variable exceeds z.
 func tail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }

@@ -40,7 +40,7 @@ func (s score) fidelity(threshold float64) float64 {
 		logScale := s.sigma*s.sigma/8 - (threshold+s.area)/2
 		return scaledTail(logScale, g+s.sigma/2) - scaledTail(logScale, e+s.sigma/2)
 	case Exponential:
-		return (1-(threshold+s.area)/2)*(tail(g)-tail(e)) + s.sigma/2*(bell(e)-bell(g))
+		return (1-(threshold+s.area)/2)*(tail(g)-tail(e)) + s.sigma/2*(normalDensity(e)-normalDensity(g))
 	default:
 		return tail(g) - tail(e)
 	}
@@ -48,7 +48,7 @@ func (s score) fidelity(threshold float64) float64 {
 
 func (s score) densities(x float64) (ground, excited float64) {
 	g, e := s.distances(x)
-	ground, excited = bell(g)/s.sigma, bell(e)/s.sigma
+	ground, excited = normalDensity(g)/s.sigma, normalDensity(e)/s.sigma
 	switch s.filter {
 	case Boxcar:
 		// The density of the shots that decay within the window is the same integral as F.
