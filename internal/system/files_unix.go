@@ -24,6 +24,12 @@ func OpenInput(path string) (*os.File, error) {
 	return file, errors.Unwrap(err)
 }
 
+// FileID is the same for every name of one file: links, other spellings, other mounts.
+type FileID struct {
+	device uint64
+	index  uint64
+}
+
 // Identify follows links. It reports false where there is no such file.
 func Identify(path string) (FileID, bool) {
 	var status unix.Stat_t

@@ -60,6 +60,13 @@ func OpenInput(path string) (*os.File, error) {
 	return file, nil
 }
 
+// FileID is the same for every name of one file: links, other spellings, other mounts.
+type FileID struct {
+	device uint64
+	index  uint64
+	path   string // in place of the index, on a file system that has none
+}
+
 // Identify follows links. It reports false where there is no such file.
 func Identify(path string) (FileID, bool) {
 	// With no access asked for, this opens even a file that an acquisition holds for itself.

@@ -9,13 +9,6 @@ import (
 // ErrLocked says that another process holds a folder.
 var ErrLocked = errors.New("locked by another process")
 
-// FileID is the same for every name of one file: links, other spellings, other mounts.
-type FileID struct {
-	device uint64
-	index  uint64
-	path   string // in place of the index, on a file system that has none
-}
-
 // ProcessMark is a positive number that tells a process from all others, earlier and later ones too.
 type ProcessMark int64
 
