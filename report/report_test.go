@@ -206,6 +206,9 @@ func TestAnyPartMayBeAbsentOrNotFinite(t *testing.T) {
 		s := []func(int) *Summary{multiplexedSummary, sweepSummary, nightSummary, experiment}[round%4]([]int{1, 2, 1, 2, 5}[round%5])
 		rate := 0.3 * random.Float64()
 		for i := range s.Results {
+			if round%4 == 0 {
+				s.Results[i].Findings = faultyResult().Findings
+			}
 			thinOut(reflect.ValueOf(&s.Results[i]).Elem(), func() bool { return random.Float64() < rate*rate })
 			if round%4 != 2 {
 				s.Results[i].File = "one.h5"

@@ -81,11 +81,20 @@ func TestSweepSaysWhyAHigherPointIsPassedOver(t *testing.T) {
 		"sweep-leakiest.svg", "At amplitude = 170 mV.")
 }
 
+func TestAWarningCountsTheSweepPointsOfItsOwnQubits(t *testing.T) {
+	s := sweepSummary(2)
+	for i := range 17 {
+		s.Results[i].Warnings = nil
+	}
+	wantInOrder(t, contentOf(t, written(t, s), "report.md"), "leakage: q1, 3 of 17 sweep points")
+}
+
 func TestChipSaysWhichQubitsAreBadAndWhy(t *testing.T) {
 	dir := written(t, chipSummary())
 	wantInOrder(t, contentOf(t, dir, "report.md"), "**3 of 21.** Poor: q3 and q8. With a warning: q15.", "Yes, up to 8.00%",
 		"[q8](#qubit-8)", "The states look the same.", "[q3](#qubit-3)", "3.7 times the median. Decay makes up 14.00 points", "Shorten the readout.",
 		"[q15](#qubit-15)", "Some shots fit no state.", `<a id="qubit-20"></a>`, "q20-iq-clouds.svg")
+	wantInOrder(t, contentOf(t, dir, "report.md"), "## Qubit q15", "q15: leakage", "8.00% (7.77–8.24) of excited shots lie in a blob", "Lower the readout power")
 	if page := contentOf(t, dir, "report.html"); strings.Contains(page, "left out") {
 		t.Error("the page does not hold every qubit's figures")
 	}

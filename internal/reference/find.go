@@ -49,7 +49,7 @@ func Find(readout *shots.Readout) (*Found, error) {
 		found, err := findAt(layoutOf(readout, place), place, stated)
 		switch reason, refused := errors.AsType[refusal](err); {
 		case refused && stated:
-			return nil, fmt.Errorf("%s cannot be the phase reference, since %s: check Selection.Reference", placeOf(place), reason)
+			return nil, fmt.Errorf("%s cannot be the phase reference, since %w: check Selection.Reference", placeOf(place), reason)
 		case refused:
 		case err != nil:
 			return nil, err

@@ -109,6 +109,8 @@ func (c *Correction) Match(readout *shots.Readout) error {
 		return fmt.Errorf("the calibration takes each shot's phase from %s: leave Selection.Reference out, or calibrate with the same one", c.Place())
 	case c.Channel == Apart && readout.Reference.Name == "":
 		return errors.New("the calibration takes each shot's phase from a reference beside the shots: name it with Selection.Reference")
+	case c.Channel != Apart && readout.Format.Channels != 2 && readout.Reference.Name != "":
+		return fmt.Errorf("its reference lies in %s, and the calibration's in %s: name both datasets as the two channels, joined by a comma", readout.Reference.Name, c.Place())
 	case c.Channel != Apart && readout.Format.Channels != 2:
 		return fmt.Errorf("it has one channel, and the calibration takes each shot's phase from %s: record the reference too", c.Place())
 	case (len(layoutOf(readout, c.Channel).signal) == 1) != (c.Quadrature != nil):

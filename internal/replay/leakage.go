@@ -36,6 +36,6 @@ func checkLeakage(c counted) {
 	if len(leakage.Shots) == states {
 		c.Leakage = leakage
 	}
-	const treatment = "F is a plain count, in which each filter calls these shots as it does any other, so it does not show this loss."
-	c.Warn(summary.Leaked, "%s fit no prepared state: the qubit leaks to another level. %s", text.Listed(parts), treatment)
+	const treatment = "F counts these shots like any other, so it does not show the leakage."
+	c.Warn(summary.Leaked, "%s are flagged as leaked: they reach a level that was not prepared. %s", text.Listed(parts), treatment)
 }

@@ -119,7 +119,7 @@ func (r result) chiefShare() string {
 	case ranked[0].part > r.Budget.Total: // The parts are the model's, and the total is counted.
 		return "about all of " + whole
 	case ranked[1].part > ranked[0].part/2:
-		return fmt.Sprintf("%s points of %s, and %s %s", inPoints(ranked[0]), whole, inSentence(ranked[1].name), inPoints(ranked[1]))
+		return fmt.Sprintf("%s points of %s; %s makes up %s", inPoints(ranked[0]), whole, inSentence(ranked[1].name), inPoints(ranked[1]))
 	}
 	return inPoints(ranked[0]) + " points of " + whole
 }

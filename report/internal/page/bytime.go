@@ -31,7 +31,7 @@ func (r result) fidelityByTimeFigures() []document.Figure {
 	}
 	enlarged := "The same curves as errors, on a log scale near the lowest."
 	if r.Shortest != nil {
-		enlarged += " From the shortest time on, the Bayes error is within 5% of the whole record's."
+		enlarged += " From the dashed line on, the Bayes error is within 5% of the whole record's."
 		errors.Rules = []chart.Rule{{Name: "Shortest: " + r.duration(r.Shortest.Samples), Value: float64(r.Shortest.Samples) * unit.Factor}}
 	}
 	return []document.Figure{{

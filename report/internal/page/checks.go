@@ -87,8 +87,8 @@ func (r result) reliabilityFigure() document.Figure {
 	if claimed[0] == nil && claimed[1] == nil {
 		return document.Figure{}
 	}
-	plot := chart.Chart{X: chart.Axis{Label: "Claimed chance of an error (%)", Log: true}, Y: chart.Axis{Label: "Errors observed (%)", Log: true}}
-	plot.Series = []chart.Series{{Name: "As claimed", Faint: true, Dash: chart.Dashed, X: []float64{least, 50}, Y: []float64{least, 50}}}
+	plot := chart.Chart{X: chart.Axis{Label: "Predicted chance of an error (%)", Log: true}, Y: chart.Axis{Label: "Errors observed (%)", Log: true}}
+	plot.Series = []chart.Series{{Name: "As predicted", Faint: true, Dash: chart.Dashed, X: []float64{least, 50}, Y: []float64{least, 50}}}
 	for read, name := range []string{"Read ground", "Read excited"} {
 		look := format.Look{Name: name, Colour: format.State(read).Colour}
 		plot.Series = append(plot.Series, estimateSeries(look, chart.Points, claimed[read], observed[read], format.Percent))

@@ -56,11 +56,42 @@ func (r readout) curveFigures(prefix string) document.Figures {
 			}
 		}
 	}
+	shareRange(figures)
 	for i := range figures {
 		figures[i].Name = prefix + figures[i].Name
 		figures[i].Large = len(s.lines) == 1
 	}
 	return figures
+}
+
+// shareRange gives curves one vertical axis, or maps one colour scale, so that they can be compared by eye.
+func shareRange(figures document.Figures) {
+	const margin = 0.04 // of the range, at each end of an axis
+	low, high := 0.0, 0.0
+	for _, figure := range figures {
+		for _, series := range figure.Chart.Series {
+			values := series.Z
+			if figure.Chart.Z == nil {
+				values = slices.Concat(series.Y, series.Low, series.High)
+			}
+			for _, v := range values {
+				if finite(v) {
+					low = min(low, v)
+					high = max(high, v)
+				}
+			}
+		}
+	}
+	for i := range figures {
+		plot := &figures[i].Chart
+		if plot.Z != nil {
+			plot.Z.Min = low
+			plot.Z.Max = high
+			continue
+		}
+		plot.Y.Min = low - margin*(high-low)
+		plot.Y.Max = high + margin*(high-low)
+	}
 }
 
 // calibrationSeries plots the calibration points apart from the curve. There is none without such points.

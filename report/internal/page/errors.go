@@ -21,7 +21,7 @@ type cause struct {
 func (r result) causes() []cause {
 	b := r.Budget
 	causes := []cause{
-		{"Overlap", "noise hides the state", b.Overlap},
+		{"Overlap", "noise, with no jump", b.Overlap},
 		{"Decay", "during the measurement", b.Decay},
 		{"Excitation", "during the measurement", b.Excitation},
 		{"Preparation", "wrong state at the start", b.Preparation},

@@ -15,10 +15,10 @@ import (
 )
 
 const (
-	populationHelp = "The most likely share of the state when the record starts. It allows for noise, for jumps during the readout, " +
+	populationHelp = "The maximum-likelihood population when the record starts. It allows for noise, for jumps during the readout, " +
 		"and for the calibration's failed preparations."
 	correctedHelp = "The counts, with the calibration's confusion matrix inverted. This takes the calibration's preparations as perfect: " +
-		"they read 0% and 100%, and noise can take a point beyond either."
+		"they come out as 0% and 100%, and noise can put a point outside that range."
 	intervalHelp = "Intervals are 95%, and include the calibration's uncertainty, which is common to all points."
 )
 
@@ -106,7 +106,11 @@ func (r readout) experimentSize() string {
 	if !r.swept() {
 		return r.shotCounts()
 	}
-	return text.Counted(len(r.points), "sweep point") + ", the first with " + r.points[0].shotCounts()
+	points, first := text.Counted(len(r.points), "sweep point"), r.points[0]
+	if slices.ContainsFunc(r.points, func(p result) bool { return p.Shots != first.Shots }) {
+		return points + ", the first with " + first.shotCounts()
+	}
+	return points + " of " + first.shotCounts()
 }
 
 // populationRange gives the excited population, or its lowest and highest along a sweep.
@@ -195,7 +199,8 @@ func (r readout) calibrationCard(alone bool) document.Card {
 		card.Details = []string{around("Taken ", r.calibrationAge(), ".")}
 	}
 	if alone && r.Best != "" {
-		card.Details = append(card.Details, "Outcomes are by the "+filterName(r.Best)+" filter"+around(", whose F there was ", format.Percent.Text(r.calibrationFidelity()), "")+".")
+		card.Details = append(card.Details, "Shots are read by the "+filterName(r.Best)+" filter"+
+			around(", which had F = ", format.Percent.Text(r.calibrationFidelity()), " in the calibration")+".")
 	}
 	for _, lack := range []string{summary.NoCalibrationShots, summary.NoConfusion, summary.NoPreparationError} {
 		if slices.Contains(r.Input.Assumed, lack) {

@@ -76,7 +76,7 @@ func (r readout) addEvidence(page *document.Document, heading func(string) docum
 			document.Paragraph(around("The sections below are for ", r.setting(), ".")))
 	}
 	for _, f := range r.findings() {
-		page.AddUnder(heading(f.name), f.facts(), named(f.figures...), f.table)
+		page.AddUnder(heading(f.name), r.findingFacts(f), named(f.figures...), f.table)
 	}
 	// Integrated shots have few figures, and the I/Q plane is the most useful.
 	leading := []document.Figure{r.cloudFigure(), r.scoreFigure(summary.Threshold)}

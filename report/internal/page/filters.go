@@ -38,7 +38,7 @@ func (r result) filterTable() *document.Table {
 	}
 	if r.labelled() && len(r.Filters) > 1 {
 		table.Help += " The gap to the leader is in " + inSentence(r.headline().name) + ", from the same shots (McNemar's test)." +
-			" The row in bold is the recommended filter: the simplest that is about as good as the leader."
+			" The row in bold is recommended: it is the simplest filter that is about as good as the leader."
 	}
 	if r.turnedBack() {
 		table.Help += " Every F is after the correction by the phase reference, which works offline only."

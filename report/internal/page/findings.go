@@ -15,7 +15,7 @@ import (
 // finding is something that the calibration found beyond a qubit that decays in Gaussian noise. Each gets a section.
 type finding struct {
 	name string
-	// cost is the F that the Bayes filter would gain without it. It is nil where that has no meaning.
+	// cost is the F that the model's filter would gain without it. It is nil where that has no meaning.
 	cost *float64
 	// inEachShot says that it changes from shot to shot or within one, which no linear filter can follow.
 	inEachShot bool
@@ -50,22 +50,26 @@ func (r result) findings() []finding {
 	return all
 }
 
-func (f finding) facts() document.Facts {
+func (r result) findingFacts(f finding) document.Facts {
 	facts := document.Facts{
-		{Name: "Size", Text: f.size}, {Name: "Cost in F", Text: costSentence(f.cost)},
+		{Name: "Size", Text: f.size}, {Name: "Cost in F", Text: r.costSentence(f.cost)},
 		{Name: "Correction", Text: f.correction}, {Name: "Remedy", Text: f.remedy},
 	}
 	return slices.DeleteFunc(facts, func(f document.Fact) bool { return f.Text == "" })
 }
 
-func costSentence(cost *float64) string {
+func (r result) costSentence(cost *float64) string {
+	filter := summary.Bayes
+	if r.integrated() {
+		filter = summary.Mixture
+	}
 	switch {
 	case cost == nil || !finite(*cost):
 		return ""
 	case *cost < summary.LeastCost:
-		return "None that the model can measure, for the Bayes filter."
+		return "None that the model can measure, for the " + filterName(filter) + " filter."
 	}
-	return "About " + points.Format(*cost, 2) + " percentage points for the Bayes filter, by the model."
+	return "About " + points.Format(*cost, 2) + " percentage points for the " + filterName(filter) + " filter, by the model."
 }
 
 // onController is the result with the best of the linear filters, which a controller can run, as its best.

@@ -2,6 +2,7 @@ package page
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -56,7 +57,11 @@ func rangeCard(all []readout, name func(readout) string) document.Cards {
 		card.Details = []string{"Assignment fidelity for three states."}
 	}
 	if len(scored) > 1 {
-		card.Answer = strings.TrimSuffix(card.Answer, "%") + "–" + valueOf(q.unit, q.of(best.result))
+		dash := "–"
+		if q.of(worst.result).Value < 0 { // It would read as a second minus sign.
+			dash = " to "
+		}
+		card.Answer = strings.TrimSuffix(card.Answer, "%") + dash + valueOf(q.unit, q.of(best.result))
 		card.Details = append(card.Details, "Best: "+name(best)+".", "Worst: "+name(worst)+".")
 	}
 	if note := chanceNote(scored, name); note != "" {
@@ -84,8 +89,13 @@ func (t qubitsByAnswer) card(question string) document.Cards {
 	if len(answers) > 1 {
 		card.Answer = "It depends on the qubit"
 		card.Details = nil
+		qubits := 0
 		for _, answer := range answers {
 			card.Details = append(card.Details, answer+": "+someOf(t[answer], 6)+".")
+			qubits += len(t[answer])
+		}
+		if most := len(t[answers[0]]); 2*most > qubits {
+			card.Answer = fmt.Sprintf("%s, for %d of %d", answers[0], most, qubits)
 		}
 	}
 	return document.Cards{card}

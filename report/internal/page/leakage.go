@@ -65,7 +65,10 @@ func (r result) leakageTable() *document.Table {
 	if r.Leakage == nil || sum(r.Leakage.Shots) == 0 {
 		return nil
 	}
-	table := &document.Table{Title: "Leakage", Columns: columns("Prepared", "Shots", "Share"), Help: "Shots that fit none of the prepared states.", Fixed: true}
+	table := &document.Table{Title: "Leakage", Columns: columns("Prepared", "Shots", "Share"), Help: "The shots that were flagged as leaked.", Fixed: true}
+	if r.integrated() {
+		table.Help += " The share is the fitted one, which also counts the leaked shots that overlap a prepared state."
+	}
 	for state := range min(len(r.Leakage.Shots), len(r.Leakage.Share)) {
 		table.AddRow(lookCell(preparedLook(state, len(r.Leakage.Shots))),
 			document.Cell{Text: text.Count(r.Leakage.Shots[state])}, percentCell(&r.Leakage.Share[state]))

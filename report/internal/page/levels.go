@@ -40,11 +40,11 @@ func (r result) levelLook(level int) format.Look {
 func (r result) leakageFinding(all *summary.Findings) *finding {
 	levels := r.extraLevels(false)
 	if len(levels) == 0 {
-		return nil
+		return r.leakedBlobFinding()
 	}
 	f := &finding{
 		name: "Leakage", cost: all.LeakageCost,
-		size:       joined(" ", around("", r.leakedShares(), " reach a level that was not prepared."), r.startsLeaked(levels)),
+		size:       joined(" ", around("", r.leakedShares(), " are flagged as leaked. A leak just before the record ends cannot be seen."), r.startsLeaked(levels)),
 		correction: r.offlineCorrection("allows for the leaked level, and classify flags the shots that reach it"),
 		remedy:     "Check the π pulse's shape and frequency, and that the reset empties the higher levels.",
 		table:      r.jumpTable(),
@@ -55,6 +55,22 @@ func (r result) leakageFinding(all *summary.Findings) *finding {
 	}
 	if slices.ContainsFunc(all.Jumps, entersLeaked) {
 		f.remedy = "Lower the readout power, shorten the pulse, or move the qubit's frequency away from the transition that the drive excites."
+	}
+	return f
+}
+
+// leakedBlobFinding is for integrated shots, which have no rates, and cannot tell when a shot leaked.
+func (r result) leakedBlobFinding() *finding {
+	if !r.leaks() || !r.integrated() {
+		return nil
+	}
+	f := &finding{
+		name:   "Leakage",
+		size:   around("", r.leakedShares(), " lie in a blob of their own in the I/Q plane below."),
+		remedy: "Lower the readout power. If the share stays the same, check the π pulse's shape and frequency.",
+	}
+	if r.Budget != nil && r.modelHolds() {
+		f.cost = &r.Budget.Leakage
 	}
 	return f
 }

@@ -27,7 +27,7 @@ func (r result) limitFigure() document.Figure {
 func (r result) placeTraces(figure *document.Figure) {
 	at := size(r.SNR)
 	figure.Help = "Lines are the limits for an instant detector with white noise and perfect preparation; dots are this device. " +
-		"A gap above the lines comes from delay, ring-up, upward jumps, leakage and preparation errors."
+		"A gap above the lines comes from delay, ring-up, upward jumps, leakage, jitter and preparation errors."
 	if !known(r.SNR) {
 		figure.Help += " Its SNR is only a lower bound, so it may lie further right."
 	}

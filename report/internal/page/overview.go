@@ -64,7 +64,7 @@ func awaitingNote(s *summary.Summary) document.Paragraph {
 		return ""
 	}
 	return document.Paragraph("No ground and excited preparations were found in " + text.Counted(len(s.Experiments), "file") +
-		". Give the same files to classify, with this output folder as --calibration, to get their populations.")
+		". To get their populations, run classify on the same files, and give this output folder as the calibration.")
 }
 
 func awaitingTable(s *summary.Summary) *document.Table {

@@ -16,7 +16,7 @@ var scoreHelp = map[summary.Filter]string{
 	summary.Exponential:   "The sum with weights that fall as the qubit decays. Shots between the peaks decayed during the record.",
 	summary.Matched:       "The sum weighted by the difference of the mean traces. A small peak at the other state's position comes from failed preparations.",
 	summary.OptimalLinear: "The sum with the weights that give the highest fidelity: the best that a controller's integrator can do.",
-	summary.Bayes:         "The log-odds of excited against ground, summed over all jump times.",
+	summary.Bayes:         "The log-odds of excited against ground, summed over all the histories of the model.",
 	summary.LDA:           "The sum with the weights of the regularised linear discriminant, which needs no model.",
 	summary.Neural:        "The log-odds of the excited preparation against the ground one, from the neural network.",
 	summary.Given:         "The sum with the given weights.",

@@ -16,7 +16,7 @@ func (r readout) sweepFigures() []document.Figure {
 	}
 	merit := figure(r.headline(), "Each point has its own calibration, and is scored on held-out shots. Intervals are 95%.")
 	merit.Name = "sweep fidelity"
-	leaked := figure(mostLeaked, "The share of a preparation's shots that fit no prepared state. A gap means that none was found.")
+	leaked := figure(mostLeaked, "The share of each preparation's shots that leak. A missing point means that no leakage was found.")
 	if len(s.lines) == 1 {
 		merit.Chart.Series = s.lines[0].byFilter(r.result)
 		leaked.Chart.Series = s.lines[0].leakageByState()

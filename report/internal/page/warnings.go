@@ -48,14 +48,15 @@ func codesOf(results []result) []string {
 
 // places names results by what tells them from the others of a summary.
 type places struct {
-	files, qubits, results int
-	swept                  bool
+	files, qubits int
+	points        map[string]int // of each qubit
+	swept         bool
 }
 
 func placesOf(all []readout) places {
-	p := places{files: len(fileNames(all)), qubits: len(distinct(shownPoints(all), result.qubit))}
+	p := places{files: len(fileNames(all)), qubits: len(distinct(shownPoints(all), result.qubit)), points: map[string]int{}}
 	for _, r := range all {
-		p.results += len(r.points)
+		p.points[r.Qubit] += len(r.points)
 		p.swept = p.swept || r.swept()
 	}
 	return p
@@ -102,7 +103,11 @@ func (p places) extent(results []result) string {
 	if !p.swept {
 		return where
 	}
-	count := fmt.Sprintf("%s of %s", text.Count(len(results)), text.Counted(p.results, "sweep point"))
+	total := 0
+	for _, qubit := range qubits {
+		total += p.points[qubit]
+	}
+	count := fmt.Sprintf("%s of %s", text.Count(len(results)), text.Counted(total, "sweep point"))
 	return joined(", ", where, count+around(" (", settingRanges(results), ")"))
 }
 
@@ -227,7 +232,7 @@ func warningCard(all []readout) document.Card {
 	}
 	if elsewhere := slices.DeleteFunc(otherPoints(all), func(r result) bool { return len(r.Warnings) == 0 }); len(elsewhere) > 0 {
 		if count == 0 {
-			card.Answer = "Only at other sweep points"
+			card.Answer = "Not at the point shown"
 			card.Tone = ""
 		}
 		card.Details = append(card.Details, "There are warnings at "+text.Counted(len(elsewhere), "other sweep point")+".")

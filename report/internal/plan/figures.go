@@ -101,7 +101,7 @@ func (c curves) byWindow() document.Figures {
 			Help: "A windowed filter has a best length. The Bayes filter never loses from a longer record."},
 		{Name: "error-by-window", Title: "Error", Chart: failure, Help: "The same curves, on a scale that shows small errors."},
 		{Name: "threshold-by-window", Title: "Best threshold", Chart: threshold,
-			Help: "Decay drags excited shots towards the ground level, and the threshold follows."},
+			Help: "Decay moves the excited shots towards the ground level, so the best threshold moves that way too."},
 	}
 }
 
@@ -164,7 +164,7 @@ func (c curves) kernels() document.Figure {
 	within, _ := slices.BinarySearch(times, end)
 	plot.Series = append(plot.Series, look(theory.OptimalLinear).Series(each(times[:within], shown), weights[:within]))
 	return document.Figure{Name: "kernels", Title: "Linear kernels", Chart: plot,
-		Help: "The optimal kernel fades smoothly, at about the time when the best boxcar stops."}
+		Help: "The optimal kernel falls smoothly to zero, at about the end of the best boxcar's window."}
 }
 
 func (c curves) shownWindow(r theory.Readout) float64 { return r.Window * c.time.Factor }

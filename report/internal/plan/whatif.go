@@ -95,9 +95,13 @@ func (w *WhatIf) changes() document.Facts {
 	if w.Record > 0 {
 		facts = append(facts, document.Fact{Name: "Record", Text: seconds(w.Record)})
 	}
-	kept := document.Fact{Name: "As measured", Text: "the cavity, the noise's spectrum, upward jumps and preparation errors"}
+	kept := document.Fact{Name: "As measured", Text: "the cavity, the noise's spectrum, preparation errors, other jumps, and any jitter or bursts"}
 	if len(facts) == 0 {
 		kept.Text = "everything; --t1, --snr-gain and --window make changes"
 	}
-	return append(facts, kept)
+	facts = append(facts, kept)
+	if caveat := w.entry.ReferenceCaveat(); caveat != "" {
+		facts = append(facts, document.Fact{Name: "Phase reference", Text: caveat})
+	}
+	return facts
 }
