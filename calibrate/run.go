@@ -80,6 +80,7 @@ func (j job) analyzeSignal(ctx context.Context, readout, recorded *shots.Readout
 		advance:    func(r shots.Range) { j.progress.Advance(recorded.Format, r.Count) },
 		repeat:     func() { j.progress.Expect(recorded.Source(1)) },
 	}
+	l.setting.Readouts = len(j.run.Readouts)
 	if l.source, err = crosstalk.Remove(source, readout.Units, terms); err != nil {
 		return nil, err
 	}

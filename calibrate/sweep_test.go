@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,6 +18,7 @@ import (
 type sweepInput struct {
 	separations []float64
 	shots       int
+	step        float64 // in σ, by which the first point's clouds move halfway through its shots
 }
 
 func (s sweepInput) Shots() (*shots.Run, error) {
@@ -27,6 +29,11 @@ func (s sweepInput) Shots() (*shots.Run, error) {
 		prepared := drawRecords(rng, func(state int) complex128 {
 			return gaussianNoise(rng) + complex(float64(state)*separation, 0)
 		}, shape, s.shots)
+		for _, values := range prepared {
+			for i := s.shots; point == 0 && i < len(values); i += 2 {
+				values[i+1] += s.step
+			}
+		}
 		one, err := InMemory(shape, prepared[:]...).Shots()
 		if err != nil {
 			return nil, err
@@ -72,9 +79,27 @@ func TestALongSweepIsTheSameForAnyNumberOfWorkers(t *testing.T) {
 }
 
 func TestASweepNamesItsFirstFailure(t *testing.T) {
-	sweep := sweepInput{[]float64{3, 3, 3, 500, 500, 500, 500, 3}, 40}
+	sweep := sweepInput{separations: []float64{3, 3, 3, 500, 500, 500, 500, 3}, shots: 40}
 	if _, _, err := Run(t.Context(), sweep, Options{Workers: 8}); err == nil || !strings.Contains(err.Error(), "point = 3") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestALongSweepNeedsMoreEvidenceOfDriftThanOneRun(t *testing.T) {
+	drifts := func(points int, step float64) bool {
+		_, s, err := Run(t.Context(), sweepInput{slices.Repeat([]float64{5}, points), 100, step}, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return slices.ContainsFunc(s.Results[0].Warnings, func(w summary.Warning) bool { return w.Code == summary.Drifted })
+	}
+	// Chance gives the least step that one run is warned of to one point in several hundred.
+	least := 0.0
+	for least < 2 && !drifts(1, least) {
+		least += 0.03
+	}
+	if slight, plain := drifts(100, least), drifts(100, 2*least); slight || !plain {
+		t.Errorf("among 100 points, a step of %.2f σ drifts: %v; and one of twice that: %v", least, slight, plain)
 	}
 }
 

@@ -15,6 +15,8 @@ type Setting struct {
 	Qubits []string // those of the line, then its neighbours
 	// Fitted says that the detector was fitted to these shots, and is not a stored one.
 	Fitted bool
+	// Readouts is the number of sweep points and readout lines that are tested alike, or 0 for one.
+	Readouts int
 }
 
 // NewSetting describes a readout whose qubits have the given names.

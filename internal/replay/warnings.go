@@ -80,12 +80,20 @@ func checkShotCount(c counted) {
 }
 
 func checkDrift(c counted) {
-	const segments = 20
+	const (
+		segments = 20
+		// falseAlarms bounds the share of steady sweeps in which some point is called drifting.
+		falseAlarms = 0.02
+	)
 	if c.account.Misread || !c.account.Counts.Complete() || c.account.LacksContrast() {
 		return
 	}
 	c.Drift = c.account.Drift.Report(segments)
-	if c.Drift != nil && c.Drift.Significant {
+	if c.Drift == nil {
+		return
+	}
+	c.Drift.Significant = c.Drift.Significant && c.Drift.PValue*float64(c.setting.Readouts) < falseAlarms
+	if c.Drift.Significant {
 		bound := math.Ceil(max(1, c.Drift.PValue*1000)) / 1000
 		c.Warn(summary.Drifted, "The readout changes during the run (p < %g), so the figures are averages over it.", bound)
 	}
