@@ -35,18 +35,46 @@ func (f *fitter) addLevel(contrast []float64) (level int) {
 	return level
 }
 
-// withLevel adds a leaked level, seeded from the shots that lie farthest from every known one.
+// nearLevels are places for a leaked level whose shots do not stand out one by one, as multiples of the readout's contrast.
+// A stronger pull on the cavity moves the signal along a circle, so they lie to either side of the excited level.
+var nearLevels = []complex128{0.8 + 0.4i, 0.8 - 0.4i, 1.3 + 0.5i, 1.3 - 0.5i, 0.4 + 0.5i, 0.4 - 0.5i}
+
+// withLevel adds a leaked level: the likeliest of that which the farthest shots suggest, and of some near ones.
 func (f *fitter) withLevel(s *signs) *fitter {
-	const groundShare, returnsPerRecord = 0.2, 0.1
+	const nearShare, trialShots = 0.03, 1024
 	m := f.model
+	if f.known.Variance > 0 || m.States() >= m.Preparations()+mostExtraLevels {
+		return nil
+	}
+	var trials []*fitter
 	// Noise that is correlated may have taken in a level that lies near another.
-	if !s.strays && !s.wider && f.whiteNoise || f.known.Variance > 0 || m.States() >= m.Preparations()+mostExtraLevels {
-		return nil
+	if factor, share := m.seedLevel(s); share > 0 && (s.strays || s.wider || !f.whiteNoise) {
+		trials = append(trials, f.withLevelAt(factor, share))
 	}
-	factor, share := m.seedLevel(s)
-	if share == 0 {
-		return nil
+	if m.Outputs == 2 && m.States() == m.Preparations() {
+		for _, factor := range nearLevels {
+			trials = append(trials, f.withLevelAt(factor, nearShare))
+		}
 	}
+	var likeliest *fitter
+	best := math.Inf(-1)
+	for _, trial := range trials {
+		steady, shots := trial.steady()
+		if l := logLikelihood(steady, shots.Thinned(trialShots)); l > best {
+			likeliest, best = trial, l
+		}
+	}
+	if likeliest != nil {
+		likeliest.searchDetuning(m.States())
+	}
+	return likeliest
+}
+
+// withLevelAt copies the fitter with a leaked level at a multiple of the readout's contrast, in which a share of the shots is seen.
+func (f *fitter) withLevelAt(factor complex128, share float64) *fitter {
+	const groundShare, returnsPerRecord = 0.2, 0.1
+	f = f.fork()
+	m := f.model
 	level := f.addLevel(m.moved(m.Contrast[m.SignalLevel()], pose{factor: factor}, 0))
 	for other := range level {
 		rate := 4 * share / m.Length()
@@ -55,7 +83,6 @@ func (f *fitter) withLevel(s *signs) *fitter {
 		}
 		m.Jumps = append(m.Jumps, Jump{From: other, To: level, Rate: rate, Driven: true}, Jump{From: level, To: other, Rate: returnsPerRecord / m.Length()})
 	}
-	f.searchDetuning(level)
 	return f
 }
 
@@ -113,8 +140,8 @@ func (f *fitter) searchDetuning(level int) {
 	}
 	m, shots := f.steady()
 	few, trial := shots.Thinned(768), m.Clone()
-	best := math.Inf(-1)
-	for _, turn := range []float64{0, -1.2, 1.2, -3, 3} {
+	best := logLikelihood(m, few)
+	for _, turn := range []float64{-1.2, 1.2, -3, 3} {
 		trial.Detuning[level] = turn * m.CavityRate
 		if l := logLikelihood(trial, few); l > best {
 			f.model.Detuning[level], best = trial.Detuning[level], l
@@ -184,7 +211,9 @@ func tidyLevel(ctx context.Context, _ *Search, f *fitter) *fitter {
 	if m := f.model; m.Start[0][m.States()-1] > mostGroundStarts || !m.lastLevelIsDistinct() {
 		return nil
 	}
-	if f.dropUnseenJumps() && f.iterate(ctx, 2, trialRounds) != nil {
+	f.dropUnseenJumps()
+	f.searchDetuning(f.model.States() - 1)
+	if f.iterate(ctx, 2, trialRounds) != nil {
 		return nil
 	}
 	return f
@@ -219,8 +248,7 @@ func (m *Model) lastLevelIsDistinct() bool {
 }
 
 // dropUnseenJumps drops the jumps to and from the last level whose rates are consistent with zero.
-// It reports whether there were any.
-func (f *fitter) dropUnseenJumps() bool {
+func (f *fitter) dropUnseenJumps() {
 	const sigmas = 2
 	m, last := f.model.Clone(), f.model.States()-1
 	size := len(f.rates.gradient)
@@ -231,7 +259,7 @@ func (f *fitter) dropUnseenJumps() bool {
 	}
 	factor := NewCovariance(size, information)
 	if factor == nil {
-		return false
+		return
 	}
 	variances := factor.inverse()
 	m.Jumps = m.Jumps[:0]
@@ -240,9 +268,7 @@ func (f *fitter) dropUnseenJumps() bool {
 			m.Jumps = append(m.Jumps, jump)
 		}
 	}
-	dropped := len(m.Jumps) < len(f.model.Jumps)
 	f.model = m
-	return dropped
 }
 
 // restartCavity searches for the cavity's response afresh. A fault that the model lacked may have pulled it far off.
