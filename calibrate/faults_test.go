@@ -61,6 +61,7 @@ func TestEachFaultIsModelledAndNamed(t *testing.T) {
 			wantNear(t, "the rate of tunnelling in", rateBetween(r, 2, 0), q.ReturnRate)
 		}},
 		{"driven-decay", nil, nil},
+		{"low-pass", nil, nil},
 		{"noisy-excited", nil, func(t *testing.T, _ fixtures.Scene, q fixtures.Qubit, r summary.Result) {
 			if noise := r.Findings.LevelNoise; math.Abs(noise[1]-1-q.ExcitedNoise) > 0.02 {
 				t.Errorf("the levels' noise is %v", noise)

@@ -93,7 +93,7 @@ var faultKinds = []struct {
 	}},
 }
 
-// randomMixture is the k-th of a fixed sequence of readouts, each with two or three faults.
+// randomMixture is the k-th of a fixed sequence of readouts, each with two or three faults, and perhaps a low-pass filter.
 func randomMixture(k int) *faultMix {
 	m := &faultMix{random: rand.New(rand.NewPCG(uint64(k), 15))}
 	kappa := m.between(1.5e6, 8e6)
@@ -117,6 +117,11 @@ func randomMixture(k int) *faultMix {
 		kind.add(m, m.qubit)
 		m.faults = append(m.faults, kind.name)
 		m.allowed = append(m.allowed, kind.codes...)
+	}
+	// A filter would hide most of a level's own noise, which the limit still sees.
+	if m.random.IntN(3) == 0 && m.qubit.CarrierHz == 0 && m.qubit.ExcitedNoise == 0 {
+		m.Noise.BandwidthHz = min(0.3/m.Dt, kappa*m.between(3, 10))
+		m.faults = append(m.faults, "low-pass")
 	}
 	return m
 }

@@ -36,6 +36,7 @@ func faultSettings() []sceneSetting {
 		sceneValue("bursts", "`SHARE` of shots with a burst of interference", parseReal, func(s *scene) *float64 { return &s.Noise.Bursts }),
 		sceneValue("burst-size", "`RATIO` of a burst's rms to the white noise's (default: 10)", parseReal, func(s *scene) *float64 { return &s.Noise.BurstSize }),
 		sceneValue("burst-time", "a burst's length, a `TIME` (default: 4 samples)", duration, func(s *scene) *float64 { return &s.Noise.BurstTime }),
+		sceneValue("bandwidth", "corner `FREQUENCY` of the digitizer's fourth-order low-pass filter", units.Frequency, func(s *scene) *float64 { return &s.Noise.BandwidthHz }),
 		sceneValue("phase-jitter", "rms of each shot's own phase, in `RADIANS`", parseReal, func(s *scene) *float64 { return &s.Jitter.Phase }),
 		sceneValue("gain-jitter", "rms of each shot's own gain, a `SHARE`", parseReal, func(s *scene) *float64 { return &s.Jitter.Gain }),
 		sceneValue("delay-jitter", "rms of each shot's own delay, a `TIME`", duration, func(s *scene) *float64 { return &s.Jitter.Delay }),

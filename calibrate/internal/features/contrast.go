@@ -11,9 +11,10 @@ import (
 
 // profile is the contrast between states at baseband, with the noise on it at each time scale.
 type profile struct {
-	samples int
-	phasors []complex128   // that demodulate each sample
-	sums    [][]complex128 // running sums of each excited state's contrast
+	samples   int
+	phasors   []complex128   // that demodulate each sample
+	sums      [][]complex128 // running sums of each excited state's contrast
+	residuals [][]complex128 // and of some shots less their mean
 	// For a window of 2^k samples: the variance of the contrast's mean, and one quadrature's noise density.
 	meanVariance, density []float64
 	quadratures           float64
@@ -28,11 +29,10 @@ func (a *Averages) profile(qubit int, front *FrontEnd) *profile {
 	for state := 1; state < len(a.sums[qubit]); state++ {
 		p.add(front, a.contrast(qubit, state))
 	}
-	residuals := a.residuals(qubit)
-	for i := range residuals {
-		residuals[i] = p.runningSum(residuals[i])
+	for _, residual := range a.residuals(qubit) {
+		p.residuals = append(p.residuals, p.runningSum(residual))
 	}
-	p.measureNoise(residuals, 1/float64(max(1, a.Count(qubit, 0)))+1/float64(max(1, slices.Min(a.counts[qubit][1:]))))
+	p.measureNoise(1/float64(max(1, a.Count(qubit, 0))) + 1/float64(max(1, slices.Min(a.counts[qubit][1:]))))
 	return p
 }
 
@@ -55,10 +55,10 @@ func (p *profile) runningSum(signal []complex128) []complex128 {
 
 // measureNoise takes the density from differences of adjacent windows (the Allan variance),
 // which a qubit in the wrong state does not inflate.
-func (p *profile) measureNoise(residualSums [][]complex128, perShot float64) {
+func (p *profile) measureNoise(perShot float64) {
 	for width := 1; width <= p.samples; width *= 2 {
 		var plain, allan, windows, pairs float64
-		for _, sums := range residualSums {
+		for _, sums := range p.residuals {
 			for t := 0; t+width <= p.samples; t += width {
 				plain, windows = plain+power(sums[t+width]-sums[t]), windows+1
 				if t+2*width <= p.samples {

@@ -31,12 +31,15 @@ func (a *Averages) Design(qubit int, carrier float64) (*FrontEnd, float64) {
 	if front.Samples == 1 {
 		return front, 0
 	}
-	narrowest := 1
+	p := a.profile(qubit, front)
+	if s.Screen.Analogue && !s.Counts {
+		front.filterWidth = p.filterWidth()
+	}
+	narrowest := max(1, front.filterWidth)
 	if front.realCarrier() {
-		narrowest = 2
+		narrowest = max(2, narrowest)
 	}
 	budget := min(mostBins, 10+slices.Min(a.counts[qubit])/8)
-	p := a.profile(qubit, front)
 	information := p.information()
 	front.Edges = spread(information, narrowest, budget*3/4)
 	for front.Bins() < budget {

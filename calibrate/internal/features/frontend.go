@@ -23,6 +23,8 @@ type FrontEnd struct {
 	Edges    []int      `json:"bin_edges"`
 	// Scatter asks for one more row for each bin, after the features: the variance of its samples about their mean.
 	Scatter bool `json:"scatter,omitempty"`
+
+	filterWidth int // the fewest samples in a bin that the digitizer's filter allows; only a fit needs it
 }
 
 // Validate checks a front end that was read from a file.
@@ -67,13 +69,13 @@ func (f *FrontEnd) Rows() int {
 	return f.Features()
 }
 
-// Narrowest is the fewest samples in which a bin shows both quadratures of the signal.
+// Narrowest is the fewest samples in which a bin shows both quadratures of the signal, and noise of its own.
 func (f *FrontEnd) Narrowest() int {
 	if !f.realCarrier() {
-		return 1
+		return max(1, f.filterWidth)
 	}
 	// The carrier and its image must part by a whole turn.
-	return max(2, int(math.Ceil(1/max(1e-6, math.Abs(math.Remainder(2*f.Carrier, 1))))))
+	return max(2, f.filterWidth, int(math.Ceil(1/max(1e-6, math.Abs(math.Remainder(2*f.Carrier, 1))))))
 }
 
 func (f *FrontEnd) realCarrier() bool { return f.Carrier != 0 && len(f.Live) == 1 }

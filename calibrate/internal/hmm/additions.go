@@ -108,7 +108,7 @@ func (f *fitter) driveDecaysIfNeeded() bool {
 // driveDecays makes the decays driven. An upward jump before the pulse cannot be told from the thermal population,
 // so its rate stays constant.
 func (m *Model) driveDecays() {
-	const idleShare, ringUpTimes = 0.1, 3
+	const idleShare, ringUpTimes = 0.1, 4
 	for j, jump := range m.Jumps[:m.Preparations()] {
 		if j != Excitation {
 			m.Jumps[j].Driven, m.Jumps[j].Idle = true, idleShare*jump.Rate

@@ -63,8 +63,9 @@ type fitter struct {
 	stayed     float64
 	rates      *RateScores // of the last round
 	// aligned is the shots with each one's own phase, gain and delay taken out, for a general model that has those.
-	aligned Shots
-	brakes  brakes
+	aligned    Shots
+	keepsPoses bool // aligned is not to be made afresh
+	brakes     brakes
 	// misfitShare is the share of the shots that no path of a general model explains.
 	misfitShare float64
 }
@@ -88,7 +89,11 @@ func Fit(ctx context.Context, front *features.FrontEnd, shots Shots, known Known
 	}
 	f.searchCavity()
 	// The noise is still that of the ground shots alone. Once it has taken in a leaked blob, that is hard to see.
-	if leaky := f.withLeakage(ctx, f.examine()); leaky != nil {
+	misfits := f.examine()
+	if known.Tentative && f.analogue() && misfits.groundMisfits() && shots.differ() {
+		return f.cutShort(), nil
+	}
+	if leaky := f.withLeakage(ctx, misfits); leaky != nil {
 		if f = leaky; known.Tentative {
 			return f.cutShort(), nil
 		}

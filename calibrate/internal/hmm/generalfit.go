@@ -184,7 +184,7 @@ func (f *fitter) iterate(ctx context.Context, least, most int) (err error) {
 	const alignEvery, noiseEvery = 2, 3
 	f.brakes, f.converged = brakes{}, false
 	for round := 0; round < least || round < most && !f.converged; round++ {
-		if f.model.General.Jitter != nil && round%alignEvery == 0 && round < least {
+		if f.model.General.Jitter != nil && !f.keepsPoses && round%alignEvery == 0 && round < least {
 			f.align()
 		}
 		if f.converged, err = f.stepGeneral(round%noiseEvery == 1); err != nil {

@@ -66,6 +66,13 @@ func misfit(white Tiles) (marks []bool, count int) {
 	return marks, count
 }
 
+// groundMisfits reports whether many ground shots fit no history. They seldom jump, so even a rough model should fit them.
+func (r residuals) groundMisfits() bool {
+	const leastShots, leastShare = 10, 0.005
+	marks, count := misfit(r[0])
+	return float64(count) > max(leastShots, leastShare*float64(len(marks)))
+}
+
 // drop leaves the misfits out of the fit, unless they are so many that it is the model that is at fault.
 func (f *fitter) drop(all residuals) (dropped int) {
 	f.shots = slices.Clone(f.shots)

@@ -64,10 +64,27 @@ func (f *fitter) withLevel(s *signs) *fitter {
 			likeliest, best = trial, l
 		}
 	}
-	if likeliest != nil {
-		likeliest.searchDetuning(m.States())
+	if likeliest == nil {
+		return nil
+	}
+	likeliest.searchDetuning(m.States())
+	if !s.strays && likeliest.lastLevelEmpties() {
+		return nil
 	}
 	return likeliest
+}
+
+// lastLevelEmpties takes the first rounds of a fit, and reports whether most shots have left the last level by then.
+func (f *fitter) lastLevelEmpties() bool {
+	const rounds, leastShare = 2, 0.25
+	occupancy := func() float64 { return f.model.meanOccupancies()[f.model.Bins()/2][f.model.States()-1] }
+	seeded := occupancy()
+	for range rounds {
+		if _, err := f.stepGeneral(false); err != nil {
+			return true
+		}
+	}
+	return occupancy() < leastShare*seeded
 }
 
 // withLevelAt copies the fitter with a leaked level at a multiple of the readout's contrast, in which a share of the shots is seen.

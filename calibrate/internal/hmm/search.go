@@ -19,6 +19,8 @@ const (
 	searchShots, judgeShots = 3072, 4096
 	// A candidate must raise the held-out log-likelihood by this much, and by this many standard errors.
 	leastGain, gainSigmas = 8, 2.5
+	// A trial that gains less than this is not fitted further.
+	promisingGain = leastGain / 2
 	// A candidate gets trialRounds, and the winner up to settleRounds more.
 	trialRounds, settleRounds = 5, 10
 	mostAdditions             = 7
@@ -179,7 +181,7 @@ func (s *Search) extend(ctx context.Context, current *candidate, failures []int,
 			return
 		}
 		// A trial that diverges is merely a bad one.
-		if trial := additions[k].propose(current.fork(), signs); trial != nil && trial.iterate(ctx, trialRounds, trialRounds) == nil {
+		if trial := additions[k].propose(current.fork(), signs); trial != nil && trial.try(ctx) == nil {
 			trials[k] = s.judge(trial)
 			trials[k].addition = k
 		}
@@ -191,12 +193,12 @@ func (s *Search) extend(ctx context.Context, current *candidate, failures []int,
 	}
 	slices.SortStableFunc(trials, func(a, b *candidate) int { return cmp.Compare(gains[b.addition], gains[a.addition]) })
 	for _, trial := range trials {
-		if !(gains[trial.addition] > 0) {
+		if !(gains[trial.addition] > promisingGain) {
 			failures[trial.addition]++
 		}
 	}
 	for _, trial := range trials {
-		if !(gains[trial.addition] > 0) {
+		if !(gains[trial.addition] > promisingGain) {
 			break
 		}
 		if settled := s.settle(ctx, trial, current); settled != nil {
@@ -205,6 +207,13 @@ func (s *Search) extend(ctx context.Context, current *candidate, failures []int,
 		failures[trial.addition]++
 	}
 	return nil, ctx.Err()
+}
+
+// try takes a trial's first rounds. Poses are dear to draw, so a trial that leaves the jitter alone keeps those that it has.
+func (f *fitter) try(ctx context.Context) error {
+	f.keepsPoses = f.aligned != nil
+	defer func() { f.keepsPoses = false }()
+	return f.iterate(ctx, trialRounds, trialRounds)
 }
 
 // settle fits a trial further and tidies it. It returns nil unless the trial then beats the current model.
