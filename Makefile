@@ -1,7 +1,7 @@
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 export CGO_ENABLED := 1
 
-.PHONY: build setup demo test test-go test-python test-race test-slurm test-windows test-arm64 test-dist bench docs install uninstall dist clean
+.PHONY: build setup demo test test-go test-python test-race test-slurm test-windows test-arm64 test-dist accuracy bench docs install uninstall dist clean
 
 build: setup
 	go build -o bin/qreplay ./cmd/qreplay
@@ -45,6 +45,13 @@ test-arm64:
 test-dist: build
 	@scripts/setup.sh qemu
 	scripts/test-dist.sh
+
+# Compares the Bayes filter with the true device on random scenes and mixtures of faults, and checks the intervals
+# and warnings of 200 clean runs. The last line of each test gives its figures.
+MIXTURES ?= 40
+accuracy: setup
+	go test ./calibrate -v -timeout 2h -run 'MixturesOfFaults|RandomScenes|IntervalsHold|FewShotsKeep' \
+		-mixtures $(MIXTURES) -fault-shots 15000 -scenes 20 -runs 200
 
 # PARTS names some of the parts that bench/run.sh --help lists, to run those alone.
 bench: build

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"qreplay/fixtures"
@@ -69,6 +70,7 @@ func TestEachFaultIsModelledAndNamed(t *testing.T) {
 		}},
 		{"bursts", []summary.Code{summary.Bursts}, func(t *testing.T, s fixtures.Scene, _ fixtures.Qubit, r summary.Result) {
 			wantNear(t, "the share with a burst", &r.Findings.Bursts.Share, s.Noise.Bursts)
+			wantWarnings(t, r, summary.Bursts)
 		}},
 		{"photon-counts", nil, func(t *testing.T, _ fixtures.Scene, _ fixtures.Qubit, r summary.Result) {
 			if !r.Findings.PhotonCounts {
@@ -108,5 +110,29 @@ func TestEachFaultIsModelledAndNamed(t *testing.T) {
 				c.check(t, s, q, r)
 			}
 		})
+	}
+}
+
+// A level close to the excited one shows in no single shot, and unless it is modelled its jumps shorten T1.
+func TestALeakedLevelNearTheExcitedOneIsFound(t *testing.T) {
+	s := scene(t, "ionizing", 4000, func(s *fixtures.Scene, q *fixtures.Qubit) {
+		q.ChiHz, q.LeakedPull, q.SNR, q.ExcitedNoise, q.LeakedNoise = 1.8e6, 3.5, 200, 0.3, 0.3
+	})
+	r := analyze(t, bayesOnly(lineOf(t, s)))
+	if !slices.Equal(faultsOf(r), []summary.Code{summary.Leaked}) {
+		t.Fatalf("warnings %v", r.Warnings)
+	}
+	wantNear(t, "T1", r.T1, s.Qubits[0].T1)
+}
+
+func TestAReadoutThatIonisesIsNotToldToDriveHarder(t *testing.T) {
+	// With a perfect preparation and a long T1, the SNR is what limits F.
+	s := scene(t, "ionizing", *faultShots, func(s *fixtures.Scene, q *fixtures.Qubit) {
+		s.Samples = 90
+		q.T1, q.SNR, q.Thermal, q.PulseError, q.UpRate, q.LeakRate, q.ChiHz = 100e-6, 2000, 0, 0, 0, 3e5, 0.7e6
+	})
+	r := analyze(t, bayesOnly(lineOf(t, s)))
+	if advice := r.Budget.Advice; !strings.Contains(advice, "quieter amplifier") || strings.Contains(advice, "more drive") {
+		t.Errorf("the advice is %q, with the warnings %v", advice, r.Warnings)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -68,7 +69,21 @@ func TestFormat1OpensWhole(t *testing.T) {
 	}
 }
 
-func TestFormat1StillClassifies(t *testing.T) {
+// releasedLabels is what release 0.1 made of 500 shots of each sample's scene, with seed 9. For each scene, filter
+// and prepared state it gives the rows that got another state, and that state.
+func releasedLabels(t *testing.T) (labels map[string]map[calibrate.Filter][]map[int]uint8) {
+	data, err := os.ReadFile(filepath.Join("testdata", "format1.labels.json"))
+	if err == nil {
+		err = json.Unmarshal(data, &labels)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return labels
+}
+
+func TestFormat1LabelsShotsAsItsReleaseDid(t *testing.T) {
+	released := releasedLabels(t)
 	for _, name := range samples {
 		calibration, err := calibrate.Load(filepath.Join("testdata", "format1."+name+".json"))
 		if err != nil {
@@ -84,14 +99,14 @@ func TestFormat1StillClassifies(t *testing.T) {
 			for _, filter := range entry.Filters() {
 				classifier, _ := classify.New(entry, filter)
 				calls, _ := classifier.Classify(values)
-				right := 0
-				for _, call := range calls {
-					if call.State == uint8(state) && (state > 1 || state == 1 == (call.LogOdds > 0)) {
-						right++
+				others := map[int]uint8{}
+				for row, call := range calls {
+					if call.State != uint8(state) {
+						others[row] = call.State
 					}
 				}
-				if right < 450 {
-					t.Errorf("%s, %s: %d of 500 shots of state %d are right", name, filter, right, state)
+				if want := released[name][filter][state]; !maps.Equal(others, want) {
+					t.Errorf("%s, %s: the shots of state %d that get another are %v, want %v", name, filter, state, others, want)
 				}
 			}
 		}

@@ -32,13 +32,10 @@ func (a *assessment) findings() *summary.Findings {
 	return a.Findings
 }
 
-// leastCost is the smallest loss of F that a what-if resolves.
-const leastCost = 2e-4
-
 func points(fidelity float64) string { return strings.TrimSuffix(text.Percent(fidelity), "%") }
 
 func costSentence(cost float64) string {
-	if cost < leastCost {
+	if cost < summary.LeastCost {
 		return "It costs the Bayes filter no measurable F."
 	}
 	return fmt.Sprintf("It costs the Bayes filter about %s percentage points of F.", points(cost))
@@ -47,13 +44,13 @@ func costSentence(cost float64) string {
 // offlineSentence says how far a controller, which cannot make the Bayes filter's correction, falls behind.
 func (a *assessment) offlineSentence() string {
 	bayes, controller := a.Filters[summary.Bayes].Fidelity.Value, math.Inf(-1)
-	for name := range a.detector.Linear {
-		if filter, scored := a.Filters[name]; scored {
+	for name, filter := range a.Filters {
+		if name.Linear() && filter.Fidelity != nil {
 			controller = max(controller, filter.Fidelity.Value)
 		}
 	}
 	const offline = "That filter allows for it in each shot, which works offline only"
-	if bayes-controller < leastCost {
+	if bayes-controller < summary.LeastCost {
 		return offline + "."
 	}
 	return fmt.Sprintf("%s: the best weights that a controller can run are %s points behind it.", offline, points(bayes-controller))
@@ -180,8 +177,24 @@ func (a *assessment) findBursts(m *hmm.Model) {
 	a.findings().Bursts = found
 	a.remedies = append(a.remedies, remedy{"Find the source of the bursts: with none", found.Cost})
 	a.Warn(summary.Bursts, "About %s of the shots hold a burst of interference, of about %s at %.0f times the noise. %s %s "+
-		"Look for a switching supply, a digital line or a ground loop near the output line.",
-		text.Percent(hit), a.duration(bursts.Length), found.Size, costSentence(found.Cost), a.offlineSentence())
+		"Look for a switching supply, a digital line or a ground loop near the output line.%s",
+		text.Percent(hit), a.duration(bursts.Length), found.Size, costSentence(found.Cost), a.offlineSentence(), a.takeOverOutliers(hit))
+}
+
+// takeOverOutliers replaces the warning of outliers by a sentence, where they are few enough to be the tail of the bursts.
+// It takes the share of the shots that hold a burst.
+func (a *assessment) takeOverOutliers(hit float64) string {
+	const tail = 0.05 // of the bursts
+	outliers := a.DroppedBy.Outliers
+	if outliers == 0 || float64(outliers) > tail*hit*float64(a.account.Used[0]+a.account.Used[1]) {
+		return ""
+	}
+	a.withdraw(summary.Outliers)
+	return fmt.Sprintf(" The strongest seem to reach far outside the signal's range, for which %s had to be dropped.", text.Counted(outliers, "shot"))
+}
+
+func (a *assessment) withdraw(code summary.Code) {
+	a.Warnings = slices.DeleteFunc(a.Warnings, func(w summary.Warning) bool { return w.Code == code })
 }
 
 func (a *assessment) findT1Fluctuation(m *hmm.Model) {
@@ -222,6 +235,6 @@ func (a *assessment) findT1Fluctuation(m *hmm.Model) {
 	// The excited shots' mean and errors follow T1, which is no drift of the readout.
 	if drifts && !readoutMoves {
 		a.Drift.Significant = false
-		a.Warnings = slices.DeleteFunc(a.Warnings, func(w summary.Warning) bool { return w.Code == summary.Drifted })
+		a.withdraw(summary.Drifted)
 	}
 }
