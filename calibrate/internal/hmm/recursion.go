@@ -131,11 +131,7 @@ func (w *walker) score(started, features []simd.Row) {
 		simd.Add(w.totals, w.totals, w.start)
 	}
 	simd.Log(started, w.totals)
-	for k := range started {
-		for l, logScale := range &w.logScale {
-			started[k][l] += logScale
-		}
-	}
+	simd.Shift(started, &w.logScale)
 }
 
 func (w *walker) backward(g int) *simd.Sweep {

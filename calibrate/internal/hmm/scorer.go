@@ -27,10 +27,19 @@ type Scorer struct {
 
 	*catalogue
 	templates [][]float64
-	kernels   *simd.Matrix
+	stays     *simd.Matrix // gives the log-likelihood of the nodes that never jump
+	jumps     []jumpNodes
 	segments  [][]simd.Segment // for each family
 	pairs     [][]simd.Pair
 	ends      []*simd.Matrix // for each family: history → final state
+}
+
+// jumpNodes is the range of the nodes of one jump.
+type jumpNodes struct {
+	from, first, end int
+	// departures gives their log-likelihoods less that of staying in the state from. In white noise its weights
+	// are zero before the jump, which saves a third of the products.
+	departures *simd.Matrix
 }
 
 // NewScorer prepares a model for scoring. The model must not change afterwards.
@@ -46,7 +55,7 @@ func NewScorer(m *Model) *Scorer {
 		kernel := m.Noise.kernelOf(kernels[j*len(w):])
 		bias[j] = -floats.Dot(kernel, m.Ground) - floats.Dot(w, w)/2
 	}
-	s.kernels = simd.NewMatrix(s.nodes, m.Features(), flushed(kernels), bias)
+	s.splitKernels(kernels, bias)
 	logPriors := s.logPriors(m)
 	for _, f := range s.families {
 		s.segments = append(s.segments, s.familySegments(f, white, logPriors))
@@ -58,6 +67,23 @@ func NewScorer(m *Model) *Scorer {
 		s.ends = append(s.ends, simd.NewMatrix(m.States(), f.end-f.stay, ends, nil))
 	}
 	return s
+}
+
+// splitKernels takes a kernel and a bias for each node.
+func (s *Scorer) splitKernels(kernels, bias []float64) {
+	m := s.model
+	n, first := m.Features(), m.States()
+	s.stays = simd.NewMatrix(first, n, flushed(kernels[:first*n]), bias)
+	for _, jump := range m.Jumps {
+		end := first + len(m.instants(jump)) - 1
+		for node := first; node < end; node++ {
+			floats.Sub(kernels[node*n:][:n], kernels[jump.From*n:][:n])
+			bias[node] -= bias[jump.From]
+		}
+		departures := simd.NewMatrix(end-first, n, flushed(kernels[first*n:end*n]), bias[first:])
+		s.jumps = append(s.jumps, jumpNodes{from: jump.From, first: first, end: end, departures: departures})
+		first = end
+	}
 }
 
 // flushed zeroes values whose float32 products would be subnormal, and so slow.
@@ -154,7 +180,12 @@ func (s *Scorer) Score(out *Scores, features []simd.Row) {
 }
 
 func (s *Scorer) scoreHistories(out *Scores, features []simd.Row) {
-	s.kernels.Apply(out.nodes, features)
+	s.stays.Apply(out.nodes, features)
+	for _, jump := range s.jumps {
+		nodes := out.nodes[jump.first:jump.end]
+		jump.departures.Apply(nodes, features)
+		simd.Shift(nodes, &out.nodes[jump.from])
+	}
 	for state, f := range s.families {
 		simd.ScoreSegments(out.histories[f.stay:f.doubles], out.nodes, s.segments[state])
 	}

@@ -24,7 +24,10 @@ func addAVX2(dst, a, b []Row)
 func subtractAVX2(dst, a, b []Row)
 
 //go:noescape
-func scaleAVX2(rows []Row, factor *Row)
+func scaleAVX2(rows []Row, by *Row)
+
+//go:noescape
+func shiftAVX2(rows []Row, by *Row)
 
 //go:noescape
 func dotAVX2(dst *Row, a, b []Row)
@@ -159,16 +162,30 @@ func subtract(dst, a, b []Row) {
 }
 
 //go:noescape
-func scaleAVX512(rows []Row, factor *Row)
+func scaleAVX512(rows []Row, by *Row)
 
-func scale(rows []Row, factor *Row) {
+func scale(rows []Row, by *Row) {
 	switch active {
 	case avx512:
-		scaleAVX512(rows, factor)
+		scaleAVX512(rows, by)
 	case avx2:
-		scaleAVX2(rows, factor)
+		scaleAVX2(rows, by)
 	default:
-		scalePortable(rows, factor)
+		scalePortable(rows, by)
+	}
+}
+
+//go:noescape
+func shiftAVX512(rows []Row, by *Row)
+
+func shift(rows []Row, by *Row) {
+	switch active {
+	case avx512:
+		shiftAVX512(rows, by)
+	case avx2:
+		shiftAVX2(rows, by)
+	default:
+		shiftPortable(rows, by)
 	}
 }
 

@@ -1037,11 +1037,11 @@ done2:
 	VZEROUPPER
 	RET
 
-// func scaleAVX2(rows [][32]float32, factor *[32]float32)
+// func scaleAVX2(rows [][32]float32, by *[32]float32)
 // Requires: AVX
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	MOVQ    rows_base+0(FP), AX
-	MOVQ    factor+24(FP), CX
+	MOVQ    by+24(FP), CX
 	VMOVUPS (CX), Y0
 	VMOVUPS 32(CX), Y1
 	VMOVUPS 64(CX), Y2
@@ -1058,6 +1058,37 @@ loop1:
 	VMULPS  64(AX), Y2, Y4
 	VMOVUPS Y4, 64(AX)
 	VMULPS  96(AX), Y3, Y4
+	VMOVUPS Y4, 96(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func shiftAVX2(rows [][32]float32, by *[32]float32)
+// Requires: AVX
+TEXT ·shiftAVX2(SB), NOSPLIT, $0-32
+	MOVQ    rows_base+0(FP), AX
+	MOVQ    by+24(FP), CX
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	MOVQ    rows_len+8(FP), CX
+	CMPQ    CX, $+1
+	JL      done2
+
+loop1:
+	VADDPS  (AX), Y0, Y4
+	VMOVUPS Y4, (AX)
+	VADDPS  32(AX), Y1, Y4
+	VMOVUPS Y4, 32(AX)
+	VADDPS  64(AX), Y2, Y4
+	VMOVUPS Y4, 64(AX)
+	VADDPS  96(AX), Y3, Y4
 	VMOVUPS Y4, 96(AX)
 	ADDQ    $+128, AX
 	SUBQ    $+1, CX
@@ -4703,11 +4734,11 @@ done2:
 	VZEROUPPER
 	RET
 
-// func scaleAVX512(rows [][32]float32, factor *[32]float32)
+// func scaleAVX512(rows [][32]float32, by *[32]float32)
 // Requires: AVX, AVX512F
 TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ    rows_base+0(FP), AX
-	MOVQ    factor+24(FP), CX
+	MOVQ    by+24(FP), CX
 	VMOVUPS (CX), Z0
 	VMOVUPS 64(CX), Z1
 	MOVQ    rows_len+8(FP), CX
@@ -4718,6 +4749,31 @@ loop1:
 	VMULPS  (AX), Z0, Z2
 	VMOVUPS Z2, (AX)
 	VMULPS  64(AX), Z1, Z2
+	VMOVUPS Z2, 64(AX)
+	ADDQ    $+128, AX
+	SUBQ    $+1, CX
+	CMPQ    CX, $+1
+	JGE     loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func shiftAVX512(rows [][32]float32, by *[32]float32)
+// Requires: AVX, AVX512F
+TEXT ·shiftAVX512(SB), NOSPLIT, $0-32
+	MOVQ    rows_base+0(FP), AX
+	MOVQ    by+24(FP), CX
+	VMOVUPS (CX), Z0
+	VMOVUPS 64(CX), Z1
+	MOVQ    rows_len+8(FP), CX
+	CMPQ    CX, $+1
+	JL      done2
+
+loop1:
+	VADDPS  (AX), Z0, Z2
+	VMOVUPS Z2, (AX)
+	VADDPS  64(AX), Z1, Z2
 	VMOVUPS Z2, 64(AX)
 	ADDQ    $+128, AX
 	SUBQ    $+1, CX

@@ -48,13 +48,24 @@ func subtract(dst, a, b []Row) {
 }
 
 //go:noescape
-func scaleNEON(rows []Row, factor *Row)
+func scaleNEON(rows []Row, by *Row)
 
-func scale(rows []Row, factor *Row) {
+func scale(rows []Row, by *Row) {
 	if active == neon {
-		scaleNEON(rows, factor)
+		scaleNEON(rows, by)
 	} else {
-		scalePortable(rows, factor)
+		scalePortable(rows, by)
+	}
+}
+
+//go:noescape
+func shiftNEON(rows []Row, by *Row)
+
+func shift(rows []Row, by *Row) {
+	if active == neon {
+		shiftNEON(rows, by)
+	} else {
+		shiftPortable(rows, by)
 	}
 }
 

@@ -16,8 +16,12 @@ func subtract(dst, a, b []Row) {
 	subtractPortable(dst, a, b)
 }
 
-func scale(rows []Row, factor *Row) {
-	scalePortable(rows, factor)
+func scale(rows []Row, by *Row) {
+	scalePortable(rows, by)
+}
+
+func shift(rows []Row, by *Row) {
+	shiftPortable(rows, by)
 }
 
 func dot(dst *Row, a, b []Row) {

@@ -116,6 +116,19 @@ func scalePortable(rows []Row, factor *Row) {
 	}
 }
 
+// Shift adds offset to every row.
+func Shift(rows []Row, offset *Row) { shift(rows, offset) }
+
+func shiftPortable(rows []Row, offset *Row) {
+	by := *offset
+	for i := range rows {
+		row := &rows[i]
+		for l := range row {
+			row[l] += by[l]
+		}
+	}
+}
+
 // Dot sets dst = Σᵢ a[i]·b[i].
 func Dot(dst *Row, a, b []Row) { dot(dst, a, need(b, len(a))) }
 

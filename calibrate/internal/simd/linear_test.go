@@ -61,7 +61,7 @@ func TestElementwise(t *testing.T) {
 			x, y := flat(a), flat(b)
 			wantRows, wantDots, wantSums := make([]float64, len(x)), make([]float64, Lanes), append([]float64(nil), sums...)
 			for i := range x {
-				wantRows[i] = (x[i]+y[i])*y[n*Lanes+i%Lanes] - y[i]
+				wantRows[i] = (x[i]+y[i]+1)*y[n*Lanes+i%Lanes] - y[i]
 				wantDots[i%Lanes] += x[i] * y[i]
 				wantSums[i/Lanes] += x[i]
 			}
@@ -69,6 +69,7 @@ func TestElementwise(t *testing.T) {
 			ColumnSums(sums, a)
 			Add(a, a, b)
 			Scale(a, &b[n])
+			Shift(a, &b[n])
 			Subtract(a, a, b)
 			checkClose(t, flat(dots), wantDots, 1e-6)
 			checkClose(t, sums, wantSums, 1e-14)

@@ -183,14 +183,18 @@ func (v isa) elementwise() {
 	}
 	pairwise("add", VADDPS)
 	pairwise("subtract", VSUBPS)
-	v.kernel("scale", "rows []Row, factor *Row", func() {
-		rows, pointer := base("rows"), argument("factor")
-		factor := v.row(func(o int) vector { return v.load(at(pointer, o)) })
-		while(length("rows"), 1, func() {
-			v.across(func(i, o int) { VMOVUPS(v.op(VMULPS, at(rows, o), factor[i]), at(rows, o)) })
-			advance(rowBytes, rows)
+	byOneRow := func(name string, instruction func(...Op)) {
+		v.kernel(name, "rows []Row, by *Row", func() {
+			rows, pointer := base("rows"), argument("by")
+			by := v.row(func(o int) vector { return v.load(at(pointer, o)) })
+			while(length("rows"), 1, func() {
+				v.across(func(i, o int) { VMOVUPS(v.op(instruction, at(rows, o), by[i]), at(rows, o)) })
+				advance(rowBytes, rows)
+			})
 		})
-	})
+	}
+	byOneRow("scale", VMULPS)
+	byOneRow("shift", VADDPS)
 	v.kernel("dot", "dst *Row, a, b []Row", func() {
 		dst, a, b := argument("dst"), base("a"), base("b")
 		// Even and odd rows have sums of their own, so that neither waits for the other.
