@@ -23,23 +23,41 @@ func expSumPortable(logSum, share *Row, rows []Row) {
 			totals[l] += x
 		}
 	}
+	var tops Row
 	for l, key := range &keys {
-		top := math.Float32frombits(uint32(flipNegative(key)))
+		tops[l] = math.Float32frombits(uint32(flipNegative(key)))
 		if math.IsNaN(float64(totals[l])) {
-			top = totals[l]
+			tops[l] = totals[l]
 		}
-		var sum float64
-		for i := range rows {
-			var term float64
-			if gap := rows[i][l] - top; gap > LeastLogDensity {
-				term = tableExp(float64(gap))
-			}
-			rows[i][l] = float32(term)
-			sum += term
-		}
-		logSum[l] = top + float32(math.Log(sum))
-		share[l] = float32(1 / sum)
 	}
+	var sums [Lanes]float64
+	for i := range rows {
+		row := &rows[i]
+		for l, top := range &tops {
+			gap := row[l] - top
+			row[l] = 0
+			if gap > LeastLogDensity {
+				term := tableExp(float64(gap))
+				row[l] = float32(term)
+				sums[l] += term
+			}
+		}
+	}
+	for l, sum := range &sums {
+		logSum[l] = tops[l] + seriesLog(float32(sum))
+		share[l] = 1 / float32(sum)
+	}
+}
+
+// seriesLog is the vector kernels' logarithm, for a positive and normal x.
+// It splits x into 2ⁿ·m with √½ ≤ m < √2, where log m = 2·atanh((m − 1)/(m + 1)).
+func seriesLog(x float32) float32 {
+	bits := math.Float32bits(x)
+	n := int32(bits-math.Float32bits(math.Sqrt2/2)) >> mantissaBits
+	m := math.Float32frombits(bits - uint32(n)<<mantissaBits)
+	s := (m - 1) / (m + 1)
+	s2 := s * s
+	return float32(n)*math.Ln2 + s*(2+s2*(2.0/3+s2*(2.0/5+s2*(2.0/7+s2*(2.0/9)))))
 }
 
 // flipNegative turns a float32's bits into an integer of the same order, and back.

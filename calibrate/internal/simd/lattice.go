@@ -1,7 +1,5 @@
 package simd
 
-import "math"
-
 // A Lattice is a hidden Markov model laid out in stages. Each stage has its own cells (hidden states), and each cell
 // belongs to a level. From one stage to the next a shot either stays, and moves to its cell's one successor,
 // or jumps from its cell's level into one of the cells that are born in that stage.
@@ -186,7 +184,7 @@ func Log(dst, src []Row) { logarithm(dst, need(src, len(dst))) }
 func logarithmPortable(dst, src []Row) {
 	for i := range dst {
 		for l, x := range &src[i] {
-			dst[i][l] = float32(math.Log(float64(x)))
+			dst[i][l] = seriesLog(x)
 		}
 	}
 }

@@ -55,19 +55,43 @@ func (m *Matrix) Apply(dst, src []Row) {
 	}
 }
 
-// applyPortable keeps eight lanes in registers.
+// applyPortable takes eight columns at a time from the end, and so can stop at each row's own leading zeros.
 func applyPortable(dst, src []Row, weights, bias []float32) {
 	for i, b := range bias {
-		row := weights[i*len(src):][:len(src)]
-		for l := 0; l <= Lanes-8; l += 8 {
-			s0, s1, s2, s3, s4, s5, s6, s7 := b, b, b, b, b, b, b, b
-			for j, w := range row {
-				x := (*[8]float32)(src[j][l : l+8])
-				s0, s1, s2, s3 = s0+w*x[0], s1+w*x[1], s2+w*x[2], s3+w*x[3]
-				s4, s5, s6, s7 = s4+w*x[4], s5+w*x[5], s6+w*x[6], s7+w*x[7]
-			}
-			*(*[8]float32)(dst[i][l:]) = [8]float32{s0, s1, s2, s3, s4, s5, s6, s7}
+		out, row := &dst[i], weights[i*len(src):][:len(src)]
+		first, end := 0, len(row)
+		for first < end && row[first] == 0 {
+			first++
 		}
+		sums := [8]float32{b, b, b, b, b, b, b, b}
+		for l := 0; l < Lanes; l += len(sums) {
+			*(*[8]float32)(out[l:]) = sums
+		}
+		for ; end >= 8 && end-first > 4; end -= 8 {
+			addEight(out, (*[8]Row)(src[end-8:]), (*[8]float32)(row[end-8:]))
+		}
+		for ; end >= 2 && end > first; end -= 2 {
+			addTwo(out, (*[2]Row)(src[end-2:]), row[end-2], row[end-1])
+		}
+		if end > first {
+			for l, x := range &src[0] {
+				out[l] += row[0] * x
+			}
+		}
+	}
+}
+
+func addEight(out *Row, x *[8]Row, w *[8]float32) {
+	w0, w1, w2, w3, w4, w5, w6, w7 := w[0], w[1], w[2], w[3], w[4], w[5], w[6], w[7]
+	_, _ = out[0], x[0] // checks for nil once
+	for l := range out {
+		out[l] += (w0*x[0][l] + w1*x[1][l]) + (w2*x[2][l] + w3*x[3][l]) + ((w4*x[4][l] + w5*x[5][l]) + (w6*x[6][l] + w7*x[7][l]))
+	}
+}
+
+func addTwo(out *Row, x *[2]Row, w0, w1 float32) {
+	for l := range out {
+		out[l] += w0*x[0][l] + w1*x[1][l]
 	}
 }
 

@@ -1,10 +1,6 @@
 package simd
 
-import (
-	"math"
-
-	"qreplay/internal/shots"
-)
+import "qreplay/internal/shots"
 
 type (
 	code  interface{ int8 | uint8 | int16 | uint16 }
@@ -28,7 +24,7 @@ func projectPortable(b *Binning, dst []Row, extremes *Extremes, raw []byte) {
 	}
 }
 
-// projectCodes takes the commonest case, the means of I and Q, in one pass over each shot.
+// projectCodes takes the commonest case, the means of I and Q, in whole numbers.
 func projectCodes[T code](b *Binning, dst []Row, extremes *Extremes, raw []byte) {
 	if b.Weights != nil || b.Format.Channels != 2 || len(raw) == 0 {
 		projectValues(b, dst, extremes, raw, codeExtremes[T], codeSum)
@@ -36,15 +32,16 @@ func projectCodes[T code](b *Binning, dst []Row, extremes *Extremes, raw []byte)
 	}
 	values, size, bins := shots.View[T](raw), b.Format.Values(), len(b.Edges)-1
 	count := len(values) / size
-	var ranges [Lanes]codeRange
 	for l := range count {
-		ranges[l] = codeRange{low: math.MaxInt32, high: math.MinInt32}
-		meanSquares(b, dst[2*bins:], l, values[l*size:][:size])
+		shot := values[l*size:][:size]
+		extremes.Low[l], extremes.High[l] = codeExtremes(shot)
+		meanSquares(b, dst[2*bins:], l, shot)
 	}
+	// A bin at a time, so that the processor can predict the length of the inner loop.
 	for bin := range bins {
 		samples := float64(b.Edges[bin+1] - b.Edges[bin])
 		var sums [Lanes][2]int64
-		sumSamples(sums[:count], &ranges, values[2*b.Edges[bin]:], 2*(b.Edges[bin+1]-b.Edges[bin]), size)
+		sumSamples(sums[:count], values[2*b.Edges[bin]:], 2*(b.Edges[bin+1]-b.Edges[bin]), size)
 		for c := range 2 {
 			out, centre, scale := &dst[2*bin+c], samples*b.Centre[c], b.Gain/samples
 			for l := range out {
@@ -52,29 +49,23 @@ func projectCodes[T code](b *Binning, dst []Row, extremes *Extremes, raw []byte)
 			}
 		}
 	}
-	for l, r := range &ranges {
-		extremes.Low[l] = float32(r.low)
-		extremes.High[l] = float32(r.high)
-	}
 }
 
-type codeRange struct{ low, high int64 }
-
-// sumSamples sums I and Q over the leading values of shots that lie a stride apart, and widens their ranges.
-func sumSamples[T code](sums [][2]int64, ranges *[Lanes]codeRange, values []T, leading, stride int) {
+// sumSamples sums I and Q over the leading values of shots that lie a stride apart.
+func sumSamples[T code](sums [][2]int64, values []T, leading, stride int) {
 	for l := range sums {
 		bin := values[l*stride:][:leading]
-		low, high := ranges[l].low, ranges[l].high
-		var sumI, sumQ int64
-		for k := 1; k < len(bin); k += 2 {
-			i, q := int64(bin[k-1]), int64(bin[k])
-			sumI += i
-			sumQ += q
-			low = min(low, min(i, q))
-			high = max(high, max(i, q))
+		var i, q int64
+		for ; len(bin) > 8; bin = bin[8:] {
+			i += int64(bin[0]) + int64(bin[2]) + int64(bin[4]) + int64(bin[6])
+			q += int64(bin[1]) + int64(bin[3]) + int64(bin[5]) + int64(bin[7])
 		}
-		sums[l] = [2]int64{sumI, sumQ}
-		ranges[l] = codeRange{low, high}
+		for k := 1; k < len(bin); k += 2 {
+			i += int64(bin[k-1])
+			q += int64(bin[k])
+		}
+		sums[l][0] = i
+		sums[l][1] = q
 	}
 }
 
@@ -116,13 +107,25 @@ func projectIntegrated[T shots.Value](b *Binning, dst []Row, extremes *Extremes,
 	}
 }
 
+// codeExtremes orders each pair first, and so needs three comparisons for it, not four.
 func codeExtremes[T code](values []T) (low, high float32) {
 	least, greatest := int(values[0]), int(values[0])
+	for ; len(values) > 8; values = values[8:] {
+		low0, high0 := ordered(int(values[0]), int(values[1]))
+		low1, high1 := ordered(int(values[2]), int(values[3]))
+		low2, high2 := ordered(int(values[4]), int(values[5]))
+		low3, high3 := ordered(int(values[6]), int(values[7]))
+		least = min(least, min(min(low0, low1), min(low2, low3)))
+		greatest = max(greatest, max(max(high0, high1), max(high2, high3)))
+	}
 	for _, v := range values {
-		least, greatest = min(least, int(v)), max(greatest, int(v))
+		least = min(least, int(v))
+		greatest = max(greatest, int(v))
 	}
 	return float32(least), float32(greatest)
 }
+
+func ordered(a, b int) (low, high int) { return min(a, b), max(a, b) }
 
 // floatExtremes branches, because min and max are slow where they must carry a NaN along.
 func floatExtremes[T float](values []T) (low, high float32) {
