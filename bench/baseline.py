@@ -122,14 +122,19 @@ def fit_window(train: States, boxcar: bool) -> Score:
     contrast = train.excited.mean(axis=0) - train.ground.mean(axis=0)
     edges = np.unique(np.linspace(0, len(contrast), WINDOW_STEPS + 1).astype(int))
 
-    def window(start: int, end: int) -> Score:
-        kernel = contrast[start:end]
-        if boxcar:
-            kernel = np.broadcast_to(kernel.mean(axis=0), kernel.shape)
-        return lambda shots: shots[:, start:end].reshape(len(shots), -1) @ kernel.ravel()
+    def running_sums(shots: Floats) -> Floats:
+        """The weighted sum up to each edge, as (edge, shot, channel)."""
+        steps = np.add.reduceat(shots if boxcar else shots * contrast, edges[:-1], axis=1).swapaxes(0, 1)
+        return np.concatenate([np.zeros_like(steps[:1]), steps.cumsum(axis=0)])
 
-    windows = [window(start, end) for start in edges[: WINDOW_STEPS // 4] for end in edges[edges > start]]
-    return max(windows, key=lambda score: best_fidelity(train.map(score)))
+    def between(start: int, end: int) -> Score:
+        axis = contrast[edges[start] : edges[end]].mean(axis=0) if boxcar else np.ones_like(contrast[0])
+        return lambda sums: (sums[end] - sums[start]) @ axis
+
+    sums = train.map(running_sums)
+    windows = [between(start, end) for start in range(len(edges) // 4 + 1) for end in range(start + 1, len(edges))]
+    best = max(windows, key=lambda score: best_fidelity(sums.map(score)))
+    return lambda shots: best(running_sums(shots))
 
 
 def fit_learned(train: States) -> dict[str, Score]:
