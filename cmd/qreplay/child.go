@@ -34,22 +34,6 @@ func endIfStuck(parent *child.Parent) {
 	os.Exit(exitFailed)
 }
 
-// namedFlag knows its names, which urfave/cli otherwise works out with a regular expression at every look-up.
-// It hides the flag's help and its checks, so it is for a child, whose parent has made those.
-type namedFlag struct {
-	cli.Flag
-	names []string
-}
-
-func (f namedFlag) Names() []string { return f.names }
-
-// rememberFlagNames saves a child some 4% of the time that a small file takes.
-func rememberFlagNames(command *cli.Command) {
-	for i, flag := range command.Flags {
-		command.Flags[i] = &namedFlag{flag, flag.Names()}
-	}
-}
-
 // split is an action with one part for the process that the user started and another for its children.
 func split(inParent, inChild cli.ActionFunc) cli.ActionFunc {
 	return func(c *cli.Context) error {

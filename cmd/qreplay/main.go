@@ -65,9 +65,6 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 		complain(stderr, "warning: "+warning)
 	}
 	if err == nil {
-		if ctx.Value(parentKey{}) != nil {
-			rememberFlagNames(call.command)
-		}
 		err = app.RunContext(withInvocation(ctx, call), call.normalised())
 	}
 	switch {
