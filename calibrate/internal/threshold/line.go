@@ -54,38 +54,58 @@ func project(points []iq.Point, direction iq.Point) []float32 {
 // of the shots themselves, which decay and unequal blobs move.
 func tuneDirection(f *frame, placed [][]iq.Point, p Policy) iq.Point {
 	const (
-		alike          = 0.98 // the cosine between two starts that would end in the same place
-		enoughToSearch = 100  // shots of each state, below which the best of many directions is luck
-		lead           = 6    // misassigned shots, by which the search must win
+		enoughToSearch = 100 // shots of each state, below which the best of many directions is luck
+		lead           = 6   // misassigned shots, by which another direction must win
 	)
 	groundCost, excitedCost := p.costs()
 	t := lineTuner{newTuning(f, placed, []float64{groundCost, excitedCost})}
 	contrast := unit(iq.Sub(f.centres[1], f.centres[0]))
-	best, loss := t.tune(boundary{angle: math.Atan2(contrast[1], contrast[0])})
+	best := t.tune(boundary{angle: math.Atan2(contrast[1], contrast[0])})
+	if t.fewest < enoughToSearch || t.isPlain(best) {
+		return best.normal()
+	}
 
-	// Where a state has several clouds, the line between the fullest may be far from the best. The sign of that is
-	// that the plain choice, the line between the means in the shots' own units, differs from it.
-	restore := f.whiten.Inverse()
-	plain := unit(restore.Transposed(restore.Times(iq.Sub(mean(placed[1]), mean(placed[0])))))
-	if t.fewest >= enoughToSearch && iq.Dot(plain, best.normal()) < alike {
-		other, otherLoss := t.tune(searchAround(placed, math.Atan2(plain[1], plain[0]), p))
-		if otherLoss < loss-lead {
+	// Where a state has several clouds, the line between the fullest may be far from the best.
+	// Tuning smooths over the width of all of them, so it can lose what the search found.
+	_, toBeat := bestAlong(placed, best.angle, p)
+	toBeat += lead / float64(t.fewest)
+	found := searchAround(placed, best.angle, p)
+	for _, other := range []boundary{t.tune(found), found} {
+		if _, merit := bestAlong(placed, other.angle, p); merit > toBeat {
 			best = other
+			toBeat = merit
 		}
 	}
 	return best.normal()
 }
 
+// isPlain reports whether both states are spread along a boundary as the frame's noise is, about one place.
+// They are if each is a blob with a tail towards the other, and then no other direction can do better.
+func (t *lineTuner) isPlain(b boundary) bool {
+	// The limits, in the frame's σ, lie beyond what chance gives a few hundred shots.
+	const mostShift, mostWidening = 0.3, 1.25
+	normal := b.normal()
+	var means, widths [2]float64
+	for state, points := range t.points {
+		var sum, squares float64
+		for n := range points {
+			along := normal[0]*points[n][1] - normal[1]*points[n][0]
+			sum += along
+			squares += along * along
+		}
+		means[state] = sum / float64(len(points))
+		widths[state] = math.Sqrt(squares/float64(len(points)) - means[state]*means[state])
+	}
+	return math.Abs(means[1]-means[0]) < mostShift && max(widths[0], widths[1]) < mostWidening*min(1, widths[0], widths[1])
+}
+
 // searchAround tries evenly spaced directions, from a given angle on, and returns the best boundary.
 func searchAround(placed [][]iq.Point, first float64, p Policy) (best boundary) {
-	const directions, plenty = 16, 1000
+	const directions, plenty = 32, 1000
 	placed = iq.Thinned(placed, plenty)
 	highest := math.Inf(-1)
 	for turn := range directions {
-		trial := boundary{angle: first + 2*math.Pi*float64(turn)/directions}
-		var merit float64
-		trial.offset, merit = Best(project(placed[0], trial.normal()), project(placed[1], trial.normal()), p)
-		if merit > highest {
+		if trial, merit := bestAlong(placed, first+2*math.Pi*float64(turn)/directions, p); merit > highest {
 			best = trial
 			highest = merit
 		}
@@ -93,13 +113,11 @@ func searchAround(placed [][]iq.Point, first float64, p Policy) (best boundary) 
 	return best
 }
 
-func mean(points []iq.Point) iq.Point {
-	var i, q float64
-	for n := range points {
-		i += points[n][0]
-		q += points[n][1]
-	}
-	return iq.Point{i / float64(len(points)), q / float64(len(points))}
+// bestAlong is the best boundary whose normal has a given angle.
+func bestAlong(placed [][]iq.Point, angle float64, p Policy) (b boundary, merit float64) {
+	b.angle = angle
+	b.offset, merit = Best(project(placed[0], b.normal()), project(placed[1], b.normal()), p)
+	return b, merit
 }
 
 // boundary is a line in the frame, by the angle of its normal and its distance from the origin.
@@ -113,16 +131,15 @@ func (b boundary) normal() iq.Point {
 // lineTuner minimises the smoothed count of misassigned shots of two states.
 type lineTuner struct{ tuning }
 
-// tune takes Newton steps with each kernel in turn, and returns the boundary with its loss.
-func (t *lineTuner) tune(start boundary) (boundary, float64) {
+// tune takes Newton steps with each kernel in turn.
+func (t *lineTuner) tune(start boundary) boundary {
 	const (
 		steps, tries = 12, 4
 		longestTurn  = 0.3 // rad
 	)
 	at := start
-	var here expansion
 	for reach := range t.reaches {
-		here = t.expand(at, start, reach)
+		here := t.expand(at, start, reach)
 		for range steps {
 			// Away from the minimum the loss may curve downwards, where the penalty's own curvature stands in.
 			curvature := here.curvature.Clamped(t.shiftStiffness(), math.Inf(1))
@@ -146,7 +163,7 @@ func (t *lineTuner) tune(start boundary) (boundary, float64) {
 			}
 		}
 	}
-	return at, here.loss
+	return at
 }
 
 // expansion is the loss at a boundary, with its derivatives in the angle and the offset.
