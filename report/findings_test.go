@@ -65,11 +65,11 @@ func TestTheVerdictNamesAFaultThatCausesMostOfTheError(t *testing.T) {
 	r.Findings = &summary.Findings{PhaseNoise: r.Findings.PhaseNoise}
 	wantInOrder(t, readable(t, written(t, summaryOf(r)), "report.md"), whatLimits+" **Preparation.**")
 	r.Findings.PhaseNoise.Cost = 0.03
-	wantInOrder(t, readable(t, written(t, summaryOf(r)), "report.md"), whatLimits+" **Phase and gain noise.** It makes up 3.00 points of the error of 4.47%")
+	wantInOrder(t, readable(t, written(t, summaryOf(r)), "report.md"), whatLimits+" **Phase noise.** It makes up 3.00 points of the error of 4.47%")
 }
 
 func TestAdviceNamesAFaultThatOnlyAControllerSuffersFrom(t *testing.T) {
-	const advice = "For a controller, first remove the trigger jitter: its best filter has F = 76.00%."
+	const advice = "For a controller, first remove the trigger jitter: the best filter that it can run has F = 76.00%."
 	r := faultyResult()
 	r.Findings = &summary.Findings{TriggerJitter: r.Findings.TriggerJitter}
 	if text := printed(t, summaryOf(r)); strings.Contains(text, "For a controller") {

@@ -112,7 +112,7 @@ func (r result) controllerAdvice() string {
 	if 1-linear.High < notable*(1-r.Filters[summary.Bayes].Fidelity.Value) {
 		return ""
 	}
-	return fmt.Sprintf("For a controller, first remove the %s: its best filter has F = %s.", inWords(names), valueOf(format.Percent, linear))
+	return fmt.Sprintf("For a controller, first remove the %s: the best filter that it can run has F = %s.", inWords(names), valueOf(format.Percent, linear))
 }
 
 // chiefFinding is the fault that causes most of the error, or nil. The budget spreads its cost over the other causes.
@@ -168,11 +168,19 @@ func (r result) phaseNoiseFinding(all *summary.Findings) *finding {
 			sharesFigure("gain-noise", "Gain of each shot", gridHelp, chart.Axis{Label: "Change in gain"}, format.Percent, found.Gains),
 		},
 	}
-	if found.PhaseRMS != nil {
-		f.remedy = "Lock the sources and the digitizer to one clock, use one oscillator for both mixers, or record a reference tone on a second channel."
-	}
-	if found.GainRMS != nil {
-		f.remedy = joined(" ", f.remedy, "For the gain, check the amplifiers' supplies and pumps, and whether one is near compression.")
+	const (
+		forPhase = "Lock the sources and the digitizer to one clock, use one oscillator for both mixers, or record a reference tone on a second channel."
+		forGain  = "Check the amplifiers' supplies and pumps, and whether one is near compression."
+	)
+	switch {
+	case found.GainRMS == nil:
+		f.name = "Phase noise"
+		f.remedy = forPhase
+	case found.PhaseRMS == nil:
+		f.name = "Gain noise"
+		f.remedy = forGain
+	default:
+		f.remedy = forPhase + " " + forGain
 	}
 	return f
 }

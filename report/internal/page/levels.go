@@ -96,7 +96,7 @@ func (r result) blipFinding(*summary.Findings) *finding {
 	}
 	f := &finding{
 		name:       "Blips",
-		size:       "The excited state shows only as a short visit to another level, as in a spin readout. This is the signal, and not leakage.",
+		size:       "The excited state shows only as a short pulse from another level, as in a spin readout. This is the signal, and not leakage.",
 		correction: r.offlineCorrection("looks for a blip at any time in the record"),
 		figures:    []document.Figure{r.occupancyFigure("blips", "Shots in a blip", levels)},
 	}
