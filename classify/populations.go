@@ -133,7 +133,7 @@ func (s *selection) report(result *summary.Result, entry *replay.Entry, filter s
 	if correction != nil {
 		corrected = population.Invert(s.counts, correction)
 	}
-	if entry.Raised(summary.ModelMismatch) || entry.Raised(summary.NotConverged) {
+	if slices.ContainsFunc(modelDoubts, func(w summary.Warning) bool { return entry.Raised(w.Code) }) {
 		widenToHold(likeliest, corrected)
 	}
 	result.Population = summary.PopulationsOf(likeliest)
@@ -164,15 +164,25 @@ func widenToHold(likeliest, corrected []summary.Estimate) {
 	}
 }
 
-// warnOfCalibration repeats those of a calibration's warnings that bear on the populations.
-func warnOfCalibration(result *summary.Result, entry *replay.Entry) {
-	const trustCounts = "so population may be biased. Its interval is widened to hold that of corrected_population, which needs no model."
-	for _, w := range []summary.Warning{
-		{Code: summary.NoContrast, Message: "The calibration could not tell its preparations apart, so these populations mean nothing."},
-		{Code: summary.LabelsSwapped, Message: "The calibration's ground and excited labels seem to be swapped, and so then are these populations."},
+const trustCounts = "so population may be biased. Its interval is widened to hold that of corrected_population, which needs no model."
+
+// modelDoubts repeat the warnings of a calibration whose likelihoods cannot be trusted, and labelDoubts those of one whose outcomes cannot.
+var (
+	modelDoubts = []summary.Warning{
 		{Code: summary.ModelMismatch, Message: "The calibration's model does not fit its own shots, " + trustCounts},
 		{Code: summary.NotConverged, Message: "The calibration's fit did not converge, " + trustCounts},
-	} {
+		// The model has one T1, and takes the surplus of early decays for failed preparations.
+		{Code: summary.T1Fluctuates, Message: "T1 changed during the calibration, " + trustCounts},
+	}
+	labelDoubts = []summary.Warning{
+		{Code: summary.NoContrast, Message: "The calibration could not tell its preparations apart, so these populations have no meaning."},
+		{Code: summary.LabelsSwapped, Message: "The calibration's ground and excited labels seem to be swapped. If they are, these populations are swapped too."},
+	}
+)
+
+// warnOfCalibration repeats those of a calibration's warnings that bear on the populations.
+func warnOfCalibration(result *summary.Result, entry *replay.Entry) {
+	for _, w := range slices.Concat(labelDoubts, modelDoubts) {
 		if entry.Raised(w.Code) && !result.Raised(w.Code) {
 			result.Warnings = append(result.Warnings, w)
 		}

@@ -12,6 +12,7 @@ import (
 
 	"qreplay/calibrate"
 	"qreplay/fixtures"
+	"qreplay/internal/replay"
 	"qreplay/internal/shots"
 	"qreplay/internal/summary"
 )
@@ -125,6 +126,25 @@ func TestPopulationIsOfTheInitialStateAndCorrectedOfThePreparation(t *testing.T)
 			r := resultsOf(t)(Run(t.Context(), opened{run}, calibration, Options{Filter: filter}))[0]
 			wantShare(t, "the population", r.Population.Of(1), excited)
 			wantShare(t, "the corrected population", r.Corrected.Of(1), (excited-thermal)/(1-thermal-failed))
+		}
+	}
+}
+
+func TestADoubtfulModelWidensThePopulationToHoldTheCorrectedOne(t *testing.T) {
+	b := newBlobs(9)
+	calibration := b.calibration(t, 2, time.Time{}, "q0")
+	stored, err := replay.Open((*replay.Sealed[replay.Calibration])(calibration))
+	if err != nil {
+		t.Fatal(err)
+	}
+	input := inputOf(point(t, "q0", nil, integrated, b.read(b.draw(2000, 0.5))))
+	trusted := resultsOf(t)(Run(t.Context(), input, calibration, Options{}))[0].Population.Excited
+	for _, code := range []summary.Code{summary.ModelMismatch, summary.NotConverged, summary.T1Fluctuates} {
+		stored.Entries[0].Evidence.Warnings = []summary.Code{code}
+		r := resultsOf(t)(Run(t.Context(), input, calibration, Options{}))[0]
+		got, corrected := r.Population.Excited, r.Corrected.Excited
+		if !r.Raised(code) || got == trusted || got.Value != trusted.Value || got.Low > corrected.Low || got.High < corrected.High {
+			t.Errorf("%s: the population is %+v, the corrected one %+v, and the warnings are %v", code, got, corrected, r.Warnings)
 		}
 	}
 }
