@@ -109,17 +109,20 @@ func (s scene) draw(rng *rand.Rand, count int) (shots [2][]shot) {
 }
 
 // demodulated is a controller's m-th sample after its own oscillator: the mean over that sample's period.
-func (x shot) demodulated(m int, period float64) complex128 {
-	parts := 1
-	if aligned := math.Abs(math.Remainder(x.dt/period, 1)) < 1e-9; !aligned {
-		parts = 16
+func (x *shot) demodulated(m int, period float64) complex128 {
+	const parts = 16
+	samplesPerPeriod := period / x.dt
+	sampleOf := func(part int) int {
+		return min(len(x.baseband)-1, int(samplesPerPeriod*(float64(m)+(float64(part)+0.5)/parts)))
+	}
+	if first := sampleOf(0); first == sampleOf(parts-1) {
+		return x.baseband[first]
 	}
 	var sum complex128
-	for k := range parts {
-		time := period * (float64(m) + (float64(k)+0.5)/float64(parts))
-		sum += x.baseband[min(len(x.baseband)-1, int(time/x.dt))]
+	for part := range parts {
+		sum += x.baseband[sampleOf(part)]
 	}
-	return sum * complex(1/float64(parts), 0)
+	return sum / parts
 }
 
 func build(t *testing.T, s Source, target Target, o Options) Result {
