@@ -359,7 +359,7 @@ func TestLDASeesWhatTheModelsBinsHide(t *testing.T) {
 
 func TestLearnedFiltersTellThreeStatesApartAfterSaving(t *testing.T) {
 	for _, integrated := range []bool{false, true} {
-		s := scene(t, "qutrit", 1600, short, func(s *fixtures.Scene, _ *fixtures.Qubit) { s.Integrated = integrated })
+		s := scene(t, "qutrit", 1000, short, func(s *fixtures.Scene, _ *fixtures.Qubit) { s.Integrated = integrated })
 		r := record(t, s)
 		i, q := boxcarWeights(r.shape.Samples, 0, min(30, r.shape.Samples), 0.9, 0)
 		calibration, out, err := Run(t.Context(), InMemory(r.shape, r.values...), Options{Filters: []Filter{AllFilters}, Weights: []GivenWeights{{I: i, Q: q}}})

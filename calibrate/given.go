@@ -22,7 +22,7 @@ type GivenWeights = given.Weights
 func weightsFor(run *shots.Run, all []GivenWeights) []GivenWeights {
 	all = slices.Clone(all)
 	for k := range all {
-		named, others := false, false
+		var named, others bool
 		for _, readout := range run.Readouts {
 			for _, qubit := range readout.Qubits {
 				named = named || qubit == all[k].Qubit

@@ -90,7 +90,8 @@ func (e *Entry) Evaluate(i, q []float64) (threshold, fidelity float64, err error
 	}
 	// The model knows the part of the weights that is constant on its bins. The rest sees the mean record and white noise.
 	kernel := front.Contract(weights)
-	shift, variance := front.AtCentre(weights), 0.0
+	shift := front.AtCentre(weights)
+	var variance float64
 	for k, binned := range front.Expand(kernel) {
 		rest := weights[k] - binned
 		shift += rest * float64(stored.Mean[k])

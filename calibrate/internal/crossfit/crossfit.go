@@ -33,7 +33,8 @@ func (q *Qubit) crossFit(ctx context.Context, s *subsample, o Options) error {
 	err := q.fitAll(ctx, s, o, true)
 	if err != nil && ctx.Err() == nil {
 		q.FitError = err
-		q.Fitted, q.Curvature = nil, nil
+		q.Fitted = nil
+		q.Curvature = nil
 		err = q.fitAll(ctx, s, o, false)
 	}
 	if err != nil {

@@ -26,8 +26,9 @@ const (
 	averageMemory = 0.98
 
 	// The network is judged after each round. A round is one pass over the shots, held within these numbers of batches.
-	leastBatches, mostBatches = 50, 100
-	mostRounds                = 60
+	leastBatches = 50
+	mostBatches  = 100
+	mostRounds   = 60
 	// Training stops after so many rounds in which the validation loss has not fallen by this share.
 	patience  = 4
 	leastGain = 0.002
