@@ -101,7 +101,7 @@ func checkAgainstRivals(r *summary.Result, account *replay.Account) {
 	}
 	if rival != own {
 		r.Warn(summary.ModelMismatch, "The model misses something: the %s filter makes %.0f%% fewer errors than the model's own, %s. "+
-			"The fidelities are counted and stand; the calibration and the error budget may be biased.", rival, 100*min(1, share), own)
+			"The fidelities are counts on held-out shots and remain valid; the calibration and the error budget may be biased.", rival, 100*min(1, share), own)
 	}
 }
 

@@ -113,9 +113,9 @@ func (r result) learnedSentence(name namer) string {
 		return fmt.Sprintf("The model misses something: %s, which has no model, beats %s by %s.", name(c.Filter), name(c.Baseline), r.gain(c))
 	}
 	if _, tried := r.Filters[summary.Neural]; tried {
-		return fmt.Sprintf("No learned filter beats %s, which is evidence that the shots hold no more.", name(c.Baseline))
+		return fmt.Sprintf("No learned filter beats %s, which is evidence that the shots hold no more information.", name(c.Baseline))
 	}
-	return fmt.Sprintf("The learned filter, %s, does not beat %s, which is evidence that the shots hold no more; --filters all also tries a neural network.",
+	return fmt.Sprintf("The learned filter, %s, does not beat %s, which is evidence that the shots hold no more information; --filters all also tries a neural network.",
 		name(c.Filter), name(c.Baseline))
 }
 
