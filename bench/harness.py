@@ -75,10 +75,10 @@ class Bench:
         """A command that writes to the folder out."""
         return [self.program, *words, "-o", self.out]
 
-    def simulate(self, scene: str, shots: int, *flags: Word, seed: int = 1) -> Path:
+    def simulate(self, scene: str, shots: int, *flags: Word) -> Path:
         """Writes a run with so many shots of each state."""
-        path = self.scratch / f"{scene}-{shots}-{seed}.h5"
-        run([self.program, "simulate", "--scene", scene, "--shots", shots, "--seed", seed, *flags, "-o", path])
+        path = Path(tempfile.mkdtemp(dir=self.scratch)) / "run.h5"
+        run([self.program, "simulate", "--scene", scene, "--shots", shots, *flags, "-o", path])
         os.sync()  # Writing back would otherwise go on during the timing.
         return path
 

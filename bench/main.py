@@ -24,6 +24,7 @@ PARTS = {
         speed.files,
         speed.growth,
         speed.kernels,
+        speed.layouts,
         accuracy,
     )
 }

@@ -26,7 +26,7 @@ def size(path: Path) -> str:
 def classify(bench: Bench, scene: str, path: Path) -> Command:
     """Calibrates on another run of the scene, and gives the command that classifies the file."""
     calibration = bench.scratch / f"{scene}.json"
-    run([bench.program, "calibrate", bench.simulate(scene, CALIBRATION_SHOTS, seed=2), "-o", calibration])
+    run([bench.program, "calibrate", bench.simulate(scene, CALIBRATION_SHOTS, "--seed", 2), "-o", calibration])
     return bench.qreplay("classify", path, "--calibration", calibration, "--filter", "bayes")
 
 
@@ -102,7 +102,7 @@ def files(bench: Bench) -> None:
 
 
 def growth(bench: Bench) -> None:
-    """time and memory at ten times the shots, the sweep points and the files"""
+    """time and memory at ten times the shots, the samples, the sweep points and the files"""
 
     def compare(job: str, commands: list[Command]) -> None:
         costs = bench.costs(*commands)
@@ -115,6 +115,12 @@ def growth(bench: Bench) -> None:
     paths = [bench.simulate("transmon", factor * shots) for factor in factors]
     compare(f"classify, {2 * shots:,} shots", [classify(bench, "transmon", path) for path in paths])
     compare(f"analyze, {2 * shots:,} shots", [bench.qreplay("analyze", path) for path in paths])
+    for path in paths:
+        path.unlink()
+    shots = bench.scaled(LARGE_SHOTS // 20)
+    records = [("--samples", 250 * factor, "--dt", 8e-9 / factor) for factor in factors]
+    paths = [bench.simulate("transmon", shots, *record) for record in records]
+    compare(f"analyze, 250 samples in {2 * shots:,} shots", [bench.qreplay("analyze", path) for path in paths])
     count = bench.scaled(100)
     paths = [integrated(bench, points=factor * count) for factor in factors]
     compare(f"analyze, {count} sweep points", [bench.qreplay("analyze", path) for path in paths])
@@ -122,7 +128,15 @@ def growth(bench: Bench) -> None:
     compare(f"analyze, {count} files", [bench.qreplay("analyze", path) for path in paths])
 
 
+def print_go_benchmarks(package: str) -> None:
+    print(run(["go", "test", "-C", HERE.parent, "-run", "^$", "-bench", ".", "-benchtime", "200ms", package]).output)
+
+
 def kernels(_: Bench) -> None:
     """Go's benchmarks of each kernel, for each instruction set"""
-    flags = ["-run", "^$", "-bench", ".", "-benchtime", "200ms"]
-    print(run(["go", "test", "-C", HERE.parent, *flags, "./calibrate/internal/simd"]).output, end="")
+    print_go_benchmarks("./calibrate/internal/simd")
+
+
+def layouts(_: Bench) -> None:
+    """Go's benchmarks of reading each HDF5 layout"""
+    print_go_benchmarks("./ingest/internal/array")

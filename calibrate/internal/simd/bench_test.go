@@ -93,3 +93,16 @@ func BenchmarkHistories(b *testing.B) {
 		measure(b, c.name, 1, func(*rand.Rand) func() { return c.call })
 	}
 }
+
+func BenchmarkRecursion(b *testing.B) {
+	measure(b, "4x5", 1, func(rng *rand.Rand) func() {
+		lattice, densities := randomLattice(rng)
+		inputs := randomTile(rng, len(lattice.stages)*Inputs)
+		sweep := lattice.NewSweep(false)
+		tallies := make([]Row, len(lattice.stages)*lattice.classes)
+		return func() {
+			sweep.Backward(inputs, densities)
+			sweep.Forward(tallies, nil, sweep.Values, inputs)
+		}
+	})
+}
