@@ -40,6 +40,9 @@ func newRecursion(m *Model, l *layout, reference []float64) *recursion {
 // and are found again.
 const keptCells = 12000
 
+// outlineStages is the number of tallies in a walker's outline.
+const outlineStages = 3
+
 // walker runs a recursion on one tile at a time. Each goroutine needs its own.
 type walker struct {
 	*recursion
@@ -53,8 +56,10 @@ type walker struct {
 	start                   []simd.Row
 	// tallies holds the posterior of each class in each stage.
 	tallies []simd.Row
-	// unlabelled says that the tallies are those of the tile last scored, with its preparation unknown.
-	unlabelled bool
+	// outline is a short form of them, which stays in the cache, for a preparation that is unknown: the first stage,
+	// the sum of the middle ones, and the last. outlined says that it is that of the tile last scored.
+	outline  []simd.Row
+	outlined bool
 	// sums, in a fit, gathers simd.CellSums rows for each cell.
 	sums []simd.Row
 }
@@ -66,6 +71,7 @@ func (r *recursion) newWalker(forFit bool) *walker {
 	w := &walker{
 		recursion: r, white: rows(m.Features()), inputs: rows(stages * simd.Inputs), values: rows(len(r.poses) * states),
 		weights: rows(len(r.poses)), totals: rows(states), start: rows(states), tallies: rows(stages * m.classes()),
+		outline: rows(outlineStages * m.classes()),
 	}
 	sweeps := len(r.poses)
 	if sweeps*r.lattice.Cells() > keptCells {
@@ -111,7 +117,7 @@ func (w *walker) setInputs(features []simd.Row) {
 // score sets the log-likelihood of each initial level, less that of the ground record with the ground level's noise.
 func (w *walker) score(started, features []simd.Row) {
 	states := len(w.totals)
-	w.unlabelled = false
+	w.outlined = false
 	w.setInputs(features)
 	for g, p := range w.poses {
 		sweep := w.backward(g)
@@ -142,11 +148,12 @@ func (w *walker) backward(g int) *simd.Sweep {
 }
 
 // forward follows score. Given the posterior of the initial level, it sets the tallies and adds to the sums.
-func (w *walker) forward(initial []simd.Row) {
+func (w *walker) forward(initial []simd.Row) { w.tally(w.tallies, initial) }
+
+func (w *walker) tally(tallies, initial []simd.Row) {
 	const leastShare = 1e-3
 	states := len(w.totals)
-	w.unlabelled = false
-	clear(w.tallies)
+	clear(tallies)
 	for g := range w.poses {
 		var greatest float32
 		for k := range w.start {
@@ -166,7 +173,7 @@ func (w *walker) forward(initial []simd.Row) {
 		if w.held[g%len(w.sweeps)] != g {
 			w.backward(g)
 		}
-		sweep.Forward(w.tallies, w.sums, w.start, w.inputs)
+		sweep.Forward(tallies, w.sums, w.start, w.inputs)
 	}
 }
 
@@ -176,26 +183,25 @@ func (w *walker) talliesOf(b int) []simd.Row {
 	return w.tallies[(b+1)*classes : (b+2)*classes]
 }
 
-// forwardUnlabelled runs forward unless it has already been run for a preparation that is unknown.
-func (w *walker) forwardUnlabelled(initial []simd.Row) {
-	if !w.unlabelled {
-		w.forward(initial)
-		w.unlabelled = true
+// outlineOf gives the outline of the tile last scored.
+func (w *walker) outlineOf(initial []simd.Row) []simd.Row {
+	if !w.outlined {
+		w.tally(w.outline, initial)
+		w.outlined = true
 	}
+	return w.outline
 }
 
 // leaked sets how often each shot enters the leaked levels.
 func (w *walker) leaked(leaked *simd.Row, initial []simd.Row) {
-	w.forwardUnlabelled(initial)
-	w.leaks.Apply(w.start[:1], w.tallies)
+	w.leaks.Apply(w.start[:1], w.outlineOf(initial))
 	*leaked = w.start[0]
 }
 
 // final sets the posterior of the level at the record's end.
 func (w *walker) final(final, initial []simd.Row) {
-	w.forwardUnlabelled(initial)
 	m := w.model
-	last := w.talliesOf(m.Bins() - 1)
+	last := w.outlineOf(initial)[(outlineStages-1)*m.classes():]
 	copy(final, last[:m.States()])
 	for j, jump := range m.Jumps {
 		level := final[jump.To : jump.To+1]
@@ -203,7 +209,7 @@ func (w *walker) final(final, initial []simd.Row) {
 	}
 }
 
-// newLeakCounter maps the tallies to the number of times that a shot enters the leaked levels, or starts in them.
+// newLeakCounter maps an outline to the number of times that a shot enters the leaked levels, or starts in them.
 func newLeakCounter(m *Model) *simd.Matrix {
 	states, classes, leaked := m.States(), m.classes(), m.FirstLeaked()
 	first, later := make([]float64, classes), make([]float64, classes)
@@ -215,7 +221,7 @@ func newLeakCounter(m *Model) *simd.Matrix {
 			later[states+j] = 1
 		}
 	}
-	weights := append(first, slices.Repeat(later, m.Bins())...)
+	weights := append(first, slices.Repeat(later, outlineStages-1)...)
 	return simd.NewMatrix(1, len(weights), weights, nil)
 }
 

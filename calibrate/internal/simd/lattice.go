@@ -155,9 +155,12 @@ const CellSums = 3
 // Forward follows Backward. Given the posterior of the first stage's cells, it adds to each stage's tally of posteriors
 // by class. If sums is not nil, which needs a sweep that keeps densities, it adds to it for each cell the posterior
 // of being there and no outlier, and that times each of the first two inputs.
+//
+// There may be fewer tallies than stages, but at least two. The last is then the last stage's, and the one before it
+// takes every stage that has none.
 func (s *Sweep) Forward(tallies, sums, start, inputs []Row) {
 	t := s.lattice
-	need(tallies, len(t.stages)*t.classes)
+	lastTally := len(tallies)/t.classes - 1
 	inflow, next := s.inflow, s.nextFlow
 	for cell := range t.stages[0].end {
 		for l := range Lanes {
@@ -168,8 +171,12 @@ func (s *Sweep) Forward(tallies, sums, start, inputs []Row) {
 		links, posterior := t.links[here.first:here.end], inflow[:here.end-here.first]
 		born := here.born - here.first
 		later, laterJumps := s.later(index)
+		tally := min(index, lastTally-1)
+		if index == len(t.stages)-1 {
+			tally = lastTally
+		}
 		spreadJumps(posterior[born:], s.leaving, links[born:])
-		stepForward(posterior, next[:len(later)], s.leaving, tallies[index*t.classes:], s.Values[here.first:here.end], later, laterJumps, links)
+		stepForward(posterior, next[:len(later)], s.leaving, tallies[tally*t.classes:], s.Values[here.first:here.end], later, laterJumps, links)
 		if sums != nil {
 			addCellSums(sums[here.first*CellSums:here.end*CellSums], posterior, s.Densities[here.first:here.end],
 				inputs[index*Inputs:(index+1)*Inputs], &s.Outliers[index])
