@@ -166,7 +166,7 @@ func (b *backprop) gradient(dst []float64, batch []example) {
 		deltas := b.deltas[slot]
 		for k := b.layers() - 1; k > 0; k-- {
 			b.backward[k].Apply(deltas[k-1], deltas[k])
-			gate(deltas[k-1], b.outputs[slot][k-1])
+			simd.Gate(deltas[k-1], b.outputs[slot][k-1]) // the derivative of max(0, x)
 		}
 	}
 	clear(dst)

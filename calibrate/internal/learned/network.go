@@ -2,7 +2,6 @@ package learned
 
 import (
 	"errors"
-	"math"
 
 	"qreplay/calibrate/internal/simd"
 )
@@ -65,24 +64,11 @@ func forward(matrices []*simd.Matrix, outputs [][]simd.Row, features []simd.Row)
 	for k, matrix := range matrices {
 		matrix.Apply(outputs[k], inputs)
 		if k < len(matrices)-1 {
-			gate(outputs[k], outputs[k])
+			simd.Gate(outputs[k], outputs[k])
 		}
 		inputs = outputs[k]
 	}
 	return inputs
-}
-
-// gate sets values to zero wherever by is not above zero. It is the activation max(0, x), and its derivative too.
-// It masks bits because a branch here would be mispredicted half the time.
-func gate(values, by []simd.Row) {
-	for i := range values {
-		row, signs := &values[i], &by[i]
-		for l := range row {
-			bits := int32(math.Float32bits(signs[l]))
-			open := (-bits &^ bits) >> 31
-			row[l] = math.Float32frombits(math.Float32bits(row[l]) & uint32(open))
-		}
-	}
 }
 
 func convert[To, From float32 | float64](values []From) []To {

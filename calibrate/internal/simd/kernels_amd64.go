@@ -24,6 +24,9 @@ func addAVX2(dst, a, b []Row)
 func subtractAVX2(dst, a, b []Row)
 
 //go:noescape
+func gateAVX2(rows, by []Row)
+
+//go:noescape
 func scaleAVX2(rows []Row, by *Row)
 
 //go:noescape
@@ -158,6 +161,20 @@ func subtract(dst, a, b []Row) {
 		subtractAVX2(dst, a, b)
 	default:
 		subtractPortable(dst, a, b)
+	}
+}
+
+//go:noescape
+func gateAVX512(rows, by []Row)
+
+func gate(rows, by []Row) {
+	switch active {
+	case avx512:
+		gateAVX512(rows, by)
+	case avx2:
+		gateAVX2(rows, by)
+	default:
+		gatePortable(rows, by)
 	}
 }
 

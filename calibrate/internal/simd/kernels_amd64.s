@@ -1037,6 +1037,47 @@ done2:
 	VZEROUPPER
 	RET
 
+// func gateAVX2(rows [][32]float32, by [][32]float32)
+// Requires: AVX
+TEXT ·gateAVX2(SB), NOSPLIT, $0-48
+	MOVQ   rows_base+0(FP), AX
+	MOVQ   by_base+24(FP), CX
+	VXORPS Y0, Y0, Y0
+	MOVQ   rows_len+8(FP), DX
+	CMPQ   DX, $+1
+	JL     done2
+
+loop1:
+	VMOVUPS (CX), Y1
+	VCMPPS  $0x1e, Y0, Y1, Y1
+	VMOVUPS (AX), Y2
+	VANDPS  Y1, Y2, Y1
+	VMOVUPS Y1, (AX)
+	VMOVUPS 32(CX), Y1
+	VCMPPS  $0x1e, Y0, Y1, Y1
+	VMOVUPS 32(AX), Y2
+	VANDPS  Y1, Y2, Y1
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS 64(CX), Y1
+	VCMPPS  $0x1e, Y0, Y1, Y1
+	VMOVUPS 64(AX), Y2
+	VANDPS  Y1, Y2, Y1
+	VMOVUPS Y1, 64(AX)
+	VMOVUPS 96(CX), Y1
+	VCMPPS  $0x1e, Y0, Y1, Y1
+	VMOVUPS 96(AX), Y2
+	VANDPS  Y1, Y2, Y1
+	VMOVUPS Y1, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $+1, DX
+	CMPQ    DX, $+1
+	JGE     loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func scaleAVX2(rows [][32]float32, by *[32]float32)
 // Requires: AVX
 TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
@@ -4729,6 +4770,39 @@ loop1:
 	SUBQ    $+1, BX
 	CMPQ    BX, $+1
 	JGE     loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func gateAVX512(rows [][32]float32, by [][32]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gateAVX512(SB), NOSPLIT, $0-48
+	MOVQ   rows_base+0(FP), AX
+	MOVQ   by_base+24(FP), CX
+	VXORPS Z0, Z0, Z0
+	MOVQ   rows_len+8(FP), DX
+	CMPQ   DX, $+1
+	JL     done2
+
+loop1:
+	VMOVUPS  (CX), Z1
+	VCMPPS   $0x1e, Z0, Z1, K1
+	VPMOVM2D K1, Z1
+	VMOVUPS  (AX), Z2
+	VANDPS   Z1, Z2, Z1
+	VMOVUPS  Z1, (AX)
+	VMOVUPS  64(CX), Z1
+	VCMPPS   $0x1e, Z0, Z1, K1
+	VPMOVM2D K1, Z1
+	VMOVUPS  64(AX), Z2
+	VANDPS   Z1, Z2, Z1
+	VMOVUPS  Z1, 64(AX)
+	ADDQ     $+128, AX
+	ADDQ     $+128, CX
+	SUBQ     $+1, DX
+	CMPQ     DX, $+1
+	JGE      loop1
 
 done2:
 	VZEROUPPER

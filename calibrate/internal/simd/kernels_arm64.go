@@ -48,6 +48,17 @@ func subtract(dst, a, b []Row) {
 }
 
 //go:noescape
+func gateNEON(rows, by []Row)
+
+func gate(rows, by []Row) {
+	if active == neon {
+		gateNEON(rows, by)
+	} else {
+		gatePortable(rows, by)
+	}
+}
+
+//go:noescape
 func scaleNEON(rows []Row, by *Row)
 
 func scale(rows []Row, by *Row) {

@@ -16,6 +16,10 @@ func subtract(dst, a, b []Row) {
 	subtractPortable(dst, a, b)
 }
 
+func gate(rows, by []Row) {
+	gatePortable(rows, by)
+}
+
 func scale(rows []Row, by *Row) {
 	scalePortable(rows, by)
 }

@@ -1,6 +1,9 @@
 package simd
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Matrix is an affine map between tiles.
 type Matrix struct {
@@ -191,6 +194,21 @@ func subtractPortable(dst, a, b []Row) {
 		out, x, y := &dst[i], &a[i], &b[i]
 		for l := range out {
 			out[l] = x[l] - y[l]
+		}
+	}
+}
+
+// Gate sets rows to zero wherever by is not above zero. The two may be the same, which gives max(0, x). by holds no NaN.
+func Gate(rows, by []Row) { gate(rows, need(by, len(rows))) }
+
+// gatePortable masks bits because a branch would be mispredicted half of the time.
+func gatePortable(rows, by []Row) {
+	for i := range rows {
+		row, signs := &rows[i], &by[i]
+		for l := range row {
+			bits := int32(math.Float32bits(signs[l]))
+			open := (-bits &^ bits) >> 31
+			row[l] = math.Float32frombits(math.Float32bits(row[l]) & uint32(open))
 		}
 	}
 }

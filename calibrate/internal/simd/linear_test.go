@@ -79,3 +79,19 @@ func TestElementwise(t *testing.T) {
 		return all
 	})
 }
+
+func TestGate(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, rng *rand.Rand) []float64 {
+		rows, by := randomTile(rng, 5), randomTile(rng, 5)
+		by[0][3] = 0
+		want := flat(rows)
+		for i, sign := range flat(by) {
+			if sign <= 0 {
+				want[i] = 0
+			}
+		}
+		Gate(rows, by)
+		checkClose(t, flat(rows), want, 0)
+		return flat(rows)
+	})
+}

@@ -183,6 +183,16 @@ func (v isa) elementwise() {
 	}
 	pairwise("add", VADDPS)
 	pairwise("subtract", VSUBPS)
+	v.kernel("gate", "rows, by []Row", func() {
+		rows, by, zero := base("rows"), base("by"), v.zero()
+		while(length("rows"), 1, func() {
+			v.across(func(_, o int) {
+				open := v.greater(v.load(at(by, o)), zero)
+				VMOVUPS(v.op(VANDPS, open, v.load(at(rows, o))), at(rows, o))
+			})
+			advance(rowBytes, rows, by)
+		})
+	})
 	byOneRow := func(name string, instruction func(...Op)) {
 		v.kernel(name, "rows []Row, by *Row", func() {
 			rows, pointer := base("rows"), argument("by")
