@@ -44,3 +44,12 @@ func TestALeaderIsNotHiddenByAFilterThatTiesWithBoth(t *testing.T) {
 		t.Errorf("the best filter is %s, and the learned one is %+v", result.Best, learned)
 	}
 }
+
+func TestAGainIsSignificantJustWhereItsIntervalExcludesZero(t *testing.T) {
+	for onlyBoxcar := range 30 {
+		a := Account{Filters: two, Counts: &Counts{all: paired(onlyBoxcar, 4)}, Info: Info{Prior: 0.5}}
+		if c := a.comparison(summary.Bayes, summary.Boxcar); c.Better() != (c.Gain.Low > 0) {
+			t.Errorf("%d shots against 4 give %+v", onlyBoxcar, c)
+		}
+	}
+}

@@ -109,7 +109,8 @@ func (c *jointCounts) errorRate(filter int, weights []float64) (rate float64) {
 }
 
 // lead compares filter a with b on the shots that only one of them gets right: McNemar's test, with each preparation
-// weighted. It returns a's lead in weighted accuracy, and the two-sided p-value with a continuity correction.
+// weighted. It returns a's lead in weighted accuracy, and the two-sided p-value. The interval has the same continuity
+// correction as the test, so it excludes zero just where the lead is significant.
 func (c *jointCounts) lead(a, b int, weights []float64) (summary.Estimate, float64) {
 	var lead, variance, oneShot float64
 	for prepared, weight := range weights {
@@ -134,7 +135,10 @@ func (c *jointCounts) lead(a, b int, weights []float64) (summary.Estimate, float
 	if variance == 0 {
 		return summary.Estimate{}, 1
 	}
-	return summary.Normal(lead, math.Sqrt(variance)), math.Erfc(max(0, math.Abs(lead)-oneShot) / math.Sqrt(2*variance))
+	estimate := summary.Normal(lead, math.Sqrt(variance))
+	estimate.Low -= oneShot
+	estimate.High += oneShot
+	return estimate, math.Erfc(max(0, math.Abs(lead)-oneShot) / math.Sqrt(2*variance))
 }
 
 const (

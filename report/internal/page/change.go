@@ -72,8 +72,17 @@ func (r result) gain(c summary.Comparison) string {
 	return joined(" ", value, interval, "points of "+measure)
 }
 
-// changeSentence says what to change, the gain with its interval, and whether a controller can run the new filter.
+// changeSentence is gainSentence, with the reason where the filter that is marked best is not one of the two that it compares.
 func (r result) changeSentence(change summary.Change, name namer) string {
+	sentence := r.gainSentence(change, name)
+	if c := change.Best; r.Best != c.Filter && r.Best != c.Baseline {
+		sentence += fmt.Sprintf(" The mark of best goes to %s, the simplest filter that ties with the leader.", name(r.Best))
+	}
+	return sentence
+}
+
+// gainSentence says what to change, the gain with its interval, and whether a controller can run the new filter.
+func (r result) gainSentence(change summary.Change, name namer) string {
 	best := change.Best
 	if best.Gain.Value <= 0 {
 		return fmt.Sprintf("No filter is better than %s.", name(best.Baseline))
@@ -91,8 +100,10 @@ func (r result) changeSentence(change summary.Change, name namer) string {
 		return sentence + ", offline only."
 	case linear.Better():
 		return fmt.Sprintf("%s, offline only; on a controller, %s gains %s.", sentence, name(linear.Filter), r.gain(*linear))
+	case linear.Gain.Value > 0:
+		return fmt.Sprintf("%s, offline only; on a controller, %s gains %s, which is not significant.", sentence, name(linear.Filter), r.gain(*linear))
 	}
-	return sentence + ", offline only; no filter that a controller can run is significantly better."
+	return sentence + ", offline only; no filter that a controller can run is better."
 }
 
 // simplestChange is the change from the simplest filter, where the user gave no weights of their own.
