@@ -18,7 +18,7 @@ type recursion struct {
 	poses   []pose
 	// For each pose:
 	means     [][]cellMean
-	densities [][]simd.Density
+	emissions []*simd.Emissions
 }
 
 // newRecursion gives log-likelihoods relative to that of a reference record with the ground level's noise.
@@ -28,7 +28,7 @@ func newRecursion(m *Model, l *layout, reference []float64) *recursion {
 	for _, p := range r.poses {
 		means := l.cellMeans(m.posed(p), reference)
 		r.means = append(r.means, means)
-		r.densities = append(r.densities, l.densities(m, means, reference))
+		r.emissions = append(r.emissions, r.lattice.NewEmissions(l.densities(m, means, reference)))
 	}
 	if m.Leaks() {
 		r.leaks = newLeakCounter(m)
@@ -142,7 +142,7 @@ func (w *walker) score(started, features []simd.Row) {
 
 func (w *walker) backward(g int) *simd.Sweep {
 	slot := g % len(w.sweeps)
-	w.sweeps[slot].Backward(w.inputs, w.densities[g])
+	w.sweeps[slot].Backward(w.inputs, w.emissions[g])
 	w.held[slot] = g
 	return w.sweeps[slot]
 }

@@ -96,12 +96,12 @@ func BenchmarkHistories(b *testing.B) {
 
 func BenchmarkRecursion(b *testing.B) {
 	measure(b, "4x5", 1, func(rng *rand.Rand) func() {
-		lattice, densities := randomLattice(rng)
+		lattice, emissions := randomLattice(rng)
 		inputs := randomTile(rng, len(lattice.stages)*Inputs)
 		sweep := lattice.NewSweep(false)
 		tallies := make([]Row, len(lattice.stages)*lattice.classes)
 		return func() {
-			sweep.Backward(inputs, densities)
+			sweep.Backward(inputs, emissions)
 			sweep.Forward(tallies, nil, sweep.Values, inputs)
 		}
 	})

@@ -54,7 +54,10 @@ func splitPairsAVX2(singles, counts, posterior []Row, pairs []Pair)
 func expSumAVX2(logSum, share *Row, rows []Row)
 
 //go:noescape
-func stepBackwardAVX2(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row)
+func tabulateAVX2(table, inputs []Row, densities []Density, outlier, tops *Row)
+
+//go:noescape
+func stepBackwardAVX2(values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row)
 
 //go:noescape
 func gatherJumpsAVX2(jumps, values []Row, links []Link)
@@ -305,16 +308,30 @@ func expSum(logSum, share *Row, rows []Row) {
 }
 
 //go:noescape
-func stepBackwardAVX512(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row)
+func tabulateAVX512(table, inputs []Row, densities []Density, outlier, tops *Row)
 
-func stepBackward(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row) {
+func tabulate(table, inputs []Row, densities []Density, outlier, tops *Row) {
 	switch active {
 	case avx512:
-		stepBackwardAVX512(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+		tabulateAVX512(table, inputs, densities, outlier, tops)
 	case avx2:
-		stepBackwardAVX2(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+		tabulateAVX2(table, inputs, densities, outlier, tops)
 	default:
-		stepBackwardPortable(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+		tabulatePortable(table, inputs, densities, outlier, tops)
+	}
+}
+
+//go:noescape
+func stepBackwardAVX512(values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row)
+
+func stepBackward(values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row) {
+	switch active {
+	case avx512:
+		stepBackwardAVX512(values, kept, later, jumps, table, shared, links, tops, logScale)
+	case avx2:
+		stepBackwardAVX2(values, kept, later, jumps, table, shared, links, tops, logScale)
+	default:
+		stepBackwardPortable(values, kept, later, jumps, table, shared, links, tops, logScale)
 	}
 }
 

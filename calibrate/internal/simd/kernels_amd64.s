@@ -1937,220 +1937,132 @@ GLOBL x3f2aaaab<>(SB), RODATA|NOPTR, $4
 DATA x40000000<>+0(SB)/4, $0x40000000
 GLOBL x40000000<>(SB), RODATA|NOPTR, $4
 
-// func stepBackwardAVX2(values [][32]float32, kept [][32]float32, later [][32]float32, jumps [][32]float32, inputs [][32]float32, densities []byte, links []byte, outlier *[32]float32, logScale *[32]float32)
+// func tabulateAVX2(table [][32]float32, inputs [][32]float32, densities []byte, outlier *[32]float32, tops *[32]float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·stepBackwardAVX2(SB), NOSPLIT, $256-184
-	MOVQ         inputs_base+96(FP), AX
-	MOVQ         densities_base+120(FP), CX
-	MOVQ         values_base+0(FP), DX
-	VMOVUPS      (AX), Y0
-	VMOVUPS      32(AX), Y1
-	VMOVUPS      128(AX), Y2
-	VMOVUPS      160(AX), Y3
-	VMOVUPS      256(AX), Y4
-	VMOVUPS      288(AX), Y5
-	VMOVUPS      384(AX), Y6
-	VMOVUPS      416(AX), Y7
-	MOVQ         outlier+168(FP), AX
-	VBROADCASTSS 16(CX), Y8
-	VBROADCASTSS 16(CX), Y9
-	VBROADCASTSS (CX), Y10
+TEXT ·tabulateAVX2(SB), NOSPLIT, $0-88
+	MOVQ         tops+80(FP), AX
+	MOVQ         inputs_base+24(FP), CX
+	MOVQ         densities_base+48(FP), DX
+	MOVQ         table_base+0(FP), BX
+	VMOVUPS      (CX), Y0
+	VMOVUPS      32(CX), Y1
+	VMOVUPS      128(CX), Y2
+	VMOVUPS      160(CX), Y3
+	VMOVUPS      256(CX), Y4
+	VMOVUPS      288(CX), Y5
+	VMOVUPS      384(CX), Y6
+	VMOVUPS      416(CX), Y7
+	MOVQ         outlier+72(FP), CX
+	VBROADCASTSS 16(DX), Y8
+	VBROADCASTSS 16(DX), Y9
+	VBROADCASTSS (DX), Y10
 	VFMADD231PS  Y0, Y10, Y8
 	VFMADD231PS  Y1, Y10, Y9
-	VBROADCASTSS 4(CX), Y10
+	VBROADCASTSS 4(DX), Y10
 	VFMADD231PS  Y2, Y10, Y8
 	VFMADD231PS  Y3, Y10, Y9
-	VBROADCASTSS 8(CX), Y10
+	VBROADCASTSS 8(DX), Y10
 	VFMADD231PS  Y4, Y10, Y8
 	VFMADD231PS  Y5, Y10, Y9
-	VBROADCASTSS 12(CX), Y10
+	VBROADCASTSS 12(DX), Y10
 	VFMADD231PS  Y6, Y10, Y8
 	VFMADD231PS  Y7, Y10, Y9
-	VMOVUPS      Y8, (AX)
-	VMOVUPS      Y9, 32(AX)
-	ADDQ         $+20, CX
-	MOVQ         values_len+8(FP), AX
+	VMOVUPS      Y8, (CX)
+	VMOVUPS      Y9, 32(CX)
+	ADDQ         $+20, DX
+	MOVQ         table_len+8(FP), CX
 
 loop1:
-	VBROADCASTSS 16(CX), Y10
-	VBROADCASTSS 16(CX), Y11
-	VBROADCASTSS (CX), Y12
+	VBROADCASTSS 16(DX), Y10
+	VBROADCASTSS 16(DX), Y11
+	VBROADCASTSS (DX), Y12
 	VFMADD231PS  Y0, Y12, Y10
 	VFMADD231PS  Y1, Y12, Y11
-	VBROADCASTSS 4(CX), Y12
+	VBROADCASTSS 4(DX), Y12
 	VFMADD231PS  Y2, Y12, Y10
 	VFMADD231PS  Y3, Y12, Y11
-	VBROADCASTSS 8(CX), Y12
+	VBROADCASTSS 8(DX), Y12
 	VFMADD231PS  Y4, Y12, Y10
 	VFMADD231PS  Y5, Y12, Y11
-	VBROADCASTSS 12(CX), Y12
+	VBROADCASTSS 12(DX), Y12
 	VFMADD231PS  Y6, Y12, Y10
 	VFMADD231PS  Y7, Y12, Y11
-	VMOVUPS      Y10, (DX)
-	VMOVUPS      Y11, 32(DX)
-	ADDQ         $+20, CX
+	VMOVUPS      Y10, (BX)
+	VMOVUPS      Y11, 32(BX)
+	ADDQ         $+20, DX
 	VMAXPS       Y10, Y8, Y8
 	VMAXPS       Y11, Y9, Y9
-	ADDQ         $+128, DX
-	DECQ         AX
+	ADDQ         $+128, BX
+	DECQ         CX
 	JNZ          loop1
-	VMOVUPS      Y8, (SP)
-	VMOVUPS      Y9, 32(SP)
-	MOVQ         inputs_base+96(FP), AX
-	MOVQ         densities_base+120(FP), CX
-	MOVQ         values_base+0(FP), DX
-	VMOVUPS      64(AX), Y0
-	VMOVUPS      96(AX), Y1
-	VMOVUPS      192(AX), Y2
-	VMOVUPS      224(AX), Y3
-	VMOVUPS      320(AX), Y4
-	VMOVUPS      352(AX), Y5
-	VMOVUPS      448(AX), Y6
-	VMOVUPS      480(AX), Y7
-	MOVQ         outlier+168(FP), AX
-	VBROADCASTSS 16(CX), Y8
-	VBROADCASTSS 16(CX), Y9
-	VBROADCASTSS (CX), Y10
-	VFMADD231PS  Y0, Y10, Y8
-	VFMADD231PS  Y1, Y10, Y9
-	VBROADCASTSS 4(CX), Y10
-	VFMADD231PS  Y2, Y10, Y8
-	VFMADD231PS  Y3, Y10, Y9
-	VBROADCASTSS 8(CX), Y10
-	VFMADD231PS  Y4, Y10, Y8
-	VFMADD231PS  Y5, Y10, Y9
-	VBROADCASTSS 12(CX), Y10
-	VFMADD231PS  Y6, Y10, Y8
-	VFMADD231PS  Y7, Y10, Y9
-	VMOVUPS      Y8, 64(AX)
-	VMOVUPS      Y9, 96(AX)
-	ADDQ         $+20, CX
-	MOVQ         values_len+8(FP), AX
-
-loop2:
-	VBROADCASTSS 16(CX), Y10
-	VBROADCASTSS 16(CX), Y11
-	VBROADCASTSS (CX), Y12
-	VFMADD231PS  Y0, Y12, Y10
-	VFMADD231PS  Y1, Y12, Y11
-	VBROADCASTSS 4(CX), Y12
-	VFMADD231PS  Y2, Y12, Y10
-	VFMADD231PS  Y3, Y12, Y11
-	VBROADCASTSS 8(CX), Y12
-	VFMADD231PS  Y4, Y12, Y10
-	VFMADD231PS  Y5, Y12, Y11
-	VBROADCASTSS 12(CX), Y12
-	VFMADD231PS  Y6, Y12, Y10
-	VFMADD231PS  Y7, Y12, Y11
-	VMOVUPS      Y10, 64(DX)
-	VMOVUPS      Y11, 96(DX)
-	ADDQ         $+20, CX
-	VMAXPS       Y10, Y8, Y8
-	VMAXPS       Y11, Y9, Y9
-	ADDQ         $+128, DX
-	DECQ         AX
-	JNZ          loop2
-	VMOVUPS      Y8, 64(SP)
-	VMOVUPS      Y9, 96(SP)
-	MOVQ         outlier+168(FP), AX
-	VMOVUPS      (AX), Y0
-	VSUBPS       (SP), Y0, Y0
-	VMOVUPS      32(AX), Y1
-	VSUBPS       32(SP), Y1, Y1
-	VMOVUPS      64(AX), Y2
-	VSUBPS       64(SP), Y2, Y2
-	VMOVUPS      96(AX), Y3
-	VSUBPS       96(SP), Y3, Y3
-	VBROADCASTSS x4b40007f<>+0(SB), Y4
-	VBROADCASTSS x4b40007f<>+0(SB), Y5
-	VBROADCASTSS x4b40007f<>+0(SB), Y6
-	VBROADCASTSS x4b40007f<>+0(SB), Y7
-	VBROADCASTSS xc2200000<>+0(SB), Y8
-	VMAXPS       Y8, Y0, Y0
-	VMAXPS       Y8, Y1, Y1
-	VMAXPS       Y8, Y2, Y2
-	VMAXPS       Y8, Y3, Y3
-	VBROADCASTSS x3fb8aa3b<>+0(SB), Y8
-	VFMADD231PS  Y0, Y8, Y4
-	VFMADD231PS  Y1, Y8, Y5
-	VFMADD231PS  Y2, Y8, Y6
-	VFMADD231PS  Y3, Y8, Y7
-	VBROADCASTSS x3f317218<>+0(SB), Y8
-	VBROADCASTSS x4b40007f<>+0(SB), Y9
-	VSUBPS       Y9, Y4, Y10
-	VFNMADD231PS Y10, Y8, Y0
-	VPSLLD       $0x17, Y4, Y4
-	VSUBPS       Y9, Y5, Y10
-	VFNMADD231PS Y10, Y8, Y1
-	VPSLLD       $0x17, Y5, Y5
-	VSUBPS       Y9, Y6, Y10
-	VFNMADD231PS Y10, Y8, Y2
-	VPSLLD       $0x17, Y6, Y6
-	VSUBPS       Y9, Y7, Y9
-	VFNMADD231PS Y9, Y8, Y3
-	VPSLLD       $0x17, Y7, Y7
-	VBROADCASTSS x3c07d3be<>+0(SB), Y8
-	VBROADCASTSS x3c07d3be<>+0(SB), Y9
-	VBROADCASTSS x3c07d3be<>+0(SB), Y10
-	VBROADCASTSS x3c07d3be<>+0(SB), Y11
-	VBROADCASTSS x3d2b9da5<>+0(SB), Y12
-	VFMADD213PS  Y12, Y0, Y8
-	VFMADD213PS  Y12, Y1, Y9
-	VFMADD213PS  Y12, Y2, Y10
-	VFMADD213PS  Y12, Y3, Y11
-	VBROADCASTSS x3e2aad38<>+0(SB), Y12
-	VFMADD213PS  Y12, Y0, Y8
-	VFMADD213PS  Y12, Y1, Y9
-	VFMADD213PS  Y12, Y2, Y10
-	VFMADD213PS  Y12, Y3, Y11
-	VBROADCASTSS x3efffee1<>+0(SB), Y12
-	VFMADD213PS  Y12, Y0, Y8
-	VFMADD213PS  Y12, Y1, Y9
-	VFMADD213PS  Y12, Y2, Y10
-	VFMADD213PS  Y12, Y3, Y11
-	VBROADCASTSS x3f7ffffb<>+0(SB), Y12
-	VFMADD213PS  Y12, Y0, Y8
-	VFMADD213PS  Y12, Y1, Y9
-	VFMADD213PS  Y12, Y2, Y10
-	VFMADD213PS  Y12, Y3, Y11
-	VBROADCASTSS x3f800000<>+0(SB), Y12
-	VFMADD213PS  Y12, Y0, Y8
-	VFMADD213PS  Y12, Y1, Y9
-	VFMADD213PS  Y12, Y2, Y10
-	VFMADD213PS  Y12, Y3, Y11
-	VMULPS       Y4, Y8, Y8
-	VMULPS       Y5, Y9, Y9
-	VMULPS       Y6, Y10, Y10
-	VMULPS       Y7, Y11, Y11
 	VMOVUPS      Y8, (AX)
 	VMOVUPS      Y9, 32(AX)
-	VMOVUPS      Y10, 64(AX)
-	VMOVUPS      Y11, 96(AX)
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, 128(SP)
-	VMOVUPS      Y0, 160(SP)
-	VMOVUPS      Y0, 192(SP)
-	VMOVUPS      Y0, 224(SP)
-	MOVQ         values_base+0(FP), CX
-	MOVQ         kept_base+24(FP), DX
-	MOVQ         later_base+48(FP), BX
-	MOVQ         jumps_base+72(FP), SI
-	MOVQ         links_base+144(FP), DI
-	MOVQ         values_len+8(FP), R8
+	MOVQ         inputs_base+24(FP), CX
+	MOVQ         densities_base+48(FP), DX
+	MOVQ         table_base+0(FP), BX
+	VMOVUPS      64(CX), Y0
+	VMOVUPS      96(CX), Y1
+	VMOVUPS      192(CX), Y2
+	VMOVUPS      224(CX), Y3
+	VMOVUPS      320(CX), Y4
+	VMOVUPS      352(CX), Y5
+	VMOVUPS      448(CX), Y6
+	VMOVUPS      480(CX), Y7
+	MOVQ         outlier+72(FP), CX
+	VBROADCASTSS 16(DX), Y8
+	VBROADCASTSS 16(DX), Y9
+	VBROADCASTSS (DX), Y10
+	VFMADD231PS  Y0, Y10, Y8
+	VFMADD231PS  Y1, Y10, Y9
+	VBROADCASTSS 4(DX), Y10
+	VFMADD231PS  Y2, Y10, Y8
+	VFMADD231PS  Y3, Y10, Y9
+	VBROADCASTSS 8(DX), Y10
+	VFMADD231PS  Y4, Y10, Y8
+	VFMADD231PS  Y5, Y10, Y9
+	VBROADCASTSS 12(DX), Y10
+	VFMADD231PS  Y6, Y10, Y8
+	VFMADD231PS  Y7, Y10, Y9
+	VMOVUPS      Y8, 64(CX)
+	VMOVUPS      Y9, 96(CX)
+	ADDQ         $+20, DX
+	MOVQ         table_len+8(FP), CX
 
-loop3:
-	MOVL         (DI), R9
-	SHLQ         $0x07, R9
-	MOVL         8(DI), R10
-	SHLQ         $0x07, R10
+loop2:
+	VBROADCASTSS 16(DX), Y10
+	VBROADCASTSS 16(DX), Y11
+	VBROADCASTSS (DX), Y12
+	VFMADD231PS  Y0, Y12, Y10
+	VFMADD231PS  Y1, Y12, Y11
+	VBROADCASTSS 4(DX), Y12
+	VFMADD231PS  Y2, Y12, Y10
+	VFMADD231PS  Y3, Y12, Y11
+	VBROADCASTSS 8(DX), Y12
+	VFMADD231PS  Y4, Y12, Y10
+	VFMADD231PS  Y5, Y12, Y11
+	VBROADCASTSS 12(DX), Y12
+	VFMADD231PS  Y6, Y12, Y10
+	VFMADD231PS  Y7, Y12, Y11
+	VMOVUPS      Y10, 64(BX)
+	VMOVUPS      Y11, 96(BX)
+	ADDQ         $+20, DX
+	VMAXPS       Y10, Y8, Y8
+	VMAXPS       Y11, Y9, Y9
+	ADDQ         $+128, BX
+	DECQ         CX
+	JNZ          loop2
+	VMOVUPS      Y8, 64(AX)
+	VMOVUPS      Y9, 96(AX)
+	MOVQ         outlier+72(FP), CX
+	MOVQ         table_base+0(FP), DX
 	VMOVUPS      (CX), Y0
-	VSUBPS       (SP), Y0, Y0
+	VSUBPS       (AX), Y0, Y0
 	VMOVUPS      32(CX), Y1
-	VSUBPS       32(SP), Y1, Y1
+	VSUBPS       32(AX), Y1, Y1
 	VMOVUPS      64(CX), Y2
-	VSUBPS       64(SP), Y2, Y2
+	VSUBPS       64(AX), Y2, Y2
 	VMOVUPS      96(CX), Y3
-	VSUBPS       96(SP), Y3, Y3
+	VSUBPS       96(AX), Y3, Y3
 	VBROADCASTSS x4b40007f<>+0(SB), Y4
 	VBROADCASTSS x4b40007f<>+0(SB), Y5
 	VBROADCASTSS x4b40007f<>+0(SB), Y6
@@ -2212,94 +2124,201 @@ loop3:
 	VMULPS       Y5, Y9, Y9
 	VMULPS       Y6, Y10, Y10
 	VMULPS       Y7, Y11, Y11
-	VBROADCASTSS 4(DI), Y0
-	VADDPS       (AX), Y8, Y1
-	VMOVUPS      Y1, (DX)
-	VMOVUPS      (SI)(R10*1), Y2
-	VFMADD231PS  (BX)(R9*1), Y0, Y2
-	VMULPS       Y1, Y2, Y1
-	VMOVUPS      Y1, (CX)
-	VMAXPS       128(SP), Y1, Y1
-	VMOVUPS      Y1, 128(SP)
-	VADDPS       32(AX), Y9, Y1
-	VMOVUPS      Y1, 32(DX)
-	VMOVUPS      32(SI)(R10*1), Y2
-	VFMADD231PS  32(BX)(R9*1), Y0, Y2
-	VMULPS       Y1, Y2, Y1
-	VMOVUPS      Y1, 32(CX)
-	VMAXPS       160(SP), Y1, Y1
-	VMOVUPS      Y1, 160(SP)
-	VADDPS       64(AX), Y10, Y1
-	VMOVUPS      Y1, 64(DX)
-	VMOVUPS      64(SI)(R10*1), Y2
-	VFMADD231PS  64(BX)(R9*1), Y0, Y2
-	VMULPS       Y1, Y2, Y1
-	VMOVUPS      Y1, 64(CX)
-	VMAXPS       192(SP), Y1, Y1
-	VMOVUPS      Y1, 192(SP)
-	VADDPS       96(AX), Y11, Y1
-	VMOVUPS      Y1, 96(DX)
-	VMOVUPS      96(SI)(R10*1), Y2
-	VFMADD231PS  96(BX)(R9*1), Y0, Y2
-	VMULPS       Y1, Y2, Y0
-	VMOVUPS      Y0, 96(CX)
-	VMAXPS       224(SP), Y0, Y0
-	VMOVUPS      Y0, 224(SP)
-	ADDQ         $+128, CX
+	VMOVUPS      Y8, (CX)
+	VMOVUPS      Y9, 32(CX)
+	VMOVUPS      Y10, 64(CX)
+	VMOVUPS      Y11, 96(CX)
+	MOVQ         table_len+8(FP), BX
+
+loop3:
+	VMOVUPS      (DX), Y0
+	VSUBPS       (AX), Y0, Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       32(AX), Y1, Y1
+	VMOVUPS      64(DX), Y2
+	VSUBPS       64(AX), Y2, Y2
+	VMOVUPS      96(DX), Y3
+	VSUBPS       96(AX), Y3, Y3
+	VBROADCASTSS x4b40007f<>+0(SB), Y4
+	VBROADCASTSS x4b40007f<>+0(SB), Y5
+	VBROADCASTSS x4b40007f<>+0(SB), Y6
+	VBROADCASTSS x4b40007f<>+0(SB), Y7
+	VBROADCASTSS xc2200000<>+0(SB), Y8
+	VMAXPS       Y8, Y0, Y0
+	VMAXPS       Y8, Y1, Y1
+	VMAXPS       Y8, Y2, Y2
+	VMAXPS       Y8, Y3, Y3
+	VBROADCASTSS x3fb8aa3b<>+0(SB), Y8
+	VFMADD231PS  Y0, Y8, Y4
+	VFMADD231PS  Y1, Y8, Y5
+	VFMADD231PS  Y2, Y8, Y6
+	VFMADD231PS  Y3, Y8, Y7
+	VBROADCASTSS x3f317218<>+0(SB), Y8
+	VBROADCASTSS x4b40007f<>+0(SB), Y9
+	VSUBPS       Y9, Y4, Y10
+	VFNMADD231PS Y10, Y8, Y0
+	VPSLLD       $0x17, Y4, Y4
+	VSUBPS       Y9, Y5, Y10
+	VFNMADD231PS Y10, Y8, Y1
+	VPSLLD       $0x17, Y5, Y5
+	VSUBPS       Y9, Y6, Y10
+	VFNMADD231PS Y10, Y8, Y2
+	VPSLLD       $0x17, Y6, Y6
+	VSUBPS       Y9, Y7, Y9
+	VFNMADD231PS Y9, Y8, Y3
+	VPSLLD       $0x17, Y7, Y7
+	VBROADCASTSS x3c07d3be<>+0(SB), Y8
+	VBROADCASTSS x3c07d3be<>+0(SB), Y9
+	VBROADCASTSS x3c07d3be<>+0(SB), Y10
+	VBROADCASTSS x3c07d3be<>+0(SB), Y11
+	VBROADCASTSS x3d2b9da5<>+0(SB), Y12
+	VFMADD213PS  Y12, Y0, Y8
+	VFMADD213PS  Y12, Y1, Y9
+	VFMADD213PS  Y12, Y2, Y10
+	VFMADD213PS  Y12, Y3, Y11
+	VBROADCASTSS x3e2aad38<>+0(SB), Y12
+	VFMADD213PS  Y12, Y0, Y8
+	VFMADD213PS  Y12, Y1, Y9
+	VFMADD213PS  Y12, Y2, Y10
+	VFMADD213PS  Y12, Y3, Y11
+	VBROADCASTSS x3efffee1<>+0(SB), Y12
+	VFMADD213PS  Y12, Y0, Y8
+	VFMADD213PS  Y12, Y1, Y9
+	VFMADD213PS  Y12, Y2, Y10
+	VFMADD213PS  Y12, Y3, Y11
+	VBROADCASTSS x3f7ffffb<>+0(SB), Y12
+	VFMADD213PS  Y12, Y0, Y8
+	VFMADD213PS  Y12, Y1, Y9
+	VFMADD213PS  Y12, Y2, Y10
+	VFMADD213PS  Y12, Y3, Y11
+	VBROADCASTSS x3f800000<>+0(SB), Y12
+	VFMADD213PS  Y12, Y0, Y8
+	VFMADD213PS  Y12, Y1, Y9
+	VFMADD213PS  Y12, Y2, Y10
+	VFMADD213PS  Y12, Y3, Y11
+	VMULPS       Y4, Y8, Y8
+	VMULPS       Y5, Y9, Y9
+	VMULPS       Y6, Y10, Y10
+	VMULPS       Y7, Y11, Y11
+	VADDPS       (CX), Y8, Y0
+	VMOVUPS      Y0, (DX)
+	VADDPS       32(CX), Y9, Y0
+	VMOVUPS      Y0, 32(DX)
+	VADDPS       64(CX), Y10, Y0
+	VMOVUPS      Y0, 64(DX)
+	VADDPS       96(CX), Y11, Y0
+	VMOVUPS      Y0, 96(DX)
 	ADDQ         $+128, DX
-	ADDQ         $+24, DI
-	DECQ         R8
+	DECQ         BX
 	JNZ          loop3
-	MOVQ         logScale+176(FP), AX
-	VMOVUPS      128(SP), Y0
+	VZEROUPPER
+	RET
+
+// func stepBackwardAVX2(values [][32]float32, kept [][32]float32, later [][32]float32, jumps [][32]float32, table [][32]float32, shared []int32, links []byte, tops *[32]float32, logScale *[32]float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·stepBackwardAVX2(SB), NOSPLIT, $0-184
+	MOVQ   values_base+0(FP), AX
+	MOVQ   kept_base+24(FP), CX
+	MOVQ   later_base+48(FP), DX
+	MOVQ   jumps_base+72(FP), BX
+	MOVQ   table_base+96(FP), SI
+	MOVQ   shared_base+120(FP), DI
+	MOVQ   links_base+144(FP), R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	MOVQ   values_len+8(FP), R9
+
+loop1:
+	MOVL         (DI), R10
+	SHLQ         $0x07, R10
+	MOVL         (R8), R11
+	SHLQ         $0x07, R11
+	MOVL         8(R8), R12
+	SHLQ         $0x07, R12
+	VBROADCASTSS 4(R8), Y4
+	VMOVUPS      (SI)(R10*1), Y5
+	VMOVUPS      Y5, (CX)
+	VMOVUPS      (BX)(R12*1), Y6
+	VFMADD231PS  (DX)(R11*1), Y4, Y6
+	VMULPS       Y5, Y6, Y5
+	VMOVUPS      Y5, (AX)
+	VMAXPS       Y5, Y0, Y0
+	VMOVUPS      32(SI)(R10*1), Y5
+	VMOVUPS      Y5, 32(CX)
+	VMOVUPS      32(BX)(R12*1), Y6
+	VFMADD231PS  32(DX)(R11*1), Y4, Y6
+	VMULPS       Y5, Y6, Y5
+	VMOVUPS      Y5, 32(AX)
+	VMAXPS       Y5, Y1, Y1
+	VMOVUPS      64(SI)(R10*1), Y5
+	VMOVUPS      Y5, 64(CX)
+	VMOVUPS      64(BX)(R12*1), Y6
+	VFMADD231PS  64(DX)(R11*1), Y4, Y6
+	VMULPS       Y5, Y6, Y5
+	VMOVUPS      Y5, 64(AX)
+	VMAXPS       Y5, Y2, Y2
+	VMOVUPS      96(SI)(R10*1), Y5
+	VMOVUPS      Y5, 96(CX)
+	VMOVUPS      96(BX)(R12*1), Y6
+	VFMADD231PS  96(DX)(R11*1), Y4, Y6
+	VMULPS       Y5, Y6, Y4
+	VMOVUPS      Y4, 96(AX)
+	VMAXPS       Y4, Y3, Y3
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+4, DI
+	ADDQ         $+24, R8
+	DECQ         R9
+	JNZ          loop1
+	MOVQ         tops+168(FP), AX
+	MOVQ         logScale+176(FP), CX
 	VPSRLD       $0x17, Y0, Y0
-	VMOVUPS      (SP), Y1
-	VBROADCASTSS x0000007f<>+0(SB), Y2
-	VPSUBD       Y2, Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VBROADCASTSS x3f317218<>+0(SB), Y3
-	VFMADD231PS  Y2, Y3, Y1
-	VADDPS       (AX), Y1, Y1
-	VMOVUPS      Y1, (AX)
-	VBROADCASTSS x000000fe<>+0(SB), Y1
-	VPSUBD       Y0, Y1, Y0
+	VMOVUPS      (AX), Y4
+	VBROADCASTSS x0000007f<>+0(SB), Y5
+	VPSUBD       Y5, Y0, Y5
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS x3f317218<>+0(SB), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	VADDPS       (CX), Y4, Y4
+	VMOVUPS      Y4, (CX)
+	VBROADCASTSS x000000fe<>+0(SB), Y4
+	VPSUBD       Y0, Y4, Y0
 	VPSLLD       $0x17, Y0, Y0
-	VMOVUPS      160(SP), Y1
 	VPSRLD       $0x17, Y1, Y1
-	VMOVUPS      32(SP), Y2
-	VBROADCASTSS x0000007f<>+0(SB), Y3
-	VPSUBD       Y3, Y1, Y3
-	VCVTDQ2PS    Y3, Y3
-	VBROADCASTSS x3f317218<>+0(SB), Y4
-	VFMADD231PS  Y3, Y4, Y2
-	VADDPS       32(AX), Y2, Y2
-	VMOVUPS      Y2, 32(AX)
-	VBROADCASTSS x000000fe<>+0(SB), Y2
-	VPSUBD       Y1, Y2, Y1
+	VMOVUPS      32(AX), Y4
+	VBROADCASTSS x0000007f<>+0(SB), Y5
+	VPSUBD       Y5, Y1, Y5
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS x3f317218<>+0(SB), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	VADDPS       32(CX), Y4, Y4
+	VMOVUPS      Y4, 32(CX)
+	VBROADCASTSS x000000fe<>+0(SB), Y4
+	VPSUBD       Y1, Y4, Y1
 	VPSLLD       $0x17, Y1, Y1
-	VMOVUPS      192(SP), Y2
 	VPSRLD       $0x17, Y2, Y2
-	VMOVUPS      64(SP), Y3
-	VBROADCASTSS x0000007f<>+0(SB), Y4
-	VPSUBD       Y4, Y2, Y4
-	VCVTDQ2PS    Y4, Y4
-	VBROADCASTSS x3f317218<>+0(SB), Y5
-	VFMADD231PS  Y4, Y5, Y3
-	VADDPS       64(AX), Y3, Y3
-	VMOVUPS      Y3, 64(AX)
-	VBROADCASTSS x000000fe<>+0(SB), Y3
-	VPSUBD       Y2, Y3, Y2
+	VMOVUPS      64(AX), Y4
+	VBROADCASTSS x0000007f<>+0(SB), Y5
+	VPSUBD       Y5, Y2, Y5
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS x3f317218<>+0(SB), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	VADDPS       64(CX), Y4, Y4
+	VMOVUPS      Y4, 64(CX)
+	VBROADCASTSS x000000fe<>+0(SB), Y4
+	VPSUBD       Y2, Y4, Y2
 	VPSLLD       $0x17, Y2, Y2
-	VMOVUPS      224(SP), Y3
 	VPSRLD       $0x17, Y3, Y3
-	VMOVUPS      96(SP), Y4
+	VMOVUPS      96(AX), Y4
 	VBROADCASTSS x0000007f<>+0(SB), Y5
 	VPSUBD       Y5, Y3, Y5
 	VCVTDQ2PS    Y5, Y5
 	VBROADCASTSS x3f317218<>+0(SB), Y6
 	VFMADD231PS  Y5, Y6, Y4
-	VADDPS       96(AX), Y4, Y4
-	VMOVUPS      Y4, 96(AX)
+	VADDPS       96(CX), Y4, Y4
+	VMOVUPS      Y4, 96(CX)
 	VBROADCASTSS x000000fe<>+0(SB), Y4
 	VPSUBD       Y3, Y4, Y3
 	VPSLLD       $0x17, Y3, Y3
@@ -2307,7 +2326,7 @@ loop3:
 	VBROADCASTSS x26901d7d<>+0(SB), Y4
 	MOVQ         values_len+8(FP), CX
 
-loop4:
+loop2:
 	VMULPS  (AX), Y0, Y5
 	VMAXPS  Y4, Y5, Y5
 	VMOVUPS Y5, (AX)
@@ -2322,7 +2341,7 @@ loop4:
 	VMOVUPS Y5, 96(AX)
 	ADDQ    $+128, AX
 	DECQ    CX
-	JNZ     loop4
+	JNZ     loop2
 	VZEROUPPER
 	RET
 
@@ -5345,70 +5364,72 @@ done3:
 	VZEROUPPER
 	RET
 
-// func stepBackwardAVX512(values [][32]float32, kept [][32]float32, later [][32]float32, jumps [][32]float32, inputs [][32]float32, densities []byte, links []byte, outlier *[32]float32, logScale *[32]float32)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·stepBackwardAVX512(SB), NOSPLIT, $256-184
-	MOVQ         inputs_base+96(FP), AX
-	MOVQ         densities_base+120(FP), CX
-	MOVQ         values_base+0(FP), DX
-	VMOVUPS      (AX), Z0
-	VMOVUPS      64(AX), Z1
-	VMOVUPS      128(AX), Z2
-	VMOVUPS      192(AX), Z3
-	VMOVUPS      256(AX), Z4
-	VMOVUPS      320(AX), Z5
-	VMOVUPS      384(AX), Z6
-	VMOVUPS      448(AX), Z7
-	MOVQ         outlier+168(FP), AX
-	VBROADCASTSS 16(CX), Z8
-	VBROADCASTSS 16(CX), Z9
-	VBROADCASTSS (CX), Z10
+// func tabulateAVX512(table [][32]float32, inputs [][32]float32, densities []byte, outlier *[32]float32, tops *[32]float32)
+// Requires: AVX, AVX512F
+TEXT ·tabulateAVX512(SB), NOSPLIT, $0-88
+	MOVQ         tops+80(FP), AX
+	MOVQ         inputs_base+24(FP), CX
+	MOVQ         densities_base+48(FP), DX
+	MOVQ         table_base+0(FP), BX
+	VMOVUPS      (CX), Z0
+	VMOVUPS      64(CX), Z1
+	VMOVUPS      128(CX), Z2
+	VMOVUPS      192(CX), Z3
+	VMOVUPS      256(CX), Z4
+	VMOVUPS      320(CX), Z5
+	VMOVUPS      384(CX), Z6
+	VMOVUPS      448(CX), Z7
+	MOVQ         outlier+72(FP), CX
+	VBROADCASTSS 16(DX), Z8
+	VBROADCASTSS 16(DX), Z9
+	VBROADCASTSS (DX), Z10
 	VFMADD231PS  Z0, Z10, Z8
 	VFMADD231PS  Z1, Z10, Z9
-	VBROADCASTSS 4(CX), Z10
+	VBROADCASTSS 4(DX), Z10
 	VFMADD231PS  Z2, Z10, Z8
 	VFMADD231PS  Z3, Z10, Z9
-	VBROADCASTSS 8(CX), Z10
+	VBROADCASTSS 8(DX), Z10
 	VFMADD231PS  Z4, Z10, Z8
 	VFMADD231PS  Z5, Z10, Z9
-	VBROADCASTSS 12(CX), Z10
+	VBROADCASTSS 12(DX), Z10
 	VFMADD231PS  Z6, Z10, Z8
 	VFMADD231PS  Z7, Z10, Z9
-	VMOVUPS      Z8, (AX)
-	VMOVUPS      Z9, 64(AX)
-	ADDQ         $+20, CX
-	MOVQ         values_len+8(FP), AX
+	VMOVUPS      Z8, (CX)
+	VMOVUPS      Z9, 64(CX)
+	ADDQ         $+20, DX
+	MOVQ         table_len+8(FP), CX
 
 loop1:
-	VBROADCASTSS 16(CX), Z10
-	VBROADCASTSS 16(CX), Z11
-	VBROADCASTSS (CX), Z12
+	VBROADCASTSS 16(DX), Z10
+	VBROADCASTSS 16(DX), Z11
+	VBROADCASTSS (DX), Z12
 	VFMADD231PS  Z0, Z12, Z10
 	VFMADD231PS  Z1, Z12, Z11
-	VBROADCASTSS 4(CX), Z12
+	VBROADCASTSS 4(DX), Z12
 	VFMADD231PS  Z2, Z12, Z10
 	VFMADD231PS  Z3, Z12, Z11
-	VBROADCASTSS 8(CX), Z12
+	VBROADCASTSS 8(DX), Z12
 	VFMADD231PS  Z4, Z12, Z10
 	VFMADD231PS  Z5, Z12, Z11
-	VBROADCASTSS 12(CX), Z12
+	VBROADCASTSS 12(DX), Z12
 	VFMADD231PS  Z6, Z12, Z10
 	VFMADD231PS  Z7, Z12, Z11
-	VMOVUPS      Z10, (DX)
-	VMOVUPS      Z11, 64(DX)
-	ADDQ         $+20, CX
+	VMOVUPS      Z10, (BX)
+	VMOVUPS      Z11, 64(BX)
+	ADDQ         $+20, DX
 	VMAXPS       Z10, Z8, Z8
 	VMAXPS       Z11, Z9, Z9
-	ADDQ         $+128, DX
-	DECQ         AX
+	ADDQ         $+128, BX
+	DECQ         CX
 	JNZ          loop1
-	VMOVUPS      Z8, (SP)
-	VMOVUPS      Z9, 64(SP)
-	MOVQ         outlier+168(FP), AX
-	VMOVUPS      (AX), Z0
-	VSUBPS       (SP), Z0, Z0
-	VMOVUPS      64(AX), Z1
-	VSUBPS       64(SP), Z1, Z1
+	VMOVUPS      Z8, (AX)
+	VMOVUPS      Z9, 64(AX)
+	MOVQ         outlier+72(FP), CX
+	MOVQ         table_base+0(FP), DX
+	VMOVUPS      (CX), Z0
+	VSUBPS       (AX), Z0, Z0
+	VMOVUPS      64(CX), Z1
+	VSUBPS       64(AX), Z1, Z1
 	VBROADCASTSS x4b40007f<>+0(SB), Z2
 	VBROADCASTSS x4b40007f<>+0(SB), Z3
 	VBROADCASTSS xc2200000<>+0(SB), Z4
@@ -5444,27 +5465,15 @@ loop1:
 	VFMADD213PS  Z6, Z1, Z5
 	VMULPS       Z2, Z4, Z4
 	VMULPS       Z3, Z5, Z5
-	VMOVUPS      Z4, (AX)
-	VMOVUPS      Z5, 64(AX)
-	VXORPS       Z0, Z0, Z0
-	VMOVUPS      Z0, 128(SP)
-	VMOVUPS      Z0, 192(SP)
-	MOVQ         values_base+0(FP), CX
-	MOVQ         kept_base+24(FP), DX
-	MOVQ         later_base+48(FP), BX
-	MOVQ         jumps_base+72(FP), SI
-	MOVQ         links_base+144(FP), DI
-	MOVQ         values_len+8(FP), R8
+	VMOVUPS      Z4, (CX)
+	VMOVUPS      Z5, 64(CX)
+	MOVQ         table_len+8(FP), BX
 
 loop2:
-	MOVL         (DI), R9
-	SHLQ         $0x07, R9
-	MOVL         8(DI), R10
-	SHLQ         $0x07, R10
-	VMOVUPS      (CX), Z0
-	VSUBPS       (SP), Z0, Z0
-	VMOVUPS      64(CX), Z1
-	VSUBPS       64(SP), Z1, Z1
+	VMOVUPS      (DX), Z0
+	VSUBPS       (AX), Z0, Z0
+	VMOVUPS      64(DX), Z1
+	VSUBPS       64(AX), Z1, Z1
 	VBROADCASTSS x4b40007f<>+0(SB), Z2
 	VBROADCASTSS x4b40007f<>+0(SB), Z3
 	VBROADCASTSS xc2200000<>+0(SB), Z4
@@ -5500,52 +5509,81 @@ loop2:
 	VFMADD213PS  Z6, Z1, Z5
 	VMULPS       Z2, Z4, Z4
 	VMULPS       Z3, Z5, Z5
-	VBROADCASTSS 4(DI), Z0
-	VADDPS       (AX), Z4, Z1
-	VMOVUPS      Z1, (DX)
-	VMOVUPS      (SI)(R10*1), Z2
-	VFMADD231PS  (BX)(R9*1), Z0, Z2
-	VMULPS       Z1, Z2, Z1
-	VMOVUPS      Z1, (CX)
-	VMAXPS       128(SP), Z1, Z1
-	VMOVUPS      Z1, 128(SP)
-	VADDPS       64(AX), Z5, Z1
-	VMOVUPS      Z1, 64(DX)
-	VMOVUPS      64(SI)(R10*1), Z2
-	VFMADD231PS  64(BX)(R9*1), Z0, Z2
-	VMULPS       Z1, Z2, Z0
-	VMOVUPS      Z0, 64(CX)
-	VMAXPS       192(SP), Z0, Z0
-	VMOVUPS      Z0, 192(SP)
-	ADDQ         $+128, CX
+	VADDPS       (CX), Z4, Z0
+	VMOVUPS      Z0, (DX)
+	VADDPS       64(CX), Z5, Z0
+	VMOVUPS      Z0, 64(DX)
 	ADDQ         $+128, DX
-	ADDQ         $+24, DI
-	DECQ         R8
+	DECQ         BX
 	JNZ          loop2
-	MOVQ         logScale+176(FP), AX
-	VMOVUPS      128(SP), Z0
+	VZEROUPPER
+	RET
+
+// func stepBackwardAVX512(values [][32]float32, kept [][32]float32, later [][32]float32, jumps [][32]float32, table [][32]float32, shared []int32, links []byte, tops *[32]float32, logScale *[32]float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·stepBackwardAVX512(SB), NOSPLIT, $0-184
+	MOVQ   values_base+0(FP), AX
+	MOVQ   kept_base+24(FP), CX
+	MOVQ   later_base+48(FP), DX
+	MOVQ   jumps_base+72(FP), BX
+	MOVQ   table_base+96(FP), SI
+	MOVQ   shared_base+120(FP), DI
+	MOVQ   links_base+144(FP), R8
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	MOVQ   values_len+8(FP), R9
+
+loop1:
+	MOVL         (DI), R10
+	SHLQ         $0x07, R10
+	MOVL         (R8), R11
+	SHLQ         $0x07, R11
+	MOVL         8(R8), R12
+	SHLQ         $0x07, R12
+	VBROADCASTSS 4(R8), Z2
+	VMOVUPS      (SI)(R10*1), Z3
+	VMOVUPS      Z3, (CX)
+	VMOVUPS      (BX)(R12*1), Z4
+	VFMADD231PS  (DX)(R11*1), Z2, Z4
+	VMULPS       Z3, Z4, Z3
+	VMOVUPS      Z3, (AX)
+	VMAXPS       Z3, Z0, Z0
+	VMOVUPS      64(SI)(R10*1), Z3
+	VMOVUPS      Z3, 64(CX)
+	VMOVUPS      64(BX)(R12*1), Z4
+	VFMADD231PS  64(DX)(R11*1), Z2, Z4
+	VMULPS       Z3, Z4, Z2
+	VMOVUPS      Z2, 64(AX)
+	VMAXPS       Z2, Z1, Z1
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+4, DI
+	ADDQ         $+24, R8
+	DECQ         R9
+	JNZ          loop1
+	MOVQ         tops+168(FP), AX
+	MOVQ         logScale+176(FP), CX
 	VPSRLD       $0x17, Z0, Z0
-	VMOVUPS      (SP), Z1
-	VBROADCASTSS x0000007f<>+0(SB), Z2
-	VPSUBD       Z2, Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VBROADCASTSS x3f317218<>+0(SB), Z3
-	VFMADD231PS  Z2, Z3, Z1
-	VADDPS       (AX), Z1, Z1
-	VMOVUPS      Z1, (AX)
-	VBROADCASTSS x000000fe<>+0(SB), Z1
-	VPSUBD       Z0, Z1, Z0
+	VMOVUPS      (AX), Z2
+	VBROADCASTSS x0000007f<>+0(SB), Z3
+	VPSUBD       Z3, Z0, Z3
+	VCVTDQ2PS    Z3, Z3
+	VBROADCASTSS x3f317218<>+0(SB), Z4
+	VFMADD231PS  Z3, Z4, Z2
+	VADDPS       (CX), Z2, Z2
+	VMOVUPS      Z2, (CX)
+	VBROADCASTSS x000000fe<>+0(SB), Z2
+	VPSUBD       Z0, Z2, Z0
 	VPSLLD       $0x17, Z0, Z0
-	VMOVUPS      192(SP), Z1
 	VPSRLD       $0x17, Z1, Z1
-	VMOVUPS      64(SP), Z2
+	VMOVUPS      64(AX), Z2
 	VBROADCASTSS x0000007f<>+0(SB), Z3
 	VPSUBD       Z3, Z1, Z3
 	VCVTDQ2PS    Z3, Z3
 	VBROADCASTSS x3f317218<>+0(SB), Z4
 	VFMADD231PS  Z3, Z4, Z2
-	VADDPS       64(AX), Z2, Z2
-	VMOVUPS      Z2, 64(AX)
+	VADDPS       64(CX), Z2, Z2
+	VMOVUPS      Z2, 64(CX)
 	VBROADCASTSS x000000fe<>+0(SB), Z2
 	VPSUBD       Z1, Z2, Z1
 	VPSLLD       $0x17, Z1, Z1
@@ -5553,7 +5591,7 @@ loop2:
 	VBROADCASTSS x26901d7d<>+0(SB), Z2
 	MOVQ         values_len+8(FP), CX
 
-loop3:
+loop2:
 	VMULPS  (AX), Z0, Z3
 	VMAXPS  Z2, Z3, Z3
 	VMOVUPS Z3, (AX)
@@ -5562,7 +5600,7 @@ loop3:
 	VMOVUPS Z3, 64(AX)
 	ADDQ    $+128, AX
 	DECQ    CX
-	JNZ     loop3
+	JNZ     loop2
 	VZEROUPPER
 	RET
 

@@ -158,13 +158,24 @@ func expSum(logSum, share *Row, rows []Row) {
 }
 
 //go:noescape
-func stepBackwardNEON(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row)
+func tabulateNEON(table, inputs []Row, densities []Density, outlier, tops *Row)
 
-func stepBackward(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row) {
+func tabulate(table, inputs []Row, densities []Density, outlier, tops *Row) {
 	if active == neon {
-		stepBackwardNEON(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+		tabulateNEON(table, inputs, densities, outlier, tops)
 	} else {
-		stepBackwardPortable(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+		tabulatePortable(table, inputs, densities, outlier, tops)
+	}
+}
+
+//go:noescape
+func stepBackwardNEON(values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row)
+
+func stepBackward(values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row) {
+	if active == neon {
+		stepBackwardNEON(values, kept, later, jumps, table, shared, links, tops, logScale)
+	} else {
+		stepBackwardPortable(values, kept, later, jumps, table, shared, links, tops, logScale)
 	}
 }
 

@@ -56,8 +56,12 @@ func expSum(logSum, share *Row, rows []Row) {
 	expSumPortable(logSum, share, rows)
 }
 
-func stepBackward(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row) {
-	stepBackwardPortable(values, kept, later, jumps, inputs, densities, links, outlier, logScale)
+func tabulate(table, inputs []Row, densities []Density, outlier, tops *Row) {
+	tabulatePortable(table, inputs, densities, outlier, tops)
+}
+
+func stepBackward(values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row) {
+	stepBackwardPortable(values, kept, later, jumps, table, shared, links, tops, logScale)
 }
 
 func gatherJumps(jumps, values []Row, links []Link) {

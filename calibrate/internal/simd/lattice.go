@@ -1,5 +1,7 @@
 package simd
 
+import "slices"
+
 // A Lattice is a hidden Markov model laid out in stages. Each stage has its own cells (hidden states), and each cell
 // belongs to a level. From one stage to the next a shot either stays, and moves to its cell's one successor,
 // or jumps from its cell's level into one of the cells that are born in that stage.
@@ -83,6 +85,38 @@ func (t *Lattice) Stage(index int) (first, born, end int) {
 // Link gives a cell's link.
 func (t *Lattice) Link(cell int) *Link { return &t.links[cell] }
 
+// Emissions holds the densities of a lattice's cells. Equal ones in a stage, as of two levels with one signal,
+// are evaluated once.
+type Emissions struct {
+	densities [][]Density // for each stage: the outlier's, and then the distinct ones of its cells
+	shared    []int32     // each cell's place among the latter
+}
+
+// NewEmissions takes, for each stage, the density of an outlier, which is added to every cell's likelihood,
+// and then those of its cells.
+func (t *Lattice) NewEmissions(densities []Density) *Emissions {
+	const reach = 16 // how far back an equal density is looked for, so that a wide stage takes linear time
+	e := &Emissions{densities: make([][]Density, len(t.stages)), shared: make([]int32, t.Cells())}
+	free := make([]Density, len(densities))
+	for index, here := range t.stages {
+		free[0] = densities[here.first+index]
+		distinct := free[1:1]
+		for cell := here.first; cell < here.end; cell++ {
+			density := densities[cell+index+1]
+			from := max(0, len(distinct)-reach)
+			place := from + slices.Index(distinct[from:], density)
+			if place < from {
+				place = len(distinct)
+				distinct = append(distinct, density)
+			}
+			e.shared[cell] = int32(place)
+		}
+		e.densities[index] = free[:1+len(distinct)]
+		free = free[1+len(distinct):]
+	}
+	return e
+}
+
 // Sweep holds the recursions over a lattice for one tile of shots. Each goroutine needs its own.
 type Sweep struct {
 	// Values holds, for each cell, the likelihood of the inputs from its stage on. Each stage has its own scale.
@@ -97,6 +131,8 @@ type Sweep struct {
 
 	lattice          *Lattice
 	inflow, nextFlow []Row
+	table            []Row // the likelihood of a stage's distinct densities, over exp(tops)
+	tops             Row
 	leaving          []Row // for each level
 	end              []Row // stands for the stage after the last
 }
@@ -110,7 +146,7 @@ func (t *Lattice) NewSweep(keepDensities bool) *Sweep {
 	}
 	s := &Sweep{
 		lattice: t, Values: make([]Row, t.Cells()), Jumps: make([]Row, (len(t.stages)+1)*t.levels), Outliers: make([]Row, len(t.stages)),
-		inflow: make([]Row, t.widest), nextFlow: make([]Row, t.widest), leaving: make([]Row, t.levels), end: make([]Row, 1),
+		table: make([]Row, t.widest), inflow: make([]Row, t.widest), nextFlow: make([]Row, t.widest), leaving: make([]Row, t.levels), end: make([]Row, 1),
 	}
 	s.Densities = s.Values
 	if keepDensities {
@@ -133,17 +169,18 @@ func (s *Sweep) later(index int) (values, jumps []Row) {
 	return s.Values[next.first:next.end], jumps
 }
 
-// Backward runs the backward recursion. Each stage has Inputs rows of inputs. Its densities are that of an outlier,
-// which is added to every cell's likelihood, and then those of its cells.
-func (s *Sweep) Backward(inputs []Row, densities []Density) {
+// Backward runs the backward recursion with emissions of the sweep's lattice. Each stage has Inputs rows of inputs.
+func (s *Sweep) Backward(inputs []Row, e *Emissions) {
 	t := s.lattice
 	s.LogScale = Row{}
 	for index := len(t.stages) - 1; index >= 0; index-- {
 		here := t.stages[index]
 		values, links := s.Values[here.first:here.end], t.links[here.first:here.end]
 		later, laterJumps := s.later(index)
-		stepBackward(values, s.Densities[here.first:here.end], later, laterJumps, inputs[index*Inputs:(index+1)*Inputs],
-			densities[here.first+index:here.end+index+1], links, &s.Outliers[index], &s.LogScale)
+		densities := e.densities[index]
+		table := s.table[:len(densities)-1]
+		tabulate(table, inputs[index*Inputs:(index+1)*Inputs], densities, &s.Outliers[index], &s.tops)
+		stepBackward(values, s.Densities[here.first:here.end], later, laterJumps, table, e.shared[here.first:here.end], links, &s.tops, &s.LogScale)
 		born := here.born - here.first
 		gatherJumps(s.Jumps[index*t.levels:(index+1)*t.levels], values[born:], links[born:])
 	}

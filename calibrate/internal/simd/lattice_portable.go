@@ -26,25 +26,37 @@ func logDensity(dst *Row, d *Density, inputs []Row) {
 	}
 }
 
-// stepBackwardPortable sets one stage's values, scaled by a power of two so that the greatest lies between 1 and 2.
-func stepBackwardPortable(values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row) {
+// tabulatePortable sets the outlier's likelihood, and adds it to that of each other density. All are divided by exp(tops),
+// which is the greatest.
+func tabulatePortable(table, inputs []Row, densities []Density, outlier, tops *Row) {
 	logDensity(outlier, &densities[0], inputs)
 	top := *outlier
-	for cell := range values {
-		logDensity(&values[cell], &densities[cell+1], inputs)
-		for l, x := range &values[cell] {
+	for i := range table {
+		logDensity(&table[i], &densities[i+1], inputs)
+		for l, x := range &table[i] {
 			top[l] = atLeast(x, top[l])
 		}
 	}
 	for l := range outlier {
 		outlier[l] = flooredExp(outlier[l] - top[l])
 	}
+	for i := range table {
+		row := &table[i]
+		for l := range row {
+			row[l] = flooredExp(row[l]-top[l]) + outlier[l]
+		}
+	}
+	*tops = top
+}
+
+// stepBackwardPortable sets one stage's values, scaled by a power of two so that the greatest lies between 1 and 2.
+// A cell's likelihood is table[shared[cell]].
+func stepBackwardPortable(values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row) {
 	var greatest Row
 	for cell := range values {
 		link := links[cell]
 		value, keep, next, jump := &values[cell], &kept[cell], &later[link.Next], &jumps[link.Level]
-		for l := range value {
-			density := flooredExp(value[l]-top[l]) + outlier[l]
+		for l, density := range &table[shared[cell]] {
 			keep[l] = density
 			value[l] = density * (link.Stay*next[l] + jump[l])
 			greatest[l] = atLeast(value[l], greatest[l])
@@ -54,7 +66,7 @@ func stepBackwardPortable(values, kept, later, jumps, inputs []Row, densities []
 	for l, x := range &greatest {
 		exponent := int32(math.Float32bits(x)>>mantissaBits) - exponentBias
 		factor[l] = math.Float32frombits(uint32(exponentBias-exponent) << mantissaBits)
-		logScale[l] += top[l] + float32(exponent)*math.Ln2
+		logScale[l] += tops[l] + float32(exponent)*math.Ln2
 	}
 	for cell := range values {
 		value := &values[cell]

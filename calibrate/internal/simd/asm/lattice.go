@@ -22,7 +22,8 @@ const (
 )
 
 func (v isa) lattice() {
-	v.kernel("stepBackward", "values, kept, later, jumps, inputs []Row, densities []Density, links []Link, outlier, logScale *Row", v.stepBackward)
+	v.kernel("tabulate", "table, inputs []Row, densities []Density, outlier, tops *Row", v.tabulate)
+	v.kernel("stepBackward", "values, kept, later, jumps, table []Row, shared []int32, links []Link, tops, logScale *Row", v.stepBackward)
 	v.kernel("gatherJumps", "jumps, values []Row, links []Link", v.gatherJumps)
 	v.kernel("spreadJumps", "inflow, leaving []Row, links []Link", v.spreadJumps)
 	v.kernel("stepForward", "inflow, next, leaving, tally, values, later, jumps []Row, links []Link", v.stepForward)
@@ -36,19 +37,33 @@ func (v isa) lattice() {
 	})
 }
 
-// stepBackward makes three passes over a stage's cells. What they hand on is kept on the stack, as AVX2 has few registers.
-func (v isa) stepBackward() {
-	tops, greatest := AllocLocal(rowBytes), AllocLocal(rowBytes)
+func (v isa) tabulate() {
+	tops := at(argument("tops"), 0)
 	for offset := 0; offset < rowBytes; offset += 2 * v.bytes {
 		v.logDensities(tops, offset)
 	}
-	v.unscaledValues(tops, greatest)
-	v.rescaleValues(tops, greatest)
+	likelihoods := func(g group, row integer) []vector {
+		return v.exp(g.each(func(o int) vector { return v.op(VSUBPS, tops.Offset(o), v.load(at(row, o))) }), toFloor)
+	}
+	outlier, table := argument("outlier"), base("table")
+	for _, g := range v.groups() {
+		for i, likelihood := range likelihoods(g, outlier) {
+			VMOVUPS(likelihood, at(outlier, g[i]))
+		}
+	}
+	repeat(length("table"), func() {
+		for _, g := range v.groups() {
+			for i, likelihood := range likelihoods(g, table) {
+				VMOVUPS(v.op(VADDPS, at(outlier, g[i]), likelihood), at(table, g[i]))
+			}
+		}
+		advance(rowBytes, table)
+	})
 }
 
-// logDensities stores the log-likelihoods of the outlier and of each cell, and their greatest, for two registers' lanes.
+// logDensities stores the log-likelihoods of the outlier and of each density, and their greatest, for two registers' lanes.
 func (v isa) logDensities(tops Mem, offset int) {
-	observed, density, values := base("inputs"), base("densities"), base("values")
+	observed, density, table := base("inputs"), base("densities"), base("table")
 	x := vectors(2*inputs, func(i int) vector { return v.load(at(observed, i/2*rowBytes+offset+i%2*v.bytes)) })
 	evaluate := func(dst integer) []vector {
 		sums := vectors(2, func(int) vector { return v.broadcast(at(density, 4*inputs)) })
@@ -64,46 +79,37 @@ func (v isa) logDensities(tops Mem, offset int) {
 		return sums
 	}
 	top := evaluate(argument("outlier"))
-	repeat(length("values"), func() {
-		for i, sum := range evaluate(values) {
+	repeat(length("table"), func() {
+		for i, sum := range evaluate(table) {
 			VMAXPS(sum, top[i], top[i])
 		}
-		advance(rowBytes, values)
+		advance(rowBytes, table)
 	})
 	for i := range top {
 		VMOVUPS(top[i], tops.Offset(offset+i*v.bytes))
 	}
 }
 
-// unscaledValues sets each value to its cell's likelihood times that of the later inputs, and stores the greatest.
-func (v isa) unscaledValues(tops, greatest Mem) {
-	likelihoods := func(g group, row integer) []vector {
-		return v.exp(g.each(func(o int) vector { return v.op(VSUBPS, tops.Offset(o), v.load(at(row, o))) }), toFloor)
-	}
-	outlier := argument("outlier")
-	for _, g := range v.groups() {
-		for i, likelihood := range likelihoods(g, outlier) {
-			VMOVUPS(likelihood, at(outlier, g[i]))
-		}
-	}
-	v.clear(greatest)
-	values, kept, later, jumps, link := base("values"), base("kept"), base("later"), base("jumps"), base("links")
+// stepBackward sets each value to its cell's likelihood times that of the later inputs, and then rescales them.
+func (v isa) stepBackward() {
+	values, kept, later, jumps := base("values"), base("kept"), base("later"), base("jumps")
+	table, shared, link := base("table"), base("shared"), base("links")
+	greatest := v.row(func(int) vector { return v.zero() })
 	repeat(length("values"), func() {
-		next, level := rowOffset(at(link, linkNext)), rowOffset(at(link, linkLevel))
-		for _, g := range v.groups() {
-			densities := likelihoods(g, values)
-			stay := v.broadcast(at(link, linkStay))
-			for i, o := range g {
-				density := v.op(VADDPS, at(outlier, o), densities[i])
-				VMOVUPS(density, at(kept, o))
-				value := v.op(VMULPS, density, v.onward(stay, indexed(later, next, o), indexed(jumps, level, o)))
-				VMOVUPS(value, at(values, o))
-				VMOVUPS(v.op(VMAXPS, greatest.Offset(o), value), greatest.Offset(o))
-			}
-		}
+		row, next, level := rowOffset(at(shared, 0)), rowOffset(at(link, linkNext)), rowOffset(at(link, linkLevel))
+		stay := v.broadcast(at(link, linkStay))
+		v.across(func(i, o int) {
+			density := v.load(indexed(table, row, o))
+			VMOVUPS(density, at(kept, o))
+			value := v.op(VMULPS, density, v.onward(stay, indexed(later, next, o), indexed(jumps, level, o)))
+			VMOVUPS(value, at(values, o))
+			VMAXPS(value, greatest[i], greatest[i])
+		})
 		advance(rowBytes, values, kept)
+		advance(4, shared)
 		advance(linkBytes, link)
 	})
+	v.rescaleValues(greatest)
 }
 
 // onward is Stay·successor + jump: the likelihood of the later inputs, given a cell.
@@ -114,11 +120,11 @@ func (v isa) onward(stay vector, successor, jump Mem) vector {
 }
 
 // rescaleValues divides by the power of two below the greatest value, which needs no division and no logarithm.
-func (v isa) rescaleValues(tops, greatest Mem) {
-	logScale := argument("logScale")
+func (v isa) rescaleValues(greatest []vector) {
+	tops, logScale := argument("tops"), argument("logScale")
 	factors := v.row(func(o int) vector {
-		biased := v.op(VPSRLD, Imm(mantissaBits), v.load(greatest.Offset(o)))
-		growth := v.load(tops.Offset(o))
+		biased := v.op(VPSRLD, Imm(mantissaBits), greatest[o/v.bytes])
+		growth := v.load(at(tops, o))
 		VFMADD231PS(v.op(VCVTDQ2PS, v.op(VPSUBD, v.bits(exponentBias), biased)), v.constant(math.Ln2), growth)
 		v.addTo(at(logScale, o), growth)
 		return v.op(VPSLLD, Imm(mantissaBits), v.op(VPSUBD, biased, v.bits(2*exponentBias)))
