@@ -12,8 +12,8 @@ func collect(outcomes []outcome) ([]summary.Result, *replay.Calibration) {
 	results := make([]summary.Result, 0, len(outcomes))
 	stored := &replay.Calibration{Format: detector.Format}
 	for _, points := range summary.ByQubit(outcomes, func(o outcome) string { return o.result.Qubit }) {
-		best := highest(points, merit)
-		leakiest := highest(points, leakedShare)
+		best := highest(points, summary.Merit)
+		leakiest := highest(points, summary.LeakedShare)
 		for point, outcome := range points {
 			outcome.entry.Point = point
 			outcome.entry.Evidence = replay.EvidenceOf(&outcome.result)
@@ -67,24 +67,4 @@ func highest(points []outcome, figure func(*summary.Result) float64) int {
 		}
 	}
 	return best
-}
-
-// merit is the leading assignment fidelity less the share of leaked shots. F does not show that loss,
-// but a readout that drives the qubit out of its levels is not one to recommend.
-func merit(r *summary.Result) float64 {
-	var lead float64
-	for _, filter := range r.Filters {
-		lead = max(lead, filter.Assignment.Value)
-	}
-	return lead - leakedShare(r)
-}
-
-// leakedShare is the share of leaked shots, averaged over the preparations.
-func leakedShare(r *summary.Result) (mean float64) {
-	if r.Leakage != nil {
-		for _, share := range r.Leakage.Share {
-			mean += share.Value / float64(len(r.Leakage.Share))
-		}
-	}
-	return mean
 }

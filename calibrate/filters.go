@@ -100,7 +100,7 @@ func checkAgainstRivals(r *summary.Result, account *replay.Account) {
 		}
 	}
 	if rival != own {
-		r.Warn(summary.ModelMismatch, "The model misses something: the %s filter makes %.0f%% fewer errors than the model's own, %s. "+
+		r.Warn(summary.ModelMismatch, "The model is incomplete: the %s filter makes %.0f%% fewer errors than the model's own, %s. "+
 			"The fidelities are counts on held-out shots and remain valid; the calibration and the error budget may be biased.", rival, 100*min(1, share), own)
 	}
 }
@@ -140,7 +140,7 @@ func (l line) addNeural(ctx context.Context, trained []*crossfit.Qubit, outcomes
 func (j job) revisitRecommended(ctx context.Context, outcomes []outcome) error {
 	var lines []int
 	for _, points := range summary.ByQubit(outcomes, func(o outcome) string { return o.result.Qubit }) {
-		best := &points[highest(points, merit)]
+		best := &points[highest(points, summary.Merit)]
 		gains := len(j.Filters) == 0 && enoughForNeural(&best.result) && modelFailed(&best.result) || len(best.result.Given) > 0
 		if gains && len(best.result.Sweep) > 0 && !slices.Contains(lines, best.entry.Line) {
 			lines = append(lines, best.entry.Line)

@@ -10,7 +10,7 @@ import (
 // since they are most of a result's memory. It is safe for concurrent use.
 type leaders struct {
 	lock    sync.Mutex
-	ofQubit map[string]*[2]rankedResult // by merit, and by leakedShare
+	ofQubit map[string]*[2]rankedResult // by merit, and by the leaked share
 }
 
 type rankedResult struct {
@@ -30,7 +30,7 @@ func (l *leaders) offer(readout int, outcomes []outcome) {
 			continue
 		}
 		rivals := [3]rankedResult{leading[0], leading[1], offered}
-		for k, figure := range []func(*summary.Result) float64{merit, leakedShare} {
+		for k, figure := range []func(*summary.Result) float64{summary.Merit, summary.LeakedShare} {
 			if lead := figure(offered.Result) - figure(leading[k].Result); lead > 0 || lead == 0 && readout < leading[k].readout {
 				leading[k] = offered
 			}

@@ -136,7 +136,7 @@ func TestOverviewLinksFilesAndMarksChanges(t *testing.T) {
 		"1 failed, 2 shards missing", "drift in 1", "2 and 4", "night/cut.h5 failed", "it is truncated", "The phase turns.", "[run0000.h5](files/run0000/report.md)")
 	wantInOrder(t, contentOf(t, dir, "report.html"), `<a href="files/run0005/report.html">run0005.h5</a>`)
 	wantInOrder(t, contentOf(t, dir, "figures", "trend-t1.csv"), "q0,2025-03-01T22:01:00Z,20,19.3,20.7", "Significant change,2025-03-01T22:04:00Z,10,,")
-	wantInOrder(t, printed(t, s), "run0001.h5", "drift", "6 files with results, 1 failed, 1 significant change")
+	wantInOrder(t, printed(t, s), "run0001.h5", "drift", "6 files with results, 1 failed, 1 significant change", "T1 went from 20.0", "in run0003.h5.")
 }
 
 func TestPageStaysUnderThreeMegabytes(t *testing.T) {

@@ -120,6 +120,19 @@ func TestLongSweepStaysSmallAndGroupsItsWarnings(t *testing.T) {
 	}
 }
 
+func TestALongSweepListsThePointsWithoutLeakageFirst(t *testing.T) {
+	s := gridSummary(30, 10)
+	for i := range s.Results {
+		if r := &s.Results[i]; r.Raised(summary.Leaked) {
+			r.Leakage = &summary.Leakage{Shots: []int{0, 200}, Share: []summary.Estimate{summary.Share(0, 1000), summary.Share(200, 1000)}}
+		}
+	}
+	_, table, _ := strings.Cut(contentOf(t, written(t, s), "report.md"), "The 12 best of 300 points")
+	if table, _, _ = strings.Cut(table, "Each point's best filter"); strings.Count(table, "few_shots") < 12 || strings.Contains(table, "leakage") {
+		t.Errorf("the best points are:\n%s", table)
+	}
+}
+
 func TestBestOfManyNoisyPointsIsNotTakenForContrast(t *testing.T) {
 	for shots, byChance := range map[int]bool{10: true, 100: false} {
 		s := gridSummary(30, 10)

@@ -75,7 +75,7 @@ const EnoughShots = 250
 
 func checkShotCount(c counted) {
 	if fewest := c.account.FewestShots(); c.setting.Fitted && fewest < EnoughShots {
-		c.Warn(summary.FewShots, "With %d shots of a state the intervals are wide and the model is cut down. About 2000 of each give F to ±0.01.", fewest)
+		c.Warn(summary.FewShots, "With %d shots of a state the intervals are wide and a simpler model is fitted. About 2000 of each give F to ±0.01.", fewest)
 	}
 }
 

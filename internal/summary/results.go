@@ -55,3 +55,25 @@ func ByQubit[T any](items []T, qubit func(T) string) [][]T {
 	}
 	return groups
 }
+
+// Merit ranks the points of a sweep: the highest assignment fidelity of any filter, less the share of the shots that leak.
+// F does not show that loss, but a readout that drives the qubit out of its levels is not one to recommend.
+func Merit(r *Result) float64 {
+	var lead float64
+	for _, filter := range r.Filters {
+		if filter.Assignment != nil {
+			lead = max(lead, filter.Assignment.Value)
+		}
+	}
+	return lead - LeakedShare(r)
+}
+
+// LeakedShare is the share of leaked shots, averaged over the preparations.
+func LeakedShare(r *Result) (mean float64) {
+	if r.Leakage != nil {
+		for _, share := range r.Leakage.Share {
+			mean += share.Value / float64(len(r.Leakage.Share))
+		}
+	}
+	return mean
+}

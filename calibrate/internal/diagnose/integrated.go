@@ -34,7 +34,7 @@ func (a *assessment) describeMixture() {
 		a.Leakage.Share = d.LeakShare // the mixture also counts the leaked shots that overlap a state
 	}
 	if d.Mismatch != "" {
-		a.Warn(summary.ModelMismatch, "%s The fidelities are counted and stand. The populations and the error budget would rest on the mixture, and are left out.", d.Mismatch)
+		a.Warn(summary.ModelMismatch, "%s The fidelities are counts on held-out shots and remain valid. The populations and the error budget need the mixture, and are left out.", d.Mismatch)
 		return
 	}
 	a.budgetMixture(&d)

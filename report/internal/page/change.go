@@ -121,7 +121,7 @@ func (r result) learnedSentence(name namer) string {
 	}
 	c := *r.Comparisons.Learned
 	if c.Better() {
-		return fmt.Sprintf("The model misses something: %s, which has no model, beats %s by %s.", name(c.Filter), name(c.Baseline), r.gain(c))
+		return fmt.Sprintf("The model is incomplete: %s, which has no model, beats %s by %s.", name(c.Filter), name(c.Baseline), r.gain(c))
 	}
 	if _, tried := r.Filters[summary.Neural]; tried {
 		return fmt.Sprintf("No learned filter beats %s, which is evidence that the shots hold no more information.", name(c.Baseline))

@@ -64,10 +64,8 @@ func (r result) budgetTable() *document.Table {
 		Columns: columns("Cause", "Part of the error 1 − F"),
 		Fixed:   true,
 	}
-	for _, f := range r.findings() {
-		if f.inEachShot && *f.cost >= summary.LeastCost {
-			table.Help += " The cost of the " + inSentence(f.name) + ", " + points.Format(*f.cost, 2) + " points, is included in these parts."
-		}
+	if slices.ContainsFunc(r.findings(), func(f finding) bool { return f.inEachShot }) {
+		table.Help += " The cost of jitter or bursts is spread over these parts, most of it in the overlap."
 	}
 	if !r.budgetResolved() {
 		table.Help += " With so few shots, no part stands out from the uncertainty of F."

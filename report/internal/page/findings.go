@@ -128,6 +128,18 @@ func (r result) chiefFinding() *finding {
 	return chief
 }
 
+// includedCosts gives the costs of the faults that have no part of their own in the error budget.
+func (r result) includedCosts() string {
+	var costs []string
+	chief := r.chiefFinding()
+	for _, f := range r.findings() {
+		if f.inEachShot && *f.cost >= summary.LeastCost && (chief == nil || chief.name != f.name) {
+			costs = append(costs, points.Format(*f.cost, 2)+" points from "+inSentence(f.name))
+		}
+	}
+	return around("The error includes ", inWords(costs), ".")
+}
+
 var radians = format.Unit{Symbol: "rad", Factor: 1}
 
 // sharesFigure plots the share of the shots at each value of something that changes from shot to shot.

@@ -149,13 +149,16 @@ func (n *night) changeCard() document.Cards {
 	}
 	card := document.Card{Question: "Did anything change between files?", Answer: "No significant change", Tone: document.Good}
 	if len(n.changes) > 0 {
-		c := n.changes[0]
 		card.Answer = text.Counted(len(n.changes), "change")
 		card.Tone = document.Bad
-		card.Details = []string{fmt.Sprintf("The clearest: %s went from %s to %s in %s.",
-			inSentence(c.what), valueOf(c.unit, &c.From), valueOf(c.unit, c.to), readoutNamer(n.all)(c.at))}
+		card.Details = []string{"The clearest: " + inSentence(n.describe(n.changes[0]))}
 	}
 	return document.Cards{card}
+}
+
+// describe is a sentence on one change.
+func (n *night) describe(c change) string {
+	return fmt.Sprintf("%s went from %s to %s in %s.", c.what, valueOf(c.unit, &c.From), valueOf(c.unit, c.to), readoutNamer(n.all)(c.at))
 }
 
 // inSentence lowers the capital of a name that is not a symbol.

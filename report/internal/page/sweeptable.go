@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"qreplay/internal/summary"
 	"qreplay/internal/text"
 	"qreplay/report/internal/document"
 	"qreplay/report/internal/format"
@@ -31,11 +32,11 @@ func (r readout) sweepTable() *document.Table {
 		listed[i] = i
 	}
 	if len(listed) > mostListed {
-		table.Title = fmt.Sprintf("The %d highest fidelities of %s", fewBest, text.Counted(len(listed), "point"))
-		table.Help += " summary.json has every point."
+		table.Title = fmt.Sprintf("The %d best of %s", fewBest, text.Counted(len(listed), "point"))
+		table.Help += " Points are ranked as for the recommendation: by the assignment fidelity less the leaked share. summary.json has every point."
 		merits := make([]float64, len(listed))
 		for i, point := range r.points {
-			merits[i] = point.merit()
+			merits[i] = summary.Merit(point.Result)
 		}
 		slices.SortFunc(listed, func(a, b int) int { return cmp.Or(cmp.Compare(merits[b], merits[a]), a-b) })
 		listed = listed[:fewBest]

@@ -94,10 +94,16 @@ func briefText(s *summary.Summary, all []readout) *document.Document {
 	if len(s.Failed) > 0 {
 		total += ", " + text.Count(len(s.Failed)) + " failed"
 	}
-	if changes := len(followNight(all).changes); changes > 0 {
-		total += ", " + text.Counted(changes, "significant change") + " between files"
+	night := followNight(all)
+	if len(night.changes) > 0 {
+		total += ", " + text.Counted(len(night.changes), "significant change") + " between files"
 	}
 	text := &document.Document{}
 	text.Add(table.DropEmptyColumns(), document.Paragraph(chanceNote(all, readoutNamer(all))), listed, document.Paragraph(total+"."))
+	var clearest []string
+	for _, c := range night.changes[:min(len(night.changes), mostInFull)] {
+		clearest = append(clearest, night.describe(c))
+	}
+	text.Add(document.Paragraph(strings.Join(clearest, " ")))
 	return text
 }
