@@ -108,6 +108,28 @@ func TestSlipsAreFoundAndRealigned(t *testing.T) {
 	}
 }
 
+// The shots were taken in turn, and then sorted into a dataset for each preparation.
+func TestSlipsAreFoundInADatasetForEachState(t *testing.T) {
+	const count = 3000
+	for _, at := range []int{200, 1500, 2400} {
+		input := shots.Arrays[float32]{Samples: 1, Channels: 2, Labels: []shots.Label{shots.Ground, shots.Excited}}
+		for k, label := range input.Labels {
+			states := append(repeated(at, label), repeated(count-at, input.Labels[1-k])...)
+			input.Values = append(input.Values, drawn(uint64(k), states, nil))
+		}
+		r := resultOf(t, input, Options{})
+		if !r.Raised(summary.SequenceSlip) || r.Raised(summary.Drifted) || r.Thermal != nil || len(r.Alignment.Slips) != 1 {
+			t.Fatalf("a slip at %d: %+v, %v", at, r.Alignment, r.Warnings)
+		}
+		if slip := r.Alignment.Slips[0]; slip.FirstShot > at || slip.LastShot < at || slip.LastShot-slip.FirstShot > 30 {
+			t.Errorf("the slip at %d is given as %+v", at, slip)
+		}
+		r = resultOf(t, input, Options{Realign: true})
+		wantWarnings(t, r, summary.SequenceSlip)
+		wantNear(t, "F", r.Filters[summary.Threshold].Fidelity, blobF)
+	}
+}
+
 func TestOtherChangesAreNoSlips(t *testing.T) {
 	const count = 4000
 	labels := repeated(count, shots.Ground, shots.Excited)

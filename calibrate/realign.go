@@ -60,12 +60,16 @@ func adviseRealigning(result *summary.Result, fidelity float64) {
 func realignedSource(source shots.Source, slips []summary.Slip) shots.Source {
 	own := source.Streams
 	realign := func(streams []shots.Stream) []shots.Stream {
-		streams = slices.Clone(streams)
+		moved := slices.Clone(streams)
 		for i, stream := range streams {
+			if len(own) > 1 && slips[0].Dataset == drift.DealtName(own) {
+				moved[i] = drift.RealignedDealt(streams, i, slips)
+				continue
+			}
 			ofStream := slices.DeleteFunc(slices.Clone(slips), func(s summary.Slip) bool { return s.Dataset != own[i].Name })
-			streams[i] = drift.Realigned(stream, ofStream)
+			moved[i] = drift.Realigned(stream, ofStream)
 		}
-		return streams
+		return moved
 	}
 	source.Streams = realign(own)
 	source.Neighbours = slices.Clone(source.Neighbours)

@@ -43,8 +43,11 @@ func NewSlipFinder(stream shots.Stream, qubit int) *SlipFinder {
 	if len(slices.Compact(prepared)) <= leastChanges {
 		return nil
 	}
-	return &SlipFinder{stream: stream, qubit: qubit, stride: max(windowRows, (stream.Shots+keptWindows-1)/keptWindows)}
+	return &SlipFinder{stream: stream, qubit: qubit, stride: strideFor(stream.Shots, keptWindows)}
 }
+
+// strideFor spreads at most so many windows evenly over the rows.
+func strideFor(rows, windows int) int { return max(windowRows, (rows+windows-1)/windows) }
 
 // Add takes a good shot's mean I and Q. Rows must come in order.
 func (f *SlipFinder) Add(row int, point [2]float32) {
@@ -135,13 +138,20 @@ func shiftedLabels(stream shots.Stream, dst []shots.Label, first, shift, qubit i
 
 // Realigned is the stream with its labels moved as the slips say. The shots among which a slip lies are skipped.
 func Realigned(stream shots.Stream, slips []summary.Slip) shots.Stream {
+	return relabelled(stream, slips, func(dst []shots.Label, first, shift, qubit int) {
+		shiftedLabels(stream, dst, first, shift, qubit)
+	})
+}
+
+// relabelled takes the labels after each slip from shifted.
+func relabelled(stream shots.Stream, slips []summary.Slip, shifted func(dst []shots.Label, first, shift, qubit int)) shots.Stream {
 	realigned := stream
 	realigned.Labels = func(dst []shots.Label, first, qubit int) {
 		end := first + len(dst)
 		stream.Labels(dst, first, qubit)
 		for _, slip := range slips {
 			if from := max(first, slip.FirstShot); from < end {
-				shiftedLabels(stream, dst[from-first:], from, slip.Shift, qubit)
+				shifted(dst[from-first:], from, slip.Shift, qubit)
 			}
 		}
 		for _, slip := range slips {

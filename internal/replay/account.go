@@ -39,6 +39,7 @@ type Account struct {
 
 	heralds     *heralds
 	slipFinders []*drift.SlipFinder // for each stream; nil where none can slip
+	dealt       *drift.DealtFinder  // where the slip finders serve it
 	errors      []errorPlaces       // for each preparation
 	histograms  []*histogram
 	cross       []crossCounts // against each qubit of the line, then each neighbour
@@ -70,8 +71,12 @@ func newAccount(source shots.Source, index int, qubit Qubit) *Account {
 		a.histograms = append(a.histograms, newHistogram(info.States, filter.Low, filter.High))
 		a.Moments = append(a.Moments, drift.NewMoments(info.States))
 	}
-	for _, stream := range source.Streams {
-		a.slipFinders = append(a.slipFinders, drift.NewSlipFinder(stream, index))
+	if a.dealt = drift.NewDealtFinder(source.Streams, index); a.dealt != nil {
+		a.slipFinders = a.dealt.Streams
+	} else {
+		for _, stream := range source.Streams {
+			a.slipFinders = append(a.slipFinders, drift.NewSlipFinder(stream, index))
+		}
 	}
 	if qubits := source.Qubits + len(source.Neighbours); qubits > 1 {
 		a.cross = make([]crossCounts, qubits)
