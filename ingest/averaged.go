@@ -15,12 +15,7 @@ var averageCountNames = []string{"averages", "num_averages", "n_averages", "numb
 
 // checkSingleShots refuses averages, which would give a fidelity that no single shot has. Stating the axes overrules the signs of one.
 func (s *signal) checkSingleShots() error {
-	shots := s.count(names.Shot)
-	perState := shots / max(1, min(s.sequence.period(), shortAxis))
-	if slices.ContainsFunc(s.Axes, func(a catalog.Axis) bool { return a.ShotCount() > 1 && a.LabelStep != 0 && s.find(names.State) < 0 }) {
-		perState = shots / 2
-	}
-	switch few := perState < 2 && !s.in.Unlabelled; {
+	switch few := s.shotsPerState() < 2 && !s.in.Unlabelled; {
 	case few && s.samples() > 1:
 		return catalog.Mismatchf("%s holds one trace for each state, so it looks averaged: %s; if shots are joined end to end, pass Selection.RecordLength", s.whole, saveSingleShots)
 	case few:
@@ -32,13 +27,11 @@ func (s *signal) checkSingleShots() error {
 	if s.roles == nil {
 		overrule = "if they are single shots, give the roles with Selection.Axes"
 	}
-	// Some programs call the number of shots "averages".
-	counts := []int{shots, perState, shots * s.count(names.State), shots / 2}
 	own, _ := s.Object.Attr(averageCountNames...).Number()
-	if averages := max(s.Averages, int(min(own, catalog.MaxShots))); s.Averages > 1 || averages > 1 && !slices.Contains(counts, averages) {
+	if averages := max(s.Averages, int(min(own, catalog.MaxShots))); s.Averages > 1 || averages > 1 && !s.countsShots(averages) {
 		return catalog.Mismatchf("each record of %s is the average of %d shots: %s; %s", s.Path, averages, saveSingleShots, overrule)
 	}
-	if averages := s.CountNamed(averageCountNames); averages > 1 && !slices.Contains(counts, averages) {
+	if averages := s.CountNamed(averageCountNames); averages > 1 && !s.countsShots(averages) {
 		s.Assume("The records of %s are single shots, although an attribute above it speaks of %d averages.", s.Path, averages)
 	}
 	if names.AverageWords.In(names.Words(s.Name())) {
@@ -48,6 +41,42 @@ func (s *signal) checkSingleShots() error {
 		return nil
 	}
 	return s.checkIndependent(overrule)
+}
+
+// verifyNotAveraged refuses shots of which none is ever misread, if a setting of the file counts averages.
+// The setting alone proves little, since many programs call their number of shots so.
+func (r *reading) verifyNotAveraged() error {
+	s := r.signals[0]
+	if s.isStated || s.roles == nil {
+		return nil
+	}
+	counters := append([]string{"n_avg", "navg", "avgs"}, averageCountNames...)
+	averages := s.CountNamed(counters)
+	for _, name := range counters {
+		if setting := s.File.Root.Find(name); setting != nil && averages == 0 {
+			count, _ := catalog.ScalarOf(setting).Number()
+			averages = int(min(count, catalog.MaxShots))
+		}
+	}
+	if averages < 2 || s.countsShots(averages) || !slices.ContainsFunc(r.samples(), func(s sample) bool { return s.contrast().Flawless() }) {
+		return nil
+	}
+	return r.blame(s, catalog.Mismatchf("no record of %s is ever misread, and the file speaks of %d averages: %s; if they are single shots, pass Selection.Axes %s",
+		s.Path, averages, saveSingleShots, s.axesOf(s.roles)))
+}
+
+// countsShots reports a number that counts the signal's shots in some way. Some programs call that "averages".
+func (s *signal) countsShots(number int) bool {
+	shots := s.count(names.Shot)
+	return slices.Contains([]int{shots, s.shotsPerState(), shots * s.count(names.State), shots / 2}, number)
+}
+
+func (s *signal) shotsPerState() int {
+	shots := s.count(names.Shot)
+	if slices.ContainsFunc(s.Axes, func(a catalog.Axis) bool { return a.ShotCount() > 1 && a.LabelStep != 0 && s.find(names.State) < 0 }) {
+		return shots / 2
+	}
+	return shots / max(1, min(s.sequence.period(), shortAxis))
 }
 
 // checkIndependent refuses integrated shots that behave like the samples of a trace.

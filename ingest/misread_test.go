@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"path/filepath"
 	"strings"
@@ -75,6 +76,14 @@ func (q qubit) white(prepared, shot, time, channel int) float64 {
 	return 0.6*float64(prepared)*(1-math.Exp(-float64(time)/2)) + q.random(prepared, shot, time, channel).NormFloat64()
 }
 
+// seldomDecaying is a strong, flat sample of a qubit whose T1 is 500 samples.
+func (q qubit) seldomDecaying(prepared, shot, time, channel int) float64 {
+	if float64(time) > 500*q.random(prepared, shot).ExpFloat64() {
+		prepared = 0
+	}
+	return 1.6*float64(prepared) + q.random(prepared, shot, time, channel).NormFloat64()
+}
+
 func byState(shape []int, at func(prepared int, index []int) float64) map[string]dataset {
 	return map[string]dataset{
 		"ground":  {shape, func(index []int) float64 { return at(0, index) }},
@@ -101,6 +110,8 @@ func TestReadingsAreTestedAgainstTheShots(t *testing.T) {
 		}{
 			"short trace":       {datasets: byState([]int{n, 12, 2}, func(p int, i []int) float64 { return q.sample(p, i[0], i[1]+6, i[2]) })},
 			"short white trace": {datasets: byState([]int{n, 8, 2}, func(p int, i []int) float64 { return q.white(p, i[0], i[1]+4, i[2]) })},
+			"short clean trace": {datasets: byState([]int{n, 4, 2}, func(p int, i []int) float64 { return q.white(p, i[0], i[1]+4, i[2]) + float64(p) }), dt: 1e-7},
+			"rare decays":       {datasets: byState([]int{n, 10, 2}, func(p int, i []int) float64 { return q.seldomDecaying(p, i[0], i[1], i[2]) })},
 			"flat white trace":  {datasets: byState([]int{n, 16}, func(p int, i []int) float64 { return q.white(p, i[0], i[1]+99, 0) })},
 			"few flat traces":   {datasets: byState([]int{40, 400}, func(p int, i []int) float64 { return q.white(p, i[0], i[1]+99, 0) })},
 			"time first":        {datasets: byState([]int{40, 400}, func(p int, i []int) float64 { return q.white(p, i[1], i[0], 0) }), first: "--axes time,shot"},
@@ -188,5 +199,54 @@ func TestRunsInAFolder(t *testing.T) {
 		if filepath.ToSlash(strings.Join(got, " ")) != want {
 			t.Errorf("%s are the runs %q, want %s", files, got, want)
 		}
+	}
+}
+
+func TestAveragesAreToldByASettingAndTheShots(t *testing.T) {
+	const n = 1200
+	q := qubit{1}
+	averaged := func(p int, i []int) float64 { return 2*float64(p) + 0.1*q.random(p, i[0], i[1]).NormFloat64() }
+	single := func(p int, i []int) float64 { return q.integrated(p, i[0], i[1]) }
+	for name, c := range map[string]struct {
+		at      func(int, []int) float64
+		setting float64
+		refused bool
+	}{
+		"averages":                      {averaged, 100, true},
+		"single shots with the setting": {single, 100, false},
+		"a setting that counts shots":   {averaged, n, false},
+	} {
+		datasets := byState([]int{n, 2}, c.at)
+		datasets["n_avg"] = dataset{[]int{1}, func([]int) float64 { return c.setting }}
+		run, err := Open(saved(t, 0, datasets), Selection{})
+		if err == nil {
+			must(0, run.Close())
+		}
+		if (err != nil) != c.refused || err != nil && !strings.Contains(err.Error(), "100 averages") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+// Only the ground state's values show the units, and both states must be read in them.
+func TestMagnitudeAndPhaseTakeOneUnitForAllStates(t *testing.T) {
+	const n = 300
+	q := qubit{1}
+	decibels, degrees := [2]float64{-20, 6}, [2]float64{90, 3}
+	for _, unit := range [][2]string{{"", ""}, {"_dB", "_deg"}} {
+		datasets := map[string]dataset{}
+		for p, state := range []string{"_g", "_e"} {
+			datasets["mag"+state+unit[0]] = dataset{[]int{n}, func(i []int) float64 { return decibels[p] + 1e-3*q.random(p, i[0], 0).NormFloat64() }}
+			datasets["phase"+state+unit[1]] = dataset{[]int{n}, func(i []int) float64 { return degrees[p] + 1e-3*q.random(p, i[0], 1).NormFloat64() }}
+		}
+		run := must(Open(saved(t, 0, datasets), Selection{}))
+		byLabel, _ := readAll(t, run.Readouts[0], 0)
+		for p := range 2 {
+			got, want := byLabel[Label(p)][0], cmplx.Rect(math.Pow(10, decibels[p]/20), degrees[p]*math.Pi/180)
+			if cmplx.Abs(complex(got[0], got[1])-want) > 0.01*cmplx.Abs(want) {
+				t.Errorf("%q, state %d: got %v, want %v", unit, p, got, want)
+			}
+		}
+		must(0, run.Close())
 	}
 }

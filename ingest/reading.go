@@ -60,7 +60,7 @@ func (in *input) read(members family) (*reading, error) {
 	}
 	r.closeLabelGap()
 	r.settleRunningOrder()
-	if err := cmp.Or(r.verifyTime(), r.verifyOneChannel()); err != nil {
+	if err := cmp.Or(r.verifyTime(), r.verifyOneChannel(), r.verifyNotAveraged()); err != nil {
 		return nil, err
 	}
 	return r, nil

@@ -27,11 +27,15 @@ type draft struct {
 // readouts cuts the signals into a stream for each qubit, sweep point and block of one state.
 // The streams can be sampled. To be read through, they must be planned.
 func (r *reading) readouts() ([]*Readout, error) {
+	polar, err := r.polarRange()
+	if err != nil {
+		return nil, err
+	}
 	var readouts []*Readout
 	var drafts [][]draft
 	index, streams := map[string]int{}, 0
 	for _, s := range r.signals {
-		own, err := s.drafts()
+		own, err := s.drafts(polar)
 		if err != nil {
 			return nil, r.blame(s, err)
 		}
@@ -65,7 +69,7 @@ func (r *reading) readouts() ([]*Readout, error) {
 	return readouts, nil
 }
 
-func (s *signal) drafts() ([]draft, error) {
+func (s *signal) drafts(seen polarRange) ([]draft, error) {
 	parts, err := s.slices()
 	if err != nil {
 		return nil, err
@@ -74,10 +78,7 @@ func (s *signal) drafts() ([]draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	polar, err := s.polarForm(units)
-	if err != nil {
-		return nil, err
-	}
+	polar := s.polarForm(seen)
 	drafts := make([]draft, len(parts))
 	for i, part := range parts {
 		stream, err := s.stream(part)
@@ -87,14 +88,14 @@ func (s *signal) drafts() ([]draft, error) {
 		stream.view.Polar = polar
 		drafts[i] = draft{Stream: stream, signal: s, suffix: part.suffix, units: units, qubits: s.qubitsOf(part), sweep: part.Sweep}
 	}
-	heralds, err := s.companionDrafts(s.heralds)
+	heralds, err := s.companionDrafts(s.heralds, seen)
 	if err != nil {
 		return nil, err
 	}
 	for i := range heralds {
 		drafts[i].heralds = &heralds[i]
 	}
-	references, err := s.companionDrafts(s.reference)
+	references, err := s.companionDrafts(s.reference, seen)
 	for i := range references {
 		drafts[i].reference = &references[i]
 	}
@@ -102,7 +103,7 @@ func (s *signal) drafts() ([]draft, error) {
 }
 
 // companionDrafts cuts a variable, which may be nil, as the signal itself is cut.
-func (s *signal) companionDrafts(v *catalog.Variable) ([]draft, error) {
+func (s *signal) companionDrafts(v *catalog.Variable, seen polarRange) ([]draft, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -110,7 +111,7 @@ func (s *signal) companionDrafts(v *catalog.Variable) ([]draft, error) {
 	if err := companion.checkLimits(); err != nil {
 		return nil, err
 	}
-	return companion.drafts()
+	return companion.drafts(seen)
 }
 
 // take makes the drafts the readout's streams.

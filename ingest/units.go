@@ -7,9 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"qreplay/ingest/internal/array"
 	"qreplay/ingest/internal/catalog"
-	"qreplay/ingest/internal/names"
 	"qreplay/ingest/internal/store"
 	"qreplay/internal/shots"
 )
@@ -87,36 +85,6 @@ func conversion(from, to string) float64 {
 		return a / b
 	}
 	return 0
-}
-
-// polarForm says how magnitude and phase become I and Q. Without a unit, a phase beyond 2π is in degrees.
-func (s *signal) polarForm(units Units) (array.Polar, error) {
-	if !s.Polar {
-		return array.Polar{}, nil
-	}
-	magnitude, phase := s.Channels[0], s.Channels[1]
-	form := array.Polar{Radians: 1, Decibels: strings.HasPrefix(strings.ToLower(magnitude.Unit), "db") || slices.Contains(names.Words(strings.ToLower(magnitude.Name)), "db")}
-	said := strings.ToLower(phase.Unit + " " + phase.Name)
-	degrees := strings.Contains(said, "deg") || strings.Contains(said, "°")
-	if !degrees && !strings.Contains(said, "rad") {
-		phases := s.Clone()
-		phases.Channels = phases.Channels[1:]
-		values, err := phases.Head(1 << 14)
-		if err != nil {
-			return form, err
-		}
-		beyond := slices.DeleteFunc(slices.Clone(values), func(v float64) bool {
-			return math.IsNaN(v) || math.Abs(units.Gain[1]*v+units.Offset[1]) < 2*math.Pi+0.01
-		})
-		degrees = len(beyond) > len(values)/100
-	}
-	unit := "radians"
-	if degrees {
-		form.Radians = math.Pi / 180
-		unit = "degrees"
-	}
-	s.Assume("%s is a magnitude and a phase in %s, which are turned into I and Q.", s.Path, unit)
-	return form, nil
 }
 
 // harmonise gives a readout's streams one type and one unit. Values stay as stored unless the streams differ.

@@ -33,7 +33,7 @@ func (r *reading) verifyTime() error {
 		if testsTime && s.isNoRecord(record, sample) {
 			return r.blame(s, s.timeInDoubt())
 		}
-		if testsTime && s.samples() <= shortRecord && !s.hasTimeBase() && !record.Persistent {
+		if testsTime && s.samples() <= shortRecord && !record.Persistent {
 			s.Assume("The axis of length %d in %s is time, although a shot's values along it are independent. If it counts sweep points or repeats, pass Selection.Axes.",
 				s.samples(), s.Path)
 		}
@@ -93,7 +93,7 @@ func (s *signal) isNoRecord(record probe.Record, sample sample) bool {
 	case record.Persistent:
 		return false
 	case s.hasTimeBase():
-		return many && short && strong && (!record.Flat || sample.channels == 2) // counts in time bins are flat
+		return short && strong && record.FailsBySample && (!record.Flat || sample.channels == 2) // counts in time bins are flat
 	case record.Flat:
 		return strong
 	case short:

@@ -129,7 +129,7 @@ func Paired(variables []*Variable) []*Variable {
 		for k, t := range tokens {
 			if k == i {
 				key.WriteString("* ")
-			} else if !angleUnits.Has(t.Word) && t.Word != "db" && t.Word != "v" {
+			} else if !angleUnits.Has(t.Word) && !names.DecibelWords.Has(t.Word) && t.Word != "v" {
 				key.WriteString(t.Word + " ")
 			}
 		}

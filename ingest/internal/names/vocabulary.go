@@ -41,6 +41,8 @@ var (
 	// StampWords name a column that counts or dates the rows of a table.
 	StampWords   = VocabularyOf("timestamp stamp index idx id")
 	AverageWords = VocabularyOf("avg average averaged mean")
+	// DecibelWords mark a logarithmic magnitude.
+	DecibelWords = VocabularyOf("db dbm")
 	SignalWords  = VocabularyOf("data trace shot iq signal raw record sample waveform wave adc voltage s readout timetrace")
 	// SettingGroups hold what describes the shots in the groups beside them.
 	SettingGroups = VocabularyOf(`meta metadata axes axis coord coordinate setting param parameter config configuration cfg info label

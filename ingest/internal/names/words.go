@@ -18,7 +18,8 @@ func Tokens(name string) []Token {
 	var tokens []Token
 	start, previous := 0, ' '
 	for i, r := range name + " " {
-		if startsWord(previous, r, name[min(len(name), i+1):]) {
+		isDecibel := name[start:i] == "d" && r == 'B'
+		if !isDecibel && startsWord(previous, r, name[min(len(name), i+1):]) {
 			if inWord(previous) {
 				tokens = append(tokens, splitJoined(Token{strings.ToLower(name[start:i]), start, i})...)
 			}

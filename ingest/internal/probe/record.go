@@ -12,6 +12,8 @@ type Record struct {
 	// Persistent says that a shot's departures from its state's mean go together from sample to sample. A qubit that starts
 	// in the wrong state, or jumps, gives that; sweep points, other qubits and repeats do not.
 	Persistent bool
+	// FailsBySample says that single samples, and not whole shots, read as the other state, as sweep points do.
+	FailsBySample bool
 	// Flat says that both states' means are the same at every sample.
 	Flat bool
 	// Separation is the largest of the states at a single sample, in standard deviations.
@@ -50,6 +52,11 @@ func RecordOf(ground, excited Shots, channels int) Record {
 	floats.Scale(1/pairs, r.noise)
 	const sigmas = 3.5
 	r.Persistent = whole/parts > 1+sigmas*math.Sqrt(2/pairs)
+	if !r.Persistent && len(r.difference) > channels && min(len(ground), len(excited)) >= fewestForMisreads {
+		m := misreadsOf(ground, excited, r.difference, channels)
+		r.Persistent = m.together()
+		r.FailsBySample = !r.Persistent && m.inOneSample()
+	}
 	r.error = floats.Sum(r.noise) / float64(len(r.noise)) * (1/float64(len(ground)) + 1/float64(len(excited)))
 	r.Flat = r.isFlat(r.means[0], len(ground), channels) && r.isFlat(r.means[1], len(excited), channels)
 	if r.Flat { // the largest of many equal separations would be mostly noise
