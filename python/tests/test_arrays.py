@@ -98,6 +98,12 @@ def test_a_data_frame_keeps_its_column_names() -> None:
     assert qreplay.analyze(frame).fidelity().value > 0.95
 
 
+@pytest.mark.parametrize("states", [[1], [1, 0], [0, 1, 1]])
+def test_classify_takes_a_few_shots(run: qreplay.Run, states: list[int]) -> None:
+    shots = run.calibration.classify(traces(np.array(states), 4))
+    assert shots.outcome.tolist() == states
+
+
 def test_classify_keeps_the_shots_order_and_marks_a_masked_one(run: qreplay.Run) -> None:
     truth = np.random.default_rng(3).binomial(1, 0.3, 2000)
     masked: np.ma.MaskedArray[tuple[int, ...], np.dtype[np.complex64]] = np.ma.masked_array(traces(truth, 4))

@@ -18,6 +18,7 @@ from ._program import workspace
 from ._shots import Shots
 
 FILE_NAME = "calibration.json"
+FEW_SHOTS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +112,7 @@ def classify(
     """
     with workspace() as folder:
         if isinstance(calibration, Calibration):
-            if is_bare_array(source, flags) and flags.get("dt") is None and flags.get("config") is None:
-                flags["dt"] = sample_period(calibration)
+            flags = with_record_of(calibration, source, flags)
             call = Call("classify", folder, source, flags)
             call.add_file("calibration", FILE_NAME, calibration.content)
         else:
@@ -125,9 +125,24 @@ def classify(
     return shots
 
 
-def is_bare_array(source: Source | None, flags: Mapping[str, Flag]) -> bool:
+def with_record_of(calibration: Calibration, source: Source | None, flags: Mapping[str, Flag]) -> dict[str, Flag]:
+    """Add what bare arrays cannot say for themselves, where the calibration is of traces: their period and axes."""
     given = [value for value in (source, flags.get("traces"), flags.get("ground")) if value is not None]
-    return bool(given) and all(isinstance(value[0] if is_pair(value) else value, np.ndarray) for value in given)
+    arrays = [array for value in given if isinstance(array := value[0] if is_pair(value) else value, np.ndarray)]
+    period = sample_period(calibration)
+    completed = dict(flags)
+    if not arrays or len(arrays) < len(given) or period is None or flags.get("config") is not None:
+        return completed
+    if flags.get("dt") is None:
+        completed["dt"] = period
+    # A few shots could otherwise pass for states, channels or one long row of integrated shots.
+    shape = arrays[0].shape
+    if flags.get("axes") is None and flags.get("record_length") is None and shape and shape[0] <= FEW_SHOTS:
+        if len(shape) == 2:
+            completed["axes"] = "shot,time"
+        elif len(shape) == 3 and shape[2] == 2:
+            completed["axes"] = "shot,time,iq"
+    return completed
 
 
 def sample_period(calibration: Calibration) -> float | None:
