@@ -15,7 +15,7 @@ const (
 	whatIfShots       = 16384
 	quieterRemedy     = "Raise the SNR with a quieter amplifier, since the drive already disturbs the qubit: with 3 dB more"
 	snrRemedy         = "Raise the SNR (a quieter amplifier, or more drive): with 3 dB more"
-	preparationRemedy = "Improve the preparation (cool or reset the qubit, herald, tune the π pulse): with none failing"
+	preparationRemedy = "Improve the preparation (cool or reset the qubit, herald, tune the π pulse): with perfect preparation"
 	leakageRemedy     = "Stop the leakage (lower the readout power, check the π pulse): with none"
 )
 

@@ -14,7 +14,7 @@ import (
 	"qreplay/internal/text"
 )
 
-const mismatchConsequence = "The fidelities are counted and stand; the calibration and the error budget may be biased."
+const mismatchConsequence = "The fidelities are counts on held-out shots and remain valid; the calibration and the error budget may be biased."
 
 // checkLength finds the shortest measurement that keeps nearly all of the fidelity, and whether a longer one would gain.
 func (a *assessment) checkLength(m *hmm.Model, steady hmm.Steady) {

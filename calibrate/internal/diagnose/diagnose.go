@@ -75,6 +75,6 @@ func Describe(result *summary.Result, s Setting, account *replay.Account, traine
 
 func checkConvergence(a *assessment) {
 	if !a.Fit.Converged {
-		a.Warn(summary.NotConverged, "The fit had not settled after %d rounds. The fidelities are counted on held-out shots and stand; treat the calibration with care.", a.Fit.Iterations)
+		a.Warn(summary.NotConverged, "The fit had not settled after %d rounds. The fidelities are counts on held-out shots and remain valid; treat the calibration with care.", a.Fit.Iterations)
 	}
 }

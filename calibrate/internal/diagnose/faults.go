@@ -64,7 +64,8 @@ func jitterOf(m *hmm.Model) *hmm.Jitter {
 }
 
 // spreadOf is the rms of a grid, or nil where it is too small beside one shot's resolution to be told from a steady value.
-func (a *assessment) spreadOf(grid hmm.Grid, resolution float64) *summary.Estimate {
+// It takes the relative standard error of the grid's scale.
+func (a *assessment) spreadOf(grid hmm.Grid, resolution, scaleError float64) *summary.Estimate {
 	const least = 0.3
 	spread := grid.Spread()
 	if !grid.Varies() || spread < least*resolution {
@@ -73,7 +74,7 @@ func (a *assessment) spreadOf(grid hmm.Grid, resolution float64) *summary.Estima
 	// A variance v seen through noise r² has a standard error of (v + r²)·√(2/n). The grid's own coarseness adds a little.
 	const gridError = 0.03
 	sampling := (1 + math.Pow(resolution/spread, 2)) / math.Sqrt(2*float64(a.Fit.Shots))
-	return new(summary.LogNormal(spread, math.Hypot(sampling, gridError)))
+	return new(summary.LogNormal(spread, floats.Norm([]float64{sampling, gridError, scaleError}, 2)))
 }
 
 func distribution(grid hmm.Grid) *summary.Distribution {
@@ -107,10 +108,11 @@ func (a *assessment) findPhaseNoise(m *hmm.Model) {
 		return
 	}
 	phaseResolution, gainResolution, _ := m.Resolutions()
+	pivotDoubt := m.PivotDoubt(a.detector.Front)
 	found := &summary.PhaseNoiseFinding{}
 	var sizes []string
 	advice := "Check the amplifiers' supplies and pumps, and whether one is near compression."
-	if rms := a.spreadOf(jitter.Phase, phaseResolution); rms != nil && !a.driftExplains(rms.Value, func(s summary.DriftSegment) *summary.Estimate { return s.Phase }) {
+	if rms := a.spreadOf(jitter.Phase, phaseResolution, pivotDoubt); rms != nil && !a.driftExplains(rms.Value, func(s summary.DriftSegment) *summary.Estimate { return s.Phase }) {
 		found.PhaseRMS, found.Phases = rms, distribution(jitter.Phase)
 		sizes = append(sizes, fmt.Sprintf("phase varies by %.2g rad rms", rms.Value))
 		advice = "Lock the sources and the digitizer to one clock, use one oscillator for both mixers, or record a reference tone on a second channel."
@@ -118,7 +120,7 @@ func (a *assessment) findPhaseNoise(m *hmm.Model) {
 			advice += fmt.Sprintf(" A trigger that jitters by %s rms would look the same.", a.duration(rms.Value/(2*math.Pi*carrier)))
 		}
 	}
-	if rms := a.spreadOf(jitter.Gain, gainResolution); rms != nil && !a.driftExplains(rms.Value, func(s summary.DriftSegment) *summary.Estimate { return &s.Gain }) {
+	if rms := a.spreadOf(jitter.Gain, gainResolution, pivotDoubt); rms != nil && !a.driftExplains(rms.Value, func(s summary.DriftSegment) *summary.Estimate { return &s.Gain }) {
 		found.GainRMS, found.Gains = rms, distribution(jitter.Gain)
 		sizes = append(sizes, fmt.Sprintf("gain varies by %s rms", text.Percent(rms.Value)))
 	}
@@ -137,7 +139,7 @@ func (a *assessment) findTriggerJitter(m *hmm.Model) {
 		return
 	}
 	_, _, resolution := m.Resolutions()
-	rms := a.spreadOf(jitter.Delay, resolution)
+	rms := a.spreadOf(jitter.Delay, resolution, 0)
 	if rms == nil {
 		return
 	}
@@ -165,9 +167,11 @@ func (a *assessment) findBursts(m *hmm.Model) {
 	}
 	bursts, shots := m.General.Bursts, a.trained.Shots.Thinned(tailShots)
 	hit, counted := -math.Expm1(-bursts.Rate*m.Length()), floats.Sum(shots.Counts())
-	// The weaker bursts are inferred, not seen, which is allowed for by halving the shots.
+	// The weaker bursts are inferred from the sizes of the others, which leaves about this relative doubt.
+	const inferred = 0.08
+	relative := math.Hypot(inferred, 1/math.Sqrt(1+hit*counted))
 	found := &summary.BurstFinding{
-		Share: summary.Share(int(math.Ceil(hit*counted/2)), int(math.Ceil(counted/2))), Samples: bursts.Length, Size: math.Sqrt(bursts.Power),
+		Share: *share(summary.LogNormal(hit, relative)), Samples: bursts.Length, Size: math.Sqrt(bursts.Power),
 		Cost: a.gain(m, m.WithoutBursts()),
 	}
 	distances := floats.Span(make([]float64, 2*farthest+1), 0, farthest)

@@ -68,9 +68,9 @@ func (a *assessment) explainLeakage(m *hmm.Model) {
 	for _, jump := range m.Jumps {
 		switch leaked := m.FirstLeaked(); {
 		case jump.From < leaked && jump.To >= leaked:
-			entries = append(entries, fmt.Sprintf("from the %s state once in %s", levelName(m, jump.From), a.duration(1/jump.Rate)))
+			entries = append(entries, fmt.Sprintf("from the %s state at a rate of 1/(%s)", levelName(m, jump.From), a.duration(1/jump.Rate)))
 		case jump.From >= leaked && jump.To < leaked && m.General != nil:
-			returns = append(returns, fmt.Sprintf("to the %s state once in %s", levelName(m, jump.To), a.duration(1/jump.Rate)))
+			returns = append(returns, fmt.Sprintf("to the %s state at a rate of 1/(%s)", levelName(m, jump.To), a.duration(1/jump.Rate)))
 		}
 	}
 	message := " The shots are in that level when the record starts: check the π pulse's shape and frequency, and that the reset empties the higher levels."

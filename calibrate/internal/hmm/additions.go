@@ -17,7 +17,11 @@ type addition struct {
 	fresh bool
 }
 
+// control is the trial that adds nothing. It shows how much of the others' gain comes from their further rounds alone.
+const control = 0
+
 var additions = []addition{
+	control: {name: "nothing", propose: (*fitter).unlessSettled},
 	{name: "blip", propose: (*fitter).withBlip, tidy: tidyLevel, fresh: true},
 	{name: "phase", propose: (*fitter).withPhase, tidy: tidyPhase, fresh: true},
 	{name: "level", propose: (*fitter).withLevel, tidy: tidyLevel},
@@ -42,6 +46,13 @@ func (f *fitter) findSigns() *signs {
 
 // analogue reports whether the noise is Gaussian and is to be fitted: the samples are neither counts nor bits.
 func (f *fitter) analogue() bool { return f.known.Variance == 0 && !f.known.Counts }
+
+func (f *fitter) unlessSettled(*signs) *fitter {
+	if f.converged {
+		return nil
+	}
+	return f
+}
 
 func (f *fitter) withBursts(s *signs) *fitter {
 	const usualShare, usualLength, usualPower = 0.05, 3, 50

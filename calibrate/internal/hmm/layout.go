@@ -47,6 +47,8 @@ const (
 	forgotten = 0.1
 	// A jump that a smaller share of the shots make may be laid out up to rareSlack times more coarsely.
 	commonJump, rareSlack = 0.08, 6
+	// Each pose costs a recursion, and their grid blurs the records anyway. Past finePoses the layout is coarser in proportion.
+	finePoses, mostPoseSlack = 4, 4
 )
 
 // newLayout chooses the places and the memory of each jump.
@@ -58,7 +60,7 @@ func newLayout(m *Model) *layout {
 		lengths[j], remaining[j] = builder.measure(&m.Jumps[j])
 	}
 	l := &layout{births: make([][]birth, len(m.Jumps))}
-	for coarseness := 1.0; ; coarseness *= 2 {
+	for coarseness := max(1, min(mostPoseSlack, float64(len(m.General.Jitter.poses()))/finePoses)); ; coarseness *= 2 {
 		cells := 0
 		for j := range m.Jumps {
 			slack := coarseness * max(1, min(rareSlack, commonJump/events[j]))

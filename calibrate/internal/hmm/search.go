@@ -23,7 +23,7 @@ const (
 	promisingGain = leastGain / 2
 	// A candidate gets trialRounds, and the winner up to settleRounds more.
 	trialRounds, settleRounds = 5, 10
-	mostAdditions             = 7
+	mostAdditions             = 9
 )
 
 // Search looks for the simplest general model that held-out shots do not reject.
@@ -191,6 +191,8 @@ func (s *Search) extend(ctx context.Context, current *candidate, failures []int,
 	for _, trial := range trials {
 		gains[trial.addition], _ = trial.beats(current)
 	}
+	// An addition goes first only if it brings more than the further rounds do.
+	gains[control] *= 2
 	slices.SortStableFunc(trials, func(a, b *candidate) int { return cmp.Compare(gains[b.addition], gains[a.addition]) })
 	for _, trial := range trials {
 		if !(gains[trial.addition] > promisingGain) {

@@ -2,10 +2,12 @@ package hmm
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/simd"
 )
 
@@ -83,6 +85,15 @@ func (m *Model) Resolutions() (phase, gain, delay float64) {
 		return 1 / math.Sqrt(m.Noise.Distance(m.slope(axis, 0, complex(jitter.Pivot[0], jitter.Pivot[1]))))
 	}
 	return of(phaseAxis), of(gainAxis), 1 / math.Hypot(jitter.Shift/of(delayAxis), jitter.Turn/of(phaseAxis))
+}
+
+// PivotDoubt is the relative standard error that the pivot leaves in a spread of phase or gain. At baseband the shots
+// fix the pivot only loosely, and it may lie anywhere between the places that can stand for no signal.
+func (m *Model) PivotDoubt(front *features.FrontEnd) float64 {
+	const most = 0.1
+	pivots := m.pivots(front)
+	apart := cmplx.Abs(pivots[0]-pivots[len(pivots)-1]) / m.signalSize(m.General.Jitter.Pivot)
+	return min(most, apart/math.Sqrt(12))
 }
 
 // Tail gives the share of the bins of ground shots that lie beyond each distance in σ, and that share for Gaussian noise.
