@@ -58,7 +58,7 @@ func (j *Judged) group() {
 		count := 0
 		for i, own := range j.Labels {
 			free[count] = i
-			count += oneIf(own^label|shots.Label(status[i]^Good) == 0)
+			count += oneIf(own == label) & oneIf(status[i] == Good)
 		}
 		j.Groups = append(j.Groups, Group{label, free[:count]})
 		free = free[count:]

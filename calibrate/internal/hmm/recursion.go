@@ -177,12 +177,6 @@ func (w *walker) tally(tallies, initial []simd.Row) {
 	}
 }
 
-// talliesOf gives the posterior of each class in a bin.
-func (w *walker) talliesOf(b int) []simd.Row {
-	classes := w.model.classes()
-	return w.tallies[(b+1)*classes : (b+2)*classes]
-}
-
 // outlineOf gives the outline of the tile last scored.
 func (w *walker) outlineOf(initial []simd.Row) []simd.Row {
 	if !w.outlined {
