@@ -136,3 +136,22 @@ func TestAReadoutThatIonisesIsNotToldToDriveHarder(t *testing.T) {
 		t.Errorf("the advice is %q, with the warnings %v", advice, r.Warnings)
 	}
 }
+
+// A spread in phase near one shot's resolution can pass for slow noise, and for jumps or leakage behind a slow cavity.
+func TestFaintPhaseNoiseIsNotTakenForJumps(t *testing.T) {
+	for _, jitter := range []fixtures.Jitter{{Phase: 0.3}, {Delay: 2e-9}} {
+		s := scene(t, "transmon", 5000, func(s *fixtures.Scene, q *fixtures.Qubit) {
+			s.Samples, s.Dt, s.Jitter = 200, 4e-9, jitter
+			*q = fixtures.Qubit{T1: 25e-6, SNR: 390, Thermal: 0.01, KappaHz: 2e6, ChiHz: 1e6, CarrierHz: 50e6}
+		})
+		r := analyze(t, bayesOnly(lineOf(t, s)))
+		if !slices.Equal(faultsOf(r), []summary.Code{summary.PhaseNoise}) {
+			t.Fatalf("%+v: warnings %v", jitter, r.Warnings)
+		}
+		wantNear(t, "the rms phase", r.Findings.PhaseNoise.PhaseRMS, jitter.Phase+2*math.Pi*s.Qubits[0].CarrierHz*jitter.Delay)
+		wantNear(t, "the thermal population", r.Thermal, s.Qubits[0].Thermal)
+		if r.T1.High < s.Qubits[0].T1 {
+			t.Errorf("%+v: T1 is %+v", jitter, r.T1)
+		}
+	}
+}

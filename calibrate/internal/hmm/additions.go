@@ -95,8 +95,12 @@ func (f *fitter) withLevelNoise(s *signs) *fitter {
 	return nil
 }
 
+// withDrivenDecay lets the decays follow the drive. Levels that differ in noise show their jumps even before the pulse,
+// where those then cannot pass for failed preparations, so they always earn a trial.
 func (f *fitter) withDrivenDecay(*signs) *fitter {
-	if !f.driveDecaysIfNeeded() {
+	if m := f.model; m.General.LevelNoise != nil && !m.Jumps[Decay].Driven && !m.Blips() {
+		m.driveDecays()
+	} else if !f.driveDecaysIfNeeded() {
 		return nil
 	}
 	return f

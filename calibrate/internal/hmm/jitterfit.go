@@ -19,6 +19,8 @@ const (
 	gridReach = 3.2
 	// mostPhases leaves room among the poses for another axis.
 	mostPhases = 36
+	// A cavity's rate is suspect below this share of what the ring-up suggests.
+	slowestCavity = 0.5
 )
 
 // gaussianGrid spans a Gaussian with at most the given number of values. It is empty if that is too few.
@@ -28,7 +30,8 @@ func gaussianGrid(w wobble, most int) (grid Grid) {
 	if most < 3 {
 		return grid
 	}
-	reach = max(1, reach)
+	// Three values would leave out the tails, and false jumps would take those in.
+	reach = max(min(2, (most-1)/2), reach)
 	spacing := min(coarsest, gridReach/float64(reach))
 	for k := -reach; k <= reach; k++ {
 		z := spacing * float64(k)
@@ -72,11 +75,16 @@ func (f *fitter) withPhase(*signs) *fitter {
 	if m.General.Jitter != nil {
 		jitter = *m.General.Jitter
 	}
-	w, ok := f.findWobble(phaseAxis)
-	if !ok || !f.analogue() || jitter.Phase.Varies() {
+	// Slow noise and false jumps can take in all sign of a small spread, so any excess along the phase earns a trial.
+	w, _ := f.findWobble(phaseAxis)
+	if w.spread == 0 || !f.analogue() || jitter.Phase.Varies() {
 		return nil
 	}
 	m.Noise, f.aligned = m.Noise.innovations(), nil
+	// The jumps of a slow, detuned cavity turn the signal as a phase does. A fit that began there would stay there.
+	if !m.Blips() && m.CavityRate*m.riseTime() < slowestCavity {
+		m.resetCavity()
+	}
 	// A few distinct phases may have passed for the qubit's states, so the plain means are tried as records too.
 	plain := m.Clone()
 	plain.setPlain(f.shots, f.known)
@@ -235,7 +243,9 @@ func (g Grid) slips(turn float64) (slips Grid, centre, width float64) {
 	// The nearest slips come first, and those that wrap round onto them are left out.
 	for _, slip := range []float64{0, 1, -1, 2, -2, 3, -3, mostSlip, -mostSlip} {
 		share, _, square := near(centre + slip*turn)
-		valley, _, _ := near(centre + (slip-math.Copysign(0.5, slip))*turn)
+		before, _, _ := near(centre + (slip-0.5)*turn)
+		after, _, _ := near(centre + (slip+0.5)*turn)
+		valley := max(before, after)
 		wraps := slices.ContainsFunc(slips.Values, func(other float64) bool {
 			return math.Abs(math.Remainder((slip-other)*turn, 2*math.Pi)) < math.Abs(turn)/2
 		})

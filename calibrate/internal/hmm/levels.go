@@ -288,6 +288,12 @@ func (f *fitter) dropUnseenJumps() {
 	f.model = m
 }
 
+// resetCavity takes the cavity's rate from the ring-up, with no detuning.
+func (m *Model) resetCavity() {
+	m.CavityRate = min(fastestCavity, 1/m.riseTime())
+	clear(m.Detuning[:m.Preparations()])
+}
+
 // restartCavity searches for the cavity's response afresh. A fault that the model lacked may have pulled it far off.
 func (f *fitter) restartCavity() {
 	if f.known.Counts || f.model.Blips() {
@@ -295,8 +301,7 @@ func (f *fitter) restartCavity() {
 	}
 	m, shots := f.steady()
 	fresh := &fitter{model: m.Clone(), shots: shots}
-	fresh.model.CavityRate = min(fastestCavity, 1/m.riseTime())
-	clear(fresh.model.Detuning[:m.Preparations()])
+	fresh.model.resetCavity()
 	fresh.searchCavity()
 	if few := shots.Thinned(1024); logLikelihood(fresh.model, few) > logLikelihood(m, few) {
 		f.model = f.model.Clone()
