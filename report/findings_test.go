@@ -64,7 +64,7 @@ func TestTheVerdictNamesAFaultThatCausesMostOfTheError(t *testing.T) {
 	r := faultyResult()
 	r.Findings = &summary.Findings{PhaseNoise: r.Findings.PhaseNoise}
 	wantInOrder(t, readable(t, written(t, summaryOf(r)), "report.md"), whatLimits+" **Preparation.**",
-		"The error includes 1.2 points from phase noise. For the largest gain: improve the preparation")
+		"The error includes 1.2 points from phase noise. For the largest gain, improve the preparation")
 	r.Findings.PhaseNoise.Cost = 0.03
 	wantInOrder(t, readable(t, written(t, summaryOf(r)), "report.md"), whatLimits+" **Phase noise.** It makes up 3.00 points of the error of 4.47%")
 }

@@ -78,7 +78,7 @@ func (r readout) limitCard() document.Card {
 		card.Details = []string{"The uncertainty of F is larger than any part of the error budget.", r.countedErrors()}
 	default:
 		card.Answer = r.limitName()
-		card.Details = []string{"It makes up " + r.chiefShare() + ".", r.includedCosts(), around("For the largest gain: ", inSentence(r.advice()), "")}
+		card.Details = []string{"It makes up " + r.chiefShare() + ".", r.includedCosts(), around("For the largest gain, ", inSentence(r.advice()), "")}
 	}
 	return card
 }
