@@ -38,7 +38,7 @@ func TestTheVerdictSaysWhatToChange(t *testing.T) {
 	r.Filters = map[summary.Filter]summary.FilterResult{summary.Neural: {}}
 	for want, learned := range map[string]*summary.Comparison{
 		"The model is incomplete: neural, which has no model, beats bayes by 1.20 (1.00–1.40) points of F.": against("bayes", "neural", 0.012, 1e-9),
-		"No learned filter beats bayes, which is evidence that the shots hold no more information.":            against("bayes", "neural", -0.012, 1e-9),
+		"No learned filter beats bayes, which is evidence that the shots hold no more information.":         against("bayes", "neural", -0.012, 1e-9),
 	} {
 		r.Comparisons = &summary.Comparisons{Learned: learned}
 		if got := r.learnedSentence(flagName); got != want {
