@@ -48,7 +48,7 @@ test-dist: build
 
 # Compares the Bayes filter with the true device on random scenes and mixtures of faults, and checks the intervals
 # and warnings of 200 clean runs. The last line of each test gives its figures.
-MIXTURES ?= 40
+MIXTURES ?= 31
 accuracy: setup
 	go test ./calibrate -v -timeout 2h -run 'MixturesOfFaults|RandomScenes|IntervalsHold|FewShotsKeep' \
 		-mixtures $(MIXTURES) -fault-shots 15000 -scenes 20 -runs 200

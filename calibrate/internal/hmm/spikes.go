@@ -9,7 +9,8 @@ import (
 
 // A direction with less than this share of the noise was emptied by the lab's own processing, such as padding
 // with zeros. The signal has gone from it too, so it is made noisy enough to be ignored.
-const emptied = 0.02
+// A digitizer's filter must stay above this share: a direction that one fit ignores and the next does not would decide between them.
+const emptied, ignoredVariance = 0.001, 2500
 
 // spike is an eigenvector of the whitened sample covariance that sampling error cannot explain.
 type spike struct {
@@ -45,7 +46,7 @@ func findSpikes(whitened []float64, n int, shots float64) []spike {
 			continue
 		}
 		if observed < low && observed < emptied {
-			spikes = append(spikes, spike{mat.Col(nil, k, &vectors), observed, 1 / emptied / emptied})
+			spikes = append(spikes, spike{mat.Col(nil, k, &vectors), observed, ignoredVariance})
 			continue
 		}
 		sum := observed + 1 - ratio
