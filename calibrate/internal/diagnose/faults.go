@@ -73,7 +73,7 @@ func (a *assessment) spreadOf(grid hmm.Grid, resolution, scaleError float64) *su
 	}
 	// A variance v seen through noise r² has a standard error of (v + r²)·√(2/n). The grid's own coarseness adds a little.
 	const gridError = 0.03
-	sampling := (1 + math.Pow(resolution/spread, 2)) / math.Sqrt(2*float64(a.Fit.Shots))
+	sampling := (1 + resolution*resolution/(spread*spread)) / math.Sqrt(2*float64(a.Fit.Shots))
 	return new(summary.LogNormal(spread, floats.Norm([]float64{sampling, gridError, scaleError}, 2)))
 }
 

@@ -89,7 +89,8 @@ func (r *recursion) variance(c int) float64 {
 	b := r.layout.cells[c].bin
 	noise := m.Noise.row(b)[b]
 	perSample := max(leastCounts, m.General.Counts.perSample(m.Ground[b]+noise*r.means[0][c].mean[0]))
-	return perSample / m.Width(b) * math.Pow(m.General.Counts.Gain/noise, 2)
+	scale := m.General.Counts.Gain / noise
+	return perSample / m.Width(b) * scale * scale
 }
 
 // levelMeans gives each level's record as the residuals of its shots correct it, and the number of shots in each bin.

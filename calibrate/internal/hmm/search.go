@@ -115,7 +115,7 @@ func (s *Search) From(ctx context.Context, simple *Fitted) (*Fitted, error) {
 			break
 		}
 	}
-	if !general && !(added && current.displaces(twoJumps)) {
+	if !general && (!added || !current.displaces(twoJumps)) {
 		return nil, ctx.Err()
 	}
 	if front := s.frontFor(current); front.Rows() != current.front.Rows() {
