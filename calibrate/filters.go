@@ -122,14 +122,11 @@ func enoughForNeural(r *summary.Result) bool {
 }
 
 // addNeural fits the neural filter to the qubits whose model fails, or leaves something unexplained, and reports whether there were any.
-func (l line) addNeural(ctx context.Context, trained []*crossfit.Qubit, outcomes []outcome) (added bool, err error) {
-	if !l.thorough || l.training.Filters != nil {
-		return false, nil
-	}
+func addNeural(ctx context.Context, trained []*crossfit.Qubit, outcomes []outcome) (added bool, err error) {
 	for q := range outcomes {
-		if r := &outcomes[q].result; enoughForNeural(r) && (modelFailed(r) || trained[q].HoldsMore(ctx)) {
+		if r := &outcomes[q].result; enoughForNeural(r) && (modelFailed(r) || outcomes[q].holdsMore) {
 			added = true
-			err = errors.Join(err, trained[q].Add(ctx, summary.Neural, l.training.Workers))
+			err = errors.Join(err, trained[q].Add(ctx, summary.Neural))
 		}
 	}
 	return added, err

@@ -3,6 +3,7 @@ package calibrate
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"qreplay/calibrate/internal/crossfit"
 	"qreplay/calibrate/internal/diagnose"
@@ -33,6 +34,8 @@ type outcome struct {
 	entry  *replay.Entry
 	// correction is set where the readout drifts.
 	correction replay.Correction
+	// holdsMore is set where the residuals were tested, and tell more of the preparation than the model does.
+	holdsMore bool
 }
 
 // analyze gives an outcome for each qubit.
@@ -53,20 +56,21 @@ func (l line) fitAndScore(ctx context.Context) ([]outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	outcomes, err := l.score(ctx, trained)
-	if err != nil {
-		return nil, err
+	mayAddNeural := l.thorough && l.training.Filters == nil
+	outcomes, err := l.score(ctx, trained, mayAddNeural)
+	if err != nil || !mayAddNeural {
+		return outcomes, err
 	}
-	added, err := l.addNeural(ctx, trained, outcomes)
+	added, err := addNeural(ctx, trained, outcomes)
 	if err != nil || !added {
 		return outcomes, err
 	}
 	l.repeat()
-	return l.score(ctx, trained)
+	return l.score(ctx, trained, false)
 }
 
-// score judges every shot.
-func (l line) score(ctx context.Context, trained []*crossfit.Qubit) ([]outcome, error) {
+// score judges every shot. It can test the residuals too, at the same time as it works out the results.
+func (l line) score(ctx context.Context, trained []*crossfit.Qubit, testResiduals bool) ([]outcome, error) {
 	qubits := make([]replay.Qubit, len(trained))
 	for q, t := range trained {
 		task := replay.Task{Filters: t.Detector.Filters(), Final: t.Census[shots.Herald] > 0, Sums: t.Fitted != nil}
@@ -84,7 +88,13 @@ func (l line) score(ctx context.Context, trained []*crossfit.Qubit) ([]outcome, 
 	}
 	outcomes := make([]outcome, len(trained))
 	for q := range outcomes {
-		outcomes[q] = l.conclude(l.blank[q], trained[q], accounts[q])
+		tested := testResiduals && slices.Min(trained[q].Shots[:2].Counts()) >= leastNeuralShots
+		var holdsMore bool
+		trained[q].Workers.Do(
+			func() { outcomes[q] = l.conclude(l.blank[q], trained[q], accounts[q]) },
+			func() { holdsMore = tested && trained[q].HoldsMore(ctx) },
+		)
+		outcomes[q].holdsMore = holdsMore
 		result := &outcomes[q].result
 		if err := errors.Join(l.describeGiven(ctx, result, q, trained[q]), l.compare(result, accounts[q])); err != nil {
 			return nil, err

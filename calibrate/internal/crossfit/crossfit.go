@@ -43,7 +43,7 @@ func (q *Qubit) crossFit(ctx context.Context, s *subsample, o Options) error {
 	if err := q.refuseAverages(); err != nil {
 		return err
 	}
-	return q.traceLearning(ctx, o.Workers)
+	return q.traceLearning(ctx)
 }
 
 func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bool) error {
@@ -56,7 +56,7 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 			return l.fitModel(ctx, nil, q.known(o), modelled)
 		}
 	}
-	if err := together(o.Workers, tasks...); err != nil {
+	if err := q.Workers.Try(tasks...); err != nil {
 		return err
 	}
 	if err := q.generalise(ctx, s, learners, o); err != nil {
@@ -72,12 +72,12 @@ func (q *Qubit) fitAll(ctx context.Context, s *subsample, o Options, modelled bo
 			}
 			l.verdicts = l.judge(s.folds[fold], s.extras[fold])
 			if !l.detector.Integrated() {
-				evidence[fold] = l.gatherEvidence(s.folds[fold], l.verdicts, fold == 0)
+				evidence[fold] = l.gatherEvidence(q.Workers, s.folds[fold], fold == 0)
 			}
 			return ctx.Err()
 		})
 	}
-	if err := together(o.Workers, tasks...); err != nil {
+	if err := q.Workers.Try(tasks...); err != nil {
 		return err
 	}
 	q.learners = learners
@@ -93,7 +93,7 @@ func (q *Qubit) fitFinal(ctx context.Context, final *learner, start *hmm.Fitted,
 		return err
 	}
 	q.Fitted = final.fitted
-	return together(o.Workers, func() error { return q.fitFilters(ctx, final, o) }, func() error {
+	return q.Workers.Try(func() error { return q.fitFilters(ctx, final, o) }, func() error {
 		if final.fitted != nil {
 			q.Curvature = final.fitted.Curvature()
 		}

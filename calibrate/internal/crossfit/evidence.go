@@ -8,7 +8,7 @@ import (
 
 	"qreplay/calibrate/internal/hmm"
 	"qreplay/calibrate/internal/linear"
-	"qreplay/internal/replay"
+	"qreplay/calibrate/internal/parallel"
 	"qreplay/internal/summary"
 )
 
@@ -28,41 +28,69 @@ const (
 	curveShots  = 3072 // of each state and fold
 )
 
-func (l *learner) gatherEvidence(held hmm.Shots, verdicts []*replay.Verdicts, withExamples bool) Evidence {
+// gatherEvidence takes the shots that the learner has judged.
+func (l *learner) gatherEvidence(workers *parallel.Pool, held hmm.Shots, withExamples bool) Evidence {
 	d := &l.detector
-	e := Evidence{Errors: map[summary.Filter][]float64{}}
+	var e Evidence
 	if slices.Min(held.Counts()) == 0 {
 		return e
 	}
 	few := held.Thinned(d.Model.Affordable(curveShots))[:2]
 	bins := d.Front.Bins()
+	var ends []int // in bins
 	for k, count := 1, min(curvePoints, bins); k <= count; k++ {
 		end := k * bins / count
-		n := end * d.Front.Outputs()
+		ends = append(ends, end)
 		e.Ends = append(e.Ends, d.Front.Edges[end])
-		add := func(name summary.Filter, kernel []float64) {
-			scores := [2][]float32{few[0].Project(nil, kernel), few[1].Project(nil, kernel)}
-			e.Errors[name] = append(e.Errors[name], errorRate(scores, l.trainer.Threshold(kernel)))
-		}
+	}
+	if d.Model == nil {
+		e.Errors = l.linearErrors(few, ends)
+		return e
+	}
+	var bayesErrors []float64
+	workers.Do(
+		func() { e.Errors = l.linearErrors(few, ends) },
+		func() { bayesErrors, e.Doubt = l.bayesErrors(few, ends) },
+		func() { e.Checks.Add(d.Model, held) },
+		func() {
+			if withExamples {
+				e.Examples = examples(d, held, l.verdicts)
+			}
+		},
+	)
+	e.Errors[summary.Bayes] = bayesErrors
+	return e
+}
+
+// linearErrors gives each linear filter's 1 − F on records that are cut to each number of bins.
+func (l *learner) linearErrors(held hmm.Shots, ends []int) map[summary.Filter][]float64 {
+	d := &l.detector
+	errs := map[summary.Filter][]float64{}
+	add := func(name summary.Filter, kernel []float64) {
+		scores := [2][]float32{held[0].Project(nil, kernel), held[1].Project(nil, kernel)}
+		errs[name] = append(errs[name], errorRate(scores, l.trainer.Threshold(kernel)))
+	}
+	for _, end := range ends {
+		n := end * d.Front.Outputs()
 		for _, name := range linear.Windowed() {
 			add(name, l.trainer.Kernel(name, min(d.Linear[name].Start, end-1), end)[:n])
 		}
-		if d.Model == nil {
-			continue
-		}
-		optimal, _ := l.trainer.Optimise(l.trainer.Kernel(summary.Matched, 0, min(end, d.Linear[summary.Matched].End))[:n])
-		add(summary.OptimalLinear, optimal)
-		logOdds := logOddsOf(d.Model.Truncated(end), few)
-		e.Errors[summary.Bayes] = append(e.Errors[summary.Bayes], errorRate(logOdds, d.LogOddsThreshold))
-		e.Doubt = append(e.Doubt, doubt(logOdds))
-	}
-	if d.Model != nil {
-		e.Checks.Add(d.Model, held)
-		if withExamples {
-			e.Examples = examples(d, held, verdicts)
+		if d.Model != nil {
+			optimal, _ := l.trainer.Optimise(l.trainer.Kernel(summary.Matched, 0, min(end, d.Linear[summary.Matched].End))[:n])
+			add(summary.OptimalLinear, optimal)
 		}
 	}
-	return e
+	return errs
+}
+
+// bayesErrors does so for the Bayes filter, and gives the errors that it expects too.
+func (l *learner) bayesErrors(held hmm.Shots, ends []int) (counted, expected []float64) {
+	for _, end := range ends {
+		logOdds := logOddsOf(l.detector.Model.Truncated(end), held)
+		counted = append(counted, errorRate(logOdds, l.detector.LogOddsThreshold))
+		expected = append(expected, doubt(logOdds))
+	}
+	return counted, expected
 }
 
 // logOddsOf scores the leading features of ground and excited shots.

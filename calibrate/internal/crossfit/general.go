@@ -35,7 +35,7 @@ func (g gatherer) rebinner(ctx context.Context, qubit int, o Options) func(*feat
 
 // known is what the model of traces is told.
 func (q *Qubit) known(o Options) hmm.Known {
-	return hmm.Known{DecayRate: o.DecayRate, Variance: q.BitNoise, Counts: q.counts, Tentative: true}
+	return hmm.Known{DecayRate: o.DecayRate, Variance: q.BitNoise, Counts: q.counts, Tentative: true, Workers: q.Workers}
 }
 
 // generalise gives the folds the general model, where the one with two jumps shows signs of being outgrown and
@@ -45,7 +45,7 @@ func (q *Qubit) generalise(ctx context.Context, s *subsample, learners []*learne
 		return nil
 	}
 	chosen := rebinned{detector: q.Detector, subsample: s}
-	search := hmm.Search{Held: s.folds[0], Workers: o.Workers, SignalEdges: q.signalEdges, Rebin: func(front *features.FrontEnd) (fitted, held hmm.Shots, err error) {
+	search := hmm.Search{Held: s.folds[0], SignalEdges: q.signalEdges, Rebin: func(front *features.FrontEnd) (fitted, held hmm.Shots, err error) {
 		if chosen, err = q.rebin(front); err != nil {
 			return nil, nil, err
 		}
@@ -72,7 +72,7 @@ func (q *Qubit) generalise(ctx context.Context, s *subsample, learners []*learne
 			return err
 		})
 	}
-	return together(o.Workers, tasks...)
+	return q.Workers.Try(tasks...)
 }
 
 // finishSimple completes the fits with two jumps that were given up too soon.
@@ -85,5 +85,5 @@ func (q *Qubit) finishSimple(ctx context.Context, learners []*learner, o Options
 			tasks = append(tasks, func() error { return l.fitModel(ctx, nil, known, true) })
 		}
 	}
-	return together(o.Workers, tasks...)
+	return q.Workers.Try(tasks...)
 }

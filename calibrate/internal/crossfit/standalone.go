@@ -10,7 +10,7 @@ import (
 )
 
 // Add cross-fits one more filter that needs no model, on the same folds as the others.
-func (q *Qubit) Add(ctx context.Context, name summary.Filter, workers int) error {
+func (q *Qubit) Add(ctx context.Context, name summary.Filter) error {
 	tasks := []func() error{func() error { return q.training(ctx, q.final).Fit(name) }}
 	for fold, l := range q.learners {
 		tasks = append(tasks, func() error {
@@ -21,11 +21,11 @@ func (q *Qubit) Add(ctx context.Context, name summary.Filter, workers int) error
 			return nil
 		})
 	}
-	if err := together(workers, tasks...); err != nil {
+	if err := q.Workers.Try(tasks...); err != nil {
 		return err
 	}
 	q.keepHeldOut()
-	return q.traceLearning(ctx, workers)
+	return q.traceLearning(ctx)
 }
 
 // HoldsMore reports whether held-out shots clearly tell more of their preparation than the model makes of them.
@@ -54,7 +54,7 @@ func (q *Qubit) HoldsMore(ctx context.Context) bool {
 
 // traceLearning adds the learning curves that are missing. A line in the I/Q plane has too little to learn for a curve
 // of its own. The model's filter is not refitted: it gets one point, on the same held-out shots.
-func (q *Qubit) traceLearning(ctx context.Context, workers int) error {
+func (q *Qubit) traceLearning(ctx context.Context) error {
 	const (
 		shrink     = 4  // each fit has so many times fewer shots than the one before
 		leastShots = 32 // of each state in a fit
@@ -92,7 +92,7 @@ func (q *Qubit) traceLearning(ctx context.Context, workers int) error {
 			})
 		}
 	}
-	return together(workers, tasks...)
+	return q.Workers.Try(tasks...)
 }
 
 // learningPoint gives the number of shots of each state that a filter was fitted to, and its held-out 1 − F.
@@ -101,14 +101,16 @@ func (q *Qubit) learningPoint(ctx context.Context, name summary.Filter, size int
 	const testShots = 1000 // of each state: more folds are used until they hold so many
 	folds := min(len(q.learners), 1+testShots/int(slices.Min(q.sample.folds[0].Counts())))
 	for fold, l := range q.learners[:folds] {
+		verdicts, place := l.verdicts, slices.Index(l.detector.Filters(), name)
 		if refit {
 			l = l.thinned(size)
 			if err := q.training(ctx, l).Fit(name); err != nil {
 				return 0, 0, err
 			}
+			verdicts = l.detector.JudgeWithExtras(replay.Task{Filters: []summary.Filter{name}}, q.sample.folds[fold][:2], q.sample.extras[fold])
+			place = 0
 		}
-		verdicts := l.detector.JudgeWithExtras(replay.Task{Filters: []summary.Filter{name}}, q.sample.folds[fold][:2], q.sample.extras[fold])
-		scores := [2][]float32{verdicts[0].Calls[0].Score, verdicts[1].Calls[0].Score}
+		scores := [2][]float32{verdicts[0].Calls[place].Score, verdicts[1].Calls[place].Score}
 		shots += float32(slices.Min(l.shots.Counts())) / float32(folds)
 		missed += float32(errorRate(scores, 0)) / float32(folds)
 	}

@@ -9,12 +9,11 @@ import (
 	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"qreplay/calibrate/internal/detector"
 	"qreplay/calibrate/internal/features"
 	"qreplay/calibrate/internal/given"
 	"qreplay/calibrate/internal/hmm"
+	"qreplay/calibrate/internal/parallel"
 	"qreplay/calibrate/internal/threshold"
 	"qreplay/internal/replay"
 	"qreplay/internal/shots"
@@ -40,6 +39,8 @@ type Options struct {
 type Qubit struct {
 	Detector *detector.Detector
 	Census   shots.Census
+	// Workers run the fit, and whatever is worked out from it.
+	Workers *parallel.Pool
 	// Means is each preparation's average of the stored values, and SampleVariance the noise on one of them.
 	Means          [][]float64
 	SampleVariance float64
@@ -82,8 +83,9 @@ type Qubit struct {
 // Fit trains a detector for each label column of the source.
 func Fit(ctx context.Context, source shots.Source, o Options) ([]*Qubit, error) {
 	qubits := make([]*Qubit, source.Qubits)
+	workers := parallel.NewPool(o.Workers)
 	for q := range qubits {
-		qubits[q] = &Qubit{Census: source.Count(q)}
+		qubits[q] = &Qubit{Census: source.Count(q), Workers: workers}
 		if err := checkCensus(&qubits[q].Census); err != nil {
 			return nil, err
 		}
@@ -139,22 +141,4 @@ func checkCounts(counts []int, kind string) error {
 		return TooFewShots{slices.Index(counts, fewest), fewest, kind}
 	}
 	return nil
-}
-
-// together runs the tasks on at most the given number of goroutines.
-func together(workers int, tasks ...func() error) error {
-	if workers == 1 { // A goroutine takes longer to start and grow than a fit to a few shots does.
-		for _, task := range tasks {
-			if err := task(); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	var group errgroup.Group
-	group.SetLimit(workers)
-	for _, task := range tasks {
-		group.Go(task)
-	}
-	return group.Wait()
 }

@@ -54,21 +54,31 @@ func (a *assessment) budgetTraces(m *hmm.Model) {
 	for name, f := range d.Linear {
 		a.predict(name, problem.Project(f.Kernel, 0).Merit(f.Threshold, 0.5))
 	}
-	errs := hmm.PredictBayes(m, d.LogOddsThreshold, d.Linear[summary.OptimalLinear].Kernel, simulatedShots)
+	var errs hmm.Errors
+	var halfNoise, twiceT1, noExcitation float64 // comparable errors
+	a.trained.Workers.Do(
+		func() {
+			errs = hmm.PredictBayes(m, d.LogOddsThreshold, d.Linear[summary.OptimalLinear].Kernel, simulatedShots)
+		},
+		func() { a.baseline = a.comparableError(m) },
+		func() { halfNoise = a.comparableError(m.WithNoise(0.5)) },
+		func() { twiceT1 = a.comparableError(m.WithDecayRate(0.5)) },
+		func() { noExcitation = a.comparableError(m.WithoutExcitation()) },
+	)
 	a.predict(summary.Bayes, 1-errs.Total())
 	a.setBudget(summary.Budget{
 		Filter: summary.Bayes, Overlap: errs.Overlap, Decay: errs.Decay, Excitation: errs.Excitation, Preparation: errs.Preparation, Leakage: errs.Leakage,
 	})
-	a.predicted, a.baseline = errs, a.comparableError(m)
+	a.predicted = errs
 
 	moreSNR := snrRemedy
 	if m.Leaks() || m.Jumps[hmm.Decay].Driven {
 		moreSNR = quieterRemedy
 	}
 	a.remedies = []remedy{
-		{moreSNR, a.gain(m, m.WithNoise(0.5))},
-		{"Lengthen T1 under the readout drive: with twice the T1", a.gain(m, m.WithDecayRate(0.5))},
-		{"Lower the drive that excites the qubit: with no upward jumps", a.gain(m, m.WithoutExcitation())},
+		{moreSNR, a.gainAt(m, halfNoise)},
+		{"Lengthen T1 under the readout drive: with twice the T1", a.gainAt(m, twiceT1)},
+		{"Lower the drive that excites the qubit: with no upward jumps", a.gainAt(m, noExcitation)},
 		{preparationRemedy, errs.Preparation * (1 - errs.Total() + errs.Preparation)},
 	}
 	for _, find := range faults {
@@ -91,7 +101,12 @@ func (a *assessment) comparableError(m *hmm.Model) float64 {
 
 // gain is the F that the Bayes filter would gain from a change to the model.
 func (a *assessment) gain(m, changed *hmm.Model) float64 {
-	gain := max(0, a.baseline-a.comparableError(changed))
+	return a.gainAt(m, a.comparableError(changed))
+}
+
+// gainAt is that gain, given the changed model's comparable error.
+func (a *assessment) gainAt(m *hmm.Model, changedError float64) float64 {
+	gain := max(0, a.baseline-changedError)
 	if m.General != nil {
 		return gain
 	}

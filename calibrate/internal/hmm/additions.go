@@ -40,7 +40,7 @@ type signs struct {
 
 func (f *fitter) findSigns() *signs {
 	m, shots := f.steady()
-	e := expectGeneral(m, shots, true)
+	e := f.expectGeneral(m, shots, true)
 	return &signs{symptoms: m.findSymptoms(e.paths.residuals), paths: e.paths}
 }
 

@@ -17,13 +17,13 @@ type poseTable struct {
 	rows  [][][]simd.Row
 }
 
-func newPoseTable(m *Model, shots Shots) *poseTable {
-	s := NewScorer(m)
-	scores := s.NewScores()
-	w, states := scores.walker, m.States()
-	table := &poseTable{poses: w.poses, rows: make([][][]simd.Row, len(shots))}
-	for p, tiles := range shots {
-		for _, tile := range tiles {
+func (f *fitter) newPoseTable(m *Model, shots Shots) *poseTable {
+	s, states := NewScorer(m), m.States()
+	table := &poseTable{poses: s.recursion.poses, rows: make([][][]simd.Row, len(shots))}
+	f.known.Workers.Each(len(shots), func(p int) {
+		scores := s.NewScores()
+		w := scores.walker
+		for _, tile := range shots[p] {
 			w.score(scores.started, tile.Features)
 			rows := slices.Clone(w.values)
 			for g := range w.poses {
@@ -31,7 +31,7 @@ func newPoseTable(m *Model, shots Shots) *poseTable {
 			}
 			table.rows[p] = append(table.rows[p], rows)
 		}
-	}
+	})
 	return table
 }
 
@@ -105,7 +105,7 @@ func (f *fitter) align() {
 	const steps = 8
 	f.model = f.model.Clone()
 	m := f.model
-	table := newPoseTable(m, f.shots)
+	table := f.newPoseTable(m, f.shots)
 	var offsets [][axes]float64
 	for range steps {
 		offsets = table.maximise(m, f.shots)

@@ -62,10 +62,10 @@ func (c *Checks) addResiduals(m *Model, white []float64, shots float64) {
 func (c *Checks) addGeneral(m *Model, shots Shots) {
 	f := &fitter{model: m, shots: shots.Thinned(m.Affordable(2 * pathShots))}
 	if m.General.Jitter != nil {
-		f.aligned = newPoseTable(m, f.shots).unposed(m, f.shots, m.levelRecords(), slices.Repeat([]complex128{1}, len(shots)), 0)
+		f.aligned = f.newPoseTable(m, f.shots).unposed(m, f.shots, m.levelRecords(), slices.Repeat([]complex128{1}, len(shots)), 0)
 	}
 	m, shots = f.steady()
-	e := expectGeneral(m, shots, true)
+	e := f.expectGeneral(m, shots, true)
 	white, count := e.paths.residuals.covariance(nil)
 	c.addResiduals(m, white, count)
 

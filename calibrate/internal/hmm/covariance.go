@@ -151,15 +151,28 @@ func (c *Covariance) whitener() []float64 {
 
 // whitenMatrix returns L⁻¹·S·L⁻ᵀ for a symmetric S.
 func (c *Covariance) whitenMatrix(symmetric []float64) []float64 {
-	out := slices.Clone(symmetric)
-	for range 2 {
-		for row := range slices.Chunk(out, c.n) {
-			c.Whiten(row)
+	n, out := c.n, slices.Clone(symmetric)
+	// substitute takes row i of the forward substitution that multiplies by L⁻¹, from the given column on.
+	substitute := func(i, from int) {
+		factors, row := c.row(i), out[i*n+from:(i+1)*n]
+		for j := c.first[i]; j < i; j++ {
+			floats.AddScaled(row, -factors[j], out[j*n+from:(j+1)*n])
 		}
-		for i := range c.n {
-			for j := range i {
-				out[i*c.n+j], out[j*c.n+i] = out[j*c.n+i], out[i*c.n+j]
-			}
+		floats.Scale(1/factors[i], row)
+	}
+	// The result is symmetric, so its upper triangle will do. That needs only the lower triangle of L⁻¹·S.
+	for i := range n {
+		substitute(i, 0)
+	}
+	for i := range n {
+		for j := i + 1; j < n; j++ {
+			out[i*n+j] = out[j*n+i]
+		}
+		substitute(i, i)
+	}
+	for i := range n {
+		for j := range i {
+			out[i*n+j] = out[j*n+i]
 		}
 	}
 	return out

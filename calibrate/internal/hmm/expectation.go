@@ -146,7 +146,7 @@ type stayScatter struct {
 
 func newStayScatter(s *Scorer) *stayScatter {
 	m := s.model
-	scatter := &stayScatter{scorer: s, outer: newOuterSum(m.Features(), m.Features()), weight: make([]float64, 1)}
+	scatter := &stayScatter{scorer: s, outer: newSymmetricSum(m.Features()), weight: make([]float64, 1)}
 	for p := range m.Preparations() {
 		mean := floats.AddTo(make([]float64, m.Features()), m.Ground, s.templates[p])
 		floats.Scale(-1, mean)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"qreplay/calibrate/internal/features"
+	"qreplay/calibrate/internal/parallel"
 )
 
 const (
@@ -44,6 +45,8 @@ type Known struct {
 	Counts bool
 	// Tentative says that the general model is at hand, so that a fit that is outgrown may be given up.
 	Tentative bool
+	// Workers share the passes over the shots.
+	Workers *parallel.Pool
 }
 
 type fitter struct {

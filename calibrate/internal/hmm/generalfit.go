@@ -33,21 +33,34 @@ func (f *fitter) steady() (*Model, Shots) {
 }
 
 // expectGeneral makes one pass over the shots, for a model without jitter. It can draw a path for each shot too.
-func expectGeneral(m *Model, shots Shots, drawPaths bool) *generalSums {
+func (f *fitter) expectGeneral(m *Model, shots Shots, drawPaths bool) *generalSums {
 	s := NewScorer(m)
+	parts := make([]*generalSums, len(shots))
+	f.known.Workers.Each(len(shots), func(p int) { parts[p] = s.expectPrepared(p, shots[p], drawPaths) })
+	e := parts[0]
+	for _, part := range parts[1:] {
+		floats.Add(e.cells, part.cells)
+		e.rates.Merge(part.rates)
+		if drawPaths {
+			e.paths.merge(part.paths)
+		}
+	}
+	return e
+}
+
+// expectPrepared is the part of that pass for one preparation.
+func (s *Scorer) expectPrepared(p int, tiles Tiles, drawPaths bool) *generalSums {
 	scores, rates := s.newScores(true), s.NewRateScorer()
 	e := &generalSums{recursion: s.recursion}
 	if drawPaths {
-		e.paths = newPaths(s.recursion)
+		e.paths = newPaths(s.recursion, uint64(p))
 	}
-	for p, tiles := range shots {
-		stride := 1 + len(tiles)*simd.Lanes/(pathShots+simd.Lanes)
-		for t, tile := range tiles {
-			s.Score(scores, tile.Features)
-			rates.addTile(scores, p, tile.Count)
-			if drawPaths && t%stride == 0 {
-				e.paths.add(scores.walker, rates.started, p, tile)
-			}
+	stride := 1 + len(tiles)*simd.Lanes/(pathShots+simd.Lanes)
+	for t, tile := range tiles {
+		s.Score(scores, tile.Features)
+		rates.addTile(scores, p, tile.Count)
+		if drawPaths && t%stride == 0 {
+			e.paths.add(scores.walker, rates.started, p, tile)
 		}
 	}
 	e.cells, e.rates = make([]float64, len(scores.walker.sums)), rates.Take()
@@ -151,7 +164,7 @@ func (f *fitter) setLevels(e *generalSums) {
 // It reports whether the rates have settled.
 func (f *fitter) stepGeneral(refitNoise bool) (settled bool, err error) {
 	steady, shots := f.steady()
-	e := expectGeneral(steady, shots, refitNoise)
+	e := f.expectGeneral(steady, shots, refitNoise)
 	shapes := f.model.cavityShapes(f.cavityGuess)
 	gradient, curvatures := e.shapeTerms(shapes)
 	odds := len(e.rates.gradient)
@@ -207,7 +220,7 @@ func (f *fitter) polish(ctx context.Context, most int) error {
 	var joint brakes
 	for range most {
 		steady, shots := f.steady()
-		e, shapes := expectGeneral(steady, shots, false), steady.shapes(f.cavityGuess)
+		e, shapes := f.expectGeneral(steady, shots, false), steady.shapes(f.cavityGuess)
 		f.rates = e.rates
 		if info == nil {
 			info = information(steady, shapes, shots, steeringShots)

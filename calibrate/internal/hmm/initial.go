@@ -92,7 +92,7 @@ func groundNoise(m *Model, ground Tiles, contrast []float64) *Covariance {
 	}
 	n, mean := m.Features(), ground.Mean()
 	floats.Scale(-1, mean)
-	negated, outer := broadcast(mean), newOuterSum(n, n)
+	negated, outer := broadcast(mean), newSymmetricSum(n)
 	for _, tile := range ground {
 		left, right := outer.next()
 		mask := tile.mask()

@@ -94,7 +94,7 @@ func (f *fitter) withPhase(*signs) *fitter {
 		return nil
 	}
 	m.General.Jitter, plain.General.Jitter = &jitter, &jitter
-	if few := f.shots.Thinned(256); m.States() == m.Preparations() && floats.Sum(logLikelihoods(plain, few)) > floats.Sum(logLikelihoods(m, few)) {
+	if few := f.shots.Thinned(256); m.States() == m.Preparations() && floats.Sum(f.logLikelihoods(plain, few)) > floats.Sum(f.logLikelihoods(m, few)) {
 		f.model = plain
 	}
 	return f
@@ -300,12 +300,12 @@ func (f *fitter) refinePivot(ctx context.Context) error {
 		c.General.Jitter = &jitter
 		return c
 	}
-	here, slopes := logLikelihoods(m, f.shots), make([][]float64, outputs)
+	here, slopes := f.logLikelihoods(m, f.shots), make([][]float64, outputs)
 	gradient, information := make([]float64, outputs), identity(outputs)
 	for k := range slopes {
 		step := make([]float64, outputs)
 		step[k] = stepShare
-		slopes[k] = logLikelihoods(moved(step), f.shots)
+		slopes[k] = f.logLikelihoods(moved(step), f.shots)
 		floats.Sub(slopes[k], here)
 		floats.Scale(1/stepShare, slopes[k])
 		gradient[k] = floats.Sum(slopes[k])
@@ -319,7 +319,7 @@ func (f *fitter) refinePivot(ctx context.Context) error {
 	}
 	step := curvature.Solve(gradient)
 	floats.Scale(min(1, farthest/floats.Norm(step, 2)), step)
-	if better := moved(step); better.General.Jitter.valid() && floats.Sum(logLikelihoods(better, f.shots)) > floats.Sum(here) {
+	if better := moved(step); better.General.Jitter.valid() && floats.Sum(f.logLikelihoods(better, f.shots)) > floats.Sum(here) {
 		f.model = better
 		return f.iterate(ctx, 2, 2)
 	}

@@ -121,7 +121,7 @@ func (f *fitter) withLeakage(ctx context.Context, all residuals) *fitter {
 func (f *fitter) strays(all residuals) Shots {
 	const leastStrays, cut = 8, 3.5
 	n := f.model.Features()
-	outer := newOuterSum(n, n)
+	outer := newSymmetricSum(n)
 	excited := slices.Concat(all[1:]...)
 	for _, tile := range excited {
 		left, right := outer.next()

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"qreplay/calibrate/internal/simd"
 )
 
@@ -30,10 +32,10 @@ type paths struct {
 
 const unclear = math.MaxUint8
 
-func newPaths(r *recursion) *paths {
+func newPaths(r *recursion, stream uint64) *paths {
 	m := r.model
 	p := &paths{
-		recursion: r, random: rand.New(rand.NewPCG(3, 4)),
+		recursion: r, random: rand.New(rand.NewPCG(3, 4+stream)),
 		residuals: make(residuals, m.Preparations()), shots: make(Shots, m.Preparations()), levels: make([][][][simd.Lanes]uint8, m.Preparations()),
 		counts: make([]float64, m.States()), powers: make([]float64, m.States()),
 		bursts: make([]float64, m.Bins()), burstPowers: make([]float64, m.Bins()), scales: make([]float32, len(r.layout.cells)),
@@ -81,6 +83,19 @@ func (p *paths) add(w *walker, initial []simd.Row, preparation int, tile Tile) {
 	p.residuals[preparation] = append(p.residuals[preparation], residual)
 	p.shots[preparation] = append(p.shots[preparation], tile)
 	p.levels[preparation] = append(p.levels[preparation], levels)
+}
+
+// merge adds the paths of other shots.
+func (p *paths) merge(other *paths) {
+	for k := range p.shots {
+		p.residuals[k] = append(p.residuals[k], other.residuals[k]...)
+		p.shots[k] = append(p.shots[k], other.shots[k]...)
+		p.levels[k] = append(p.levels[k], other.levels[k]...)
+	}
+	floats.Add(p.counts, other.counts)
+	floats.Add(p.powers, other.powers)
+	floats.Add(p.bursts, other.bursts)
+	floats.Add(p.burstPowers, other.burstPowers)
 }
 
 // drawIndex finds where the running sum of n weights passes a value. Rounding may leave it at the last one above zero.
@@ -133,7 +148,7 @@ func (p *paths) addPowers(residual []simd.Row, levels []uint8) {
 // covariance is that of the residuals, times the given matrix on both sides unless that is nil.
 func (r residuals) covariance(colour *simd.Matrix) (covariance []float64, shots float64) {
 	n := len(r[0][0].Features)
-	outer := newOuterSum(n, n)
+	outer := newSymmetricSum(n)
 	for _, tiles := range r {
 		for _, tile := range tiles {
 			left, right := outer.next()

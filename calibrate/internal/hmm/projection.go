@@ -108,12 +108,23 @@ func (p *Projection) Merit(threshold, prior float64) float64 {
 
 // LogOdds is the log-likelihood ratio of a score, upper over lower.
 func (p *Projection) LogOdds(score float64) float64 {
+	logOdds, _ := p.logOddsAndSlope(score)
+	return logOdds
+}
+
+func (p *Projection) logOddsAndSlope(score float64) (logOdds, slope float64) {
 	lower, upper := 1e-100, 1e-100
-	for i := range p.means {
+	var lowerSlope, upperSlope float64
+	weights := p.problem.weights
+	for i, width := range p.widths {
 		density := p.density(i, score)
-		lower, upper = lower+p.problem.weights[0][i]*density, upper+p.problem.weights[1][i]*density
+		lower += weights[0][i] * density
+		upper += weights[1][i] * density
+		rise := density * (p.means[i] - score) / (width * width)
+		lowerSlope += weights[0][i] * rise
+		upperSlope += weights[1][i] * rise
 	}
-	return math.Log(upper / lower)
+	return math.Log(upper / lower), upperSlope/upper - lowerSlope/lower
 }
 
 // Peaks gives the scores of the two preparations' likeliest starts, if they never jump.
@@ -135,6 +146,19 @@ func (p *Projection) Threshold(prior float64) float64 {
 	// Log-odds this small count as even, which ends the search early. The merit is flat there.
 	const even = 0.003
 	offset := math.Log(prior / (1 - prior))
+	// Between the peaks the log-odds are usually near a straight line, and Newton's method takes two or three steps.
+	const mostSteps = 5
+	lower, upper := p.Peaks()
+	for step, score := 0, (lower+upper)/2; step < mostSteps && lower < score && score < upper; step++ {
+		logOdds, slope := p.logOddsAndSlope(score)
+		if !(slope > 0) {
+			break
+		}
+		if math.Abs(logOdds+offset) <= even {
+			return score
+		}
+		score -= (logOdds + offset) / slope
+	}
 	return p.zeroOf(func(score float64) float64 {
 		if logOdds := p.LogOdds(score) + offset; math.Abs(logOdds) > even {
 			return logOdds

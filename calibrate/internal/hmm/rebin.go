@@ -135,7 +135,7 @@ func (s *Search) rebinned(ctx context.Context, c *candidate) (*candidate, error)
 	}
 	if front.Scatter {
 		m, aligned := f.steady()
-		paths := expectGeneral(m, aligned, true).paths
+		paths := f.expectGeneral(m, aligned, true).paths
 		f.model = f.model.Clone()
 		f.model.addScatter(paths)
 	}

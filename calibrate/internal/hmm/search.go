@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/stat"
 
 	"qreplay/calibrate/internal/features"
@@ -29,8 +28,7 @@ const (
 // Search looks for the simplest general model that held-out shots do not reject.
 type Search struct {
 	// Held is the shots that judge the candidates. The others are those of the fit from which it starts.
-	Held    Shots
-	Workers int
+	Held Shots
 	// SignalEdges gives the edges of bins that also follow the signal that the states share.
 	SignalEdges func() []int
 	// Rebin reads both sets of shots again through another front end.
@@ -59,30 +57,31 @@ func (c *candidate) beats(simpler *candidate) (gain float64, significant bool) {
 }
 
 // logLikelihoods gives each shot's log-likelihood under its preparation, up to a constant that all models of one front end share.
-func logLikelihoods(m *Model, shots Shots) (all []float64) {
-	n, s := m.Features(), NewScorer(m)
-	scores, white := s.NewScores(), make([]simd.Row, n)
+func (f *fitter) logLikelihoods(m *Model, shots Shots) []float64 {
+	s := NewScorer(m)
 	whiten, normalisation := m.Noise.whitenAbout(m.Ground), m.Noise.logDet()/2
-	for p, tiles := range shots {
-		for _, tile := range tiles {
+	all := make([][]float64, len(shots))
+	f.known.Workers.Each(len(shots), func(p int) {
+		scores, white := s.NewScores(), make([]simd.Row, m.Features())
+		for _, tile := range shots[p] {
 			s.Score(scores, tile.Features)
 			whiten.Apply(white, tile.Features)
 			var power simd.Row
 			simd.Dot(&power, white, white)
 			for l, score := range scores.Prepared[p][:tile.Count] {
 				if m.General != nil && m.General.Counts != nil {
-					all = append(all, float64(score)+m.groundPoisson(tile, l))
+					all[p] = append(all[p], float64(score)+m.groundPoisson(tile, l))
 				} else {
-					all = append(all, float64(score)-float64(power[l])/2-normalisation)
+					all[p] = append(all[p], float64(score)-float64(power[l])/2-normalisation)
 				}
 			}
 		}
-	}
-	return all
+	})
+	return slices.Concat(all...)
 }
 
 func (s *Search) judge(f *fitter) *candidate {
-	return &candidate{fitter: f, scores: logLikelihoods(f.model, s.Held.Thinned(judgeShots))}
+	return &candidate{fitter: f, scores: f.logLikelihoods(f.model, s.Held.Thinned(judgeShots))}
 }
 
 // From starts with a fit that has two jumps. It returns nil if that stands, and otherwise a rough fit to start others from.
@@ -136,7 +135,7 @@ func (s *Search) start(ctx context.Context, simple *fitter) (*candidate, error) 
 		fitters = append(fitters, white)
 	}
 	candidates, errs := make([]*candidate, len(fitters)), make([]error, len(fitters))
-	s.each(len(fitters), func(k int) {
+	simple.known.Workers.Each(len(fitters), func(k int) {
 		if errs[k] = fitters[k].iterate(ctx, trialRounds, trialRounds); errs[k] == nil {
 			candidates[k] = s.judge(fitters[k])
 		}
@@ -148,19 +147,6 @@ func (s *Search) start(ctx context.Context, simple *fitter) (*candidate, error) 
 		return candidates[1], nil
 	}
 	return candidates[0], nil
-}
-
-// each runs some numbered tasks on the search's workers.
-func (s *Search) each(count int, task func(k int)) {
-	var group errgroup.Group
-	group.SetLimit(max(1, s.Workers))
-	for k := range count {
-		group.Go(func() error {
-			task(k)
-			return nil
-		})
-	}
-	_ = group.Wait() // No task returns an error.
 }
 
 // displaces reports whether a general model is at least as good as the one with two jumps. That was fitted to more
@@ -176,7 +162,7 @@ func (s *Search) extend(ctx context.Context, current *candidate, failures []int,
 	const mostFailures = 2
 	signs := current.findSigns()
 	trials := make([]*candidate, len(additions))
-	s.each(len(additions), func(k int) {
+	current.known.Workers.Each(len(additions), func(k int) {
 		if failures[k] >= mostFailures || onlyFresh && !additions[k].fresh {
 			return
 		}

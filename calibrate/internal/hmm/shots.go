@@ -144,14 +144,22 @@ type outerSum struct {
 	sum         []float64
 	left, right [][]simd.Row
 	used        int
+	add         func(sum []float64, left, right [][]simd.Row)
 }
 
 func newOuterSum(rows, cols int) *outerSum {
 	const batch = 8
-	o := &outerSum{sum: make([]float64, rows*cols)}
+	o := &outerSum{sum: make([]float64, rows*cols), add: simd.AddOuter}
 	for range batch {
 		o.left, o.right = append(o.left, make([]simd.Row, rows)), append(o.right, make([]simd.Row, cols))
 	}
+	return o
+}
+
+// newSymmetricSum is for outer products whose sum is symmetric, which take half the time.
+func newSymmetricSum(size int) *outerSum {
+	o := newOuterSum(size, size)
+	o.add = simd.AddSymmetricOuter
 	return o
 }
 
@@ -166,7 +174,7 @@ func (o *outerSum) next() (left, right []simd.Row) {
 
 func (o *outerSum) total() []float64 {
 	if o.used > 0 {
-		simd.AddOuter(o.sum, o.left[:o.used], o.right[:o.used])
+		o.add(o.sum, o.left[:o.used], o.right[:o.used])
 	}
 	o.used = 0
 	return o.sum

@@ -13,41 +13,33 @@ import (
 type moments struct {
 	count      float64
 	mean       []float64
-	covariance []float64 // row-major; only the upper triangle is valid
+	covariance []float64 // row-major
 }
 
 func momentsOf(tiles hmm.Tiles, features int) moments {
-	const (
-		batch = 8  // tiles that are summed in float32
-		band  = 24 // rows of the matrix that are summed together, from their first column on the diagonal
-	)
 	m := moments{count: float64(tiles.Len()), mean: tiles.Mean()[:features], covariance: make([]float64, features*features)}
 	centring := newCentring(m.mean)
-	centred := make([][]simd.Row, min(batch, len(tiles)))
-	for t := range centred {
-		centred[t] = make([]simd.Row, features)
-	}
-	rows := make([][]simd.Row, len(centred))
-	columns := make([][]simd.Row, len(centred))
-	sums := make([]float64, features*features)
-	for some := range slices.Chunk(tiles, batch) {
+	centred := newSummands(len(tiles), features)
+	for some := range slices.Chunk(tiles, summedTiles) {
 		for t, tile := range some {
 			centring.apply(centred[t], tile)
 		}
-		for first := 0; first < features; first += band {
-			for t := range some {
-				rows[t] = centred[t][first:min(features, first+band)]
-				columns[t] = centred[t][first:]
-			}
-			simd.AddOuter(sums[first*features:], rows[:len(some)], columns[:len(some)])
-		}
+		simd.AddSymmetricOuter(m.covariance, centred[:len(some)], centred)
 	}
-	for i := range features {
-		first := i / band * band
-		width := features - first
-		floats.ScaleTo(m.covariance[i*features+first:][:width], 1/m.count, sums[first*features+(i-first)*width:][:width])
-	}
+	floats.Scale(1/m.count, m.covariance)
 	return m
+}
+
+// summedTiles is the number of tiles whose outer products are summed in float32.
+const summedTiles = 8
+
+// newSummands makes room for that many tiles, or for the given number if that is less.
+func newSummands(tiles, features int) [][]simd.Row {
+	batch := make([][]simd.Row, min(summedTiles, tiles))
+	for t := range batch {
+		batch[t] = make([]simd.Row, features)
+	}
+	return batch
 }
 
 // joined gives the moments of two sets of shots together.

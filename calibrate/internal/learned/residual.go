@@ -2,6 +2,7 @@ package learned
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
@@ -71,18 +72,20 @@ func residualsOf(shots hmm.Shots, logOdds [2][]float32) (halves [2][]residualTil
 // residualMoment is Σ weight·r·x·xᵀ.
 func residualMoment(parts []residualTile, centring centring) *mat.Dense {
 	features := len(centring.negated)
-	x := make([]simd.Row, features)
-	weighted := make([]simd.Row, features)
+	x := newSummands(len(parts), features)
+	weighted := newSummands(len(parts), features)
 	sums := make([]float64, features*features)
-	for _, part := range parts {
-		factors := part.residuals
-		for lane := range factors {
-			factors[lane] *= float32(part.weight)
+	for some := range slices.Chunk(parts, summedTiles) {
+		for t, part := range some {
+			factors := part.residuals
+			for lane := range factors {
+				factors[lane] *= float32(part.weight)
+			}
+			centring.apply(x[t], part.Tile)
+			copy(weighted[t], x[t])
+			simd.Scale(weighted[t], &factors)
 		}
-		centring.apply(x, part.Tile)
-		copy(weighted, x)
-		simd.Scale(weighted, &factors)
-		simd.AddOuter(sums, [][]simd.Row{weighted}, [][]simd.Row{x})
+		simd.AddSymmetricOuter(sums, weighted[:len(some)], x)
 	}
 	return mat.NewDense(features, features, sums)
 }

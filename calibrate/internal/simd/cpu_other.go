@@ -11,4 +11,4 @@ func newVectorProjector(*Binning) *vectorProjector { return nil }
 
 func (*vectorProjector) project([]Row, *Extremes, []byte) {}
 
-func addOuter(sum []float64, a, b [][]Row) { addOuterPortable(sum, a, b) }
+func addOuter(sum []float64, a, b [][]Row, lowerOnly bool) { addOuterPortable(sum, a, b, lowerOnly) }

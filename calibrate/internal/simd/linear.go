@@ -101,7 +101,24 @@ func addTwo(out *Row, x *[2]Row, w0, w1 float32) {
 // AddOuter adds Σ a[t][i]·b[t][j], over every tile t and lane, to the row-major sum[i][j].
 // The tiles of a have one length, and so have those of b.
 // Partial sums are float32, so callers pass at most a few dozen tiles at a time.
-func AddOuter(sum []float64, a, b [][]Row) {
+func AddOuter(sum []float64, a, b [][]Row) { addCheckedOuter(sum, a, b, false) }
+
+// AddSymmetricOuter is AddOuter for a sum that is symmetric before and after. It works out only the lower triangle.
+func AddSymmetricOuter(sum []float64, a, b [][]Row) {
+	if len(a) == 0 {
+		return
+	}
+	addCheckedOuter(sum, a, b, true)
+	n := len(a[0])
+	for i := range n {
+		for j, value := range sum[i*n:][:i] {
+			sum[j*n+i] = value
+		}
+	}
+}
+
+// addCheckedOuter may skip any part of the sum above the diagonal if lowerOnly is set.
+func addCheckedOuter(sum []float64, a, b [][]Row, lowerOnly bool) {
 	if len(a) == 0 {
 		return
 	}
@@ -111,14 +128,22 @@ func AddOuter(sum []float64, a, b [][]Row) {
 			panic("vec: tiles of unequal length")
 		}
 	}
-	addOuter(need(sum, len(a[0])*len(b[0])), a, b)
+	addOuter(need(sum, len(a[0])*len(b[0])), a, b, lowerOnly)
 }
 
-func addOuterPortable(sum []float64, a, b [][]Row) {
+// neededColumns is how many of a sum's columns its leading rows need.
+func neededColumns(rows, cols int, lowerOnly bool) int {
+	if lowerOnly {
+		return min(rows, cols)
+	}
+	return cols
+}
+
+func addOuterPortable(sum []float64, a, b [][]Row, lowerOnly bool) {
 	for t := range a {
 		for i := range a[t] {
 			x, out := &a[t][i], sum[i*len(b[t]):][:len(b[t])]
-			for j := range out {
+			for j := range neededColumns(i+1, len(out), lowerOnly) {
 				y := &b[t][j]
 				var s0, s1, s2, s3 float32
 				for l := 0; l <= Lanes-4; l += 4 {

@@ -54,6 +54,26 @@ func TestAddOuter(t *testing.T) {
 	})
 }
 
+func TestAddSymmetricOuter(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, rng *rand.Rand) (all []float64) {
+		for size := range 20 {
+			tiles := [][]Row{randomTile(rng, size), randomTile(rng, size)}
+			sum, want := make([]float64, size*size), make([]float64, size*size)
+			for _, tile := range tiles {
+				AddSymmetricOuter(sum, [][]Row{tile}, [][]Row{tile})
+				for n := range want {
+					for l := range Lanes {
+						want[n] += float64(tile[n/size][l]) * float64(tile[n%size][l])
+					}
+				}
+			}
+			checkClose(t, sum, want, 1e-5)
+			all = append(all, sum...)
+		}
+		return all
+	})
+}
+
 func TestElementwise(t *testing.T) {
 	onEveryPath(t, func(t *testing.T, rng *rand.Rand) (all []float64) {
 		for n := range 6 {

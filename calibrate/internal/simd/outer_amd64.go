@@ -1,16 +1,16 @@
 package simd
 
 // addOuter covers the sum with the largest blocks that fit. Every block sums in the same order.
-func addOuter(sum []float64, a, b [][]Row) {
+func addOuter(sum []float64, a, b [][]Row, lowerOnly bool) {
 	if active == portable {
-		addOuterPortable(sum, a, b)
+		addOuterPortable(sum, a, b, lowerOnly)
 		return
 	}
 	rows, cols := len(a[0]), len(b[0])
 	whole := cols &^ 3
 	for i, height := 0, 0; i < rows; i += height {
 		height = blockHeight(rows - i)
-		for j := 0; j < whole; j += 4 {
+		for j := 0; j < neededColumns(i+height, whole, lowerOnly); j += 4 {
 			switch corner := &sum[i*cols+j]; {
 			case height == 6:
 				outer6x4AVX512(corner, cols, a, b, i, j)

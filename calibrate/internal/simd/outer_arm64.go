@@ -1,15 +1,15 @@
 package simd
 
 // addOuter covers the sum with blocks of four by four, and its edges with thinner ones.
-func addOuter(sum []float64, a, b [][]Row) {
+func addOuter(sum []float64, a, b [][]Row, lowerOnly bool) {
 	if active == portable {
-		addOuterPortable(sum, a, b)
+		addOuterPortable(sum, a, b, lowerOnly)
 		return
 	}
 	rows, cols := len(a[0]), len(b[0])
 	for i := 0; i < rows; i += blockSide(rows - i) {
 		tall := blockSide(rows-i) > 1
-		for j := 0; j < cols; j += blockSide(cols - j) {
+		for j := 0; j < neededColumns(i+blockSide(rows-i), cols, lowerOnly); j += blockSide(cols - j) {
 			wide := blockSide(cols-j) > 1
 			switch corner := &sum[i*cols+j]; {
 			case tall && wide:
