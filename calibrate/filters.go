@@ -70,9 +70,15 @@ func (l line) compare(result *summary.Result, account *replay.Account) error {
 		}
 	}
 	checkAgainstRivals(result, account)
+	if result.Budget != nil && modelFailed(result) {
+		result.Budget.Advice = noAdvice
+	}
 	account.Compare(result, shown)
 	return nil
 }
+
+// noAdvice replaces the advice of a model that failed. Its figures stay, for scripts that read them.
+const noAdvice = "The model failed its check, so no advice is given."
 
 // checkAgainstRivals takes any fitted filter that is clearly better than the model's own as a failure of the model check.
 // Under a right model none can be. Given weights do not count, since they may have been fitted to these very shots.

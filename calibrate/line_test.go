@@ -84,7 +84,7 @@ func TestNoiseThatTheModelLacksRaisesAMismatch(t *testing.T) {
 		}
 		return x[i]
 	}))
-	if r := analyze(t, newLine(bursts, s.Dt)); !slices.Contains(codes(r), summary.ModelMismatch) {
+	if r := analyze(t, newLine(bursts, s.Dt)); !slices.Contains(codes(r), summary.ModelMismatch) || r.Budget.Advice != noAdvice {
 		t.Errorf("warnings: %v", r.Warnings)
 	}
 }

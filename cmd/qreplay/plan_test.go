@@ -30,7 +30,7 @@ func TestWhatIfMatchesARunOfTheChangedDevice(t *testing.T) {
 	mustRun(t, "simulate", "-o", "then.h5", "--shots", "20000", "--samples", "40", "--t1", "40us", "--snr", "1596.2", "--seed", "2")
 	mustRun(t, "analyze", "then.h5", "-o", "then")
 	measured, err := report.Read("then")
-	if err != nil || len(predicted.Filters) != len(measured.Results[0].Filters) {
+	if err != nil || len(predicted.Filters) != len(measured.Results[0].Filters)-1 { // all but lda, which has no model
 		t.Fatalf("%v: predicted %v", err, predicted.Filters)
 	}
 	for name, p := range predicted.Filters {

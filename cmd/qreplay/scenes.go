@@ -23,6 +23,7 @@ const sceneHelp = `Scenes:
   shaped-pulse    a kick, a plateau and a clearing step
   noisy-excited   30% more noise in the excited state
   bursts          10% of shots have four samples of tenfold noise
+  low-pass        the digitizer passes only 8 MHz
   photon-counts   Poisson counts in 40 bins
   phase-noise     each shot has its own phase and gain
   trigger-jitter  on a carrier, 25% of shots come one sample late

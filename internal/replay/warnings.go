@@ -37,8 +37,22 @@ func checkDropped(c counted) {
 		c.Warn(summary.DroppedShots, "Shots were dropped: %s.", strings.Join(causes, "; "))
 	}
 	if c.DroppedBy.Outliers > 0 {
-		c.Warn(summary.Outliers, "%d shots lie far outside the range of the others and were dropped.", c.DroppedBy.Outliers)
+		c.Warn(summary.Outliers, "%d shots lie far outside the range of the others and were dropped.%s", c.DroppedBy.Outliers, outlierAdvice(c))
 	}
+}
+
+// outlierAdvice speaks up where the dropped shots are enough to flatter F.
+func outlierAdvice(c counted) string {
+	const noticeable = 0.002
+	all := c.DroppedBy.Outliers
+	for _, used := range c.account.Used {
+		all += used
+	}
+	share := float64(c.DroppedBy.Outliers) / float64(all)
+	if share < noticeable {
+		return ""
+	}
+	return fmt.Sprintf(" They are %.1f%% of the shots. A controller would keep them, and could lose as much of F: look for interference.", 100*share)
 }
 
 func checkClipping(c counted) {

@@ -15,7 +15,7 @@ const searchShots = 3072
 
 // The lead, in standard errors, at which the shots' choice replaces the model's. The more choices the shots had, the more it must be.
 const (
-	windowMargin    = 3
+	gaussianMargin  = 3 // of a window
 	thresholdMargin = 2.5
 	kernelMargin    = 2 // of a windowed filter over the optimal one
 )
@@ -52,7 +52,7 @@ func (t *Trainer) Train() map[summary.Filter]*Filter {
 		designed := t.Design()
 		optimal := t.settled(designed[summary.OptimalLinear])
 		for _, name := range Windowed() {
-			filters[name] = t.better(t.settled(designed[name]), filters[name], windowMargin)
+			filters[name] = t.better(t.settled(designed[name]), filters[name], t.windowMargin())
 			optimal = t.better(optimal, new(*filters[name]), kernelMargin)
 		}
 		filters[summary.OptimalLinear] = optimal
@@ -68,6 +68,14 @@ func (t *Trainer) Train() map[summary.Filter]*Filter {
 		t.addTernaries(filters)
 	}
 	return filters
+}
+
+// windowMargin is 0 for photon counts. The model takes a score for Gaussian, so it misses where a sum of few counts is best cut.
+func (t *Trainer) windowMargin() float64 {
+	if general := t.Model.General; general != nil && general.Counts != nil {
+		return 0
+	}
+	return gaussianMargin
 }
 
 // fitToShots chooses a windowed filter's window and threshold by counting errors.
