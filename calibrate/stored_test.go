@@ -20,11 +20,24 @@ import (
 	"qreplay/internal/shots"
 )
 
-// samples are calibrations of these scenes, one for each kind of detector.
-var samples = []string{"transmon", "qutrit", "integrated"}
+// A sample is a calibration of a simulated scene, as the release of its format wrote it.
+type sample struct {
+	format int
+	scene  string
+}
 
-func sample(t testing.TB, scene string) []byte {
-	data, err := os.ReadFile(filepath.Join("testdata", "format1."+scene+".json"))
+// samples has one for each kind of detector in each format.
+var samples = []sample{
+	{1, "transmon"}, {1, "qutrit"}, {1, "integrated"},
+	{2, "ionizing"}, {2, "trigger-jitter"}, {2, "free-phase"}, {2, "photon-counts"}, {2, "integrated"},
+}
+
+func (s sample) path() string {
+	return filepath.Join("testdata", fmt.Sprintf("format%d.%s.json", s.format, s.scene))
+}
+
+func (s sample) bytes(t testing.TB) []byte {
+	data, err := os.ReadFile(s.path())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,23 +69,23 @@ func withoutZeros(tree any) any {
 	return tree
 }
 
-func TestFormat1OpensWhole(t *testing.T) {
-	for _, scene := range samples {
-		file, err := detector.Parse(sample(t, scene))
+func TestEachFormatOpensWhole(t *testing.T) {
+	for _, s := range samples {
+		file, err := detector.Parse(s.bytes(t))
 		if err != nil {
 			t.Fatal(err)
 		}
 		again, err := json.Marshal(file)
-		if err != nil || !reflect.DeepEqual(decoded(t, again), decoded(t, sample(t, scene))) {
-			t.Errorf("%s: reading and writing it changes it (%v)", scene, err)
+		if err != nil || !reflect.DeepEqual(decoded(t, again), decoded(t, s.bytes(t))) {
+			t.Errorf("%v: reading and writing it changes it (%v)", s, err)
 		}
 	}
 }
 
-// releasedLabels is what release 0.1 made of 500 shots of each sample's scene, with seed 9. For each scene, filter
+// releasedLabels is what the format's release made of 500 shots of each sample's scene, with seed 9. For each scene, filter
 // and prepared state it gives the rows that got another state, and that state.
-func releasedLabels(t *testing.T) (labels map[string]map[calibrate.Filter][]map[int]uint8) {
-	data, err := os.ReadFile(filepath.Join("testdata", "format1.labels.json"))
+func releasedLabels(t *testing.T, format int) (labels map[string]map[calibrate.Filter][]map[int]uint8) {
+	data, err := os.ReadFile(sample{format, "labels"}.path())
 	if err == nil {
 		err = json.Unmarshal(data, &labels)
 	}
@@ -82,10 +95,10 @@ func releasedLabels(t *testing.T) (labels map[string]map[calibrate.Filter][]map[
 	return labels
 }
 
-func TestFormat1LabelsShotsAsItsReleaseDid(t *testing.T) {
-	released := releasedLabels(t)
-	for _, name := range samples {
-		calibration, err := calibrate.Load(filepath.Join("testdata", "format1."+name+".json"))
+func TestEachFormatLabelsShotsAsItsReleaseDid(t *testing.T) {
+	for _, s := range samples {
+		name, released := s.scene, releasedLabels(t, s.format)
+		calibration, err := calibrate.Load(s.path())
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -114,7 +127,7 @@ func TestFormat1LabelsShotsAsItsReleaseDid(t *testing.T) {
 }
 
 func TestRefusalsGiveTheFix(t *testing.T) {
-	whole := sample(t, "transmon")
+	whole := samples[0].bytes(t)
 	for want, data := range map[string][]byte{
 		"qreplay calibrate":    whole[:len(whole)/2],
 		"upgrade qreplay":      bytes.Replace(whole, []byte(`"format":1`), []byte(`"format":99`), 1),
@@ -136,7 +149,11 @@ func use(t *testing.T, file *replay.Calibration) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			shot := make([]float64, front.Samples*front.Channels)
+			channels := front.Channels
+			if stored.PhaseReference != nil {
+				channels = 2
+			}
+			shot := make([]float64, front.Samples*channels)
 			for i := range shot {
 				shot[i] = front.Centre[i%front.Channels] + math.Sin(float64(i))/front.Gain
 			}
@@ -153,8 +170,8 @@ func use(t *testing.T, file *replay.Calibration) {
 // FuzzParse splices text into the samples, since the fuzzer's own changes to so long an input would hardly ever leave it JSON.
 func FuzzParse(f *testing.F) {
 	var seeds [][]byte
-	for kind, scene := range samples {
-		seeds = append(seeds, sample(f, scene))
+	for kind, s := range samples {
+		seeds = append(seeds, s.bytes(f))
 		for field, value := range []string{"null", "-1", "0", "1e300", "[]", "{}", "7"} {
 			f.Add(uint8(kind), uint16(11+23*field), value)
 		}
