@@ -146,9 +146,9 @@ func (p *Projection) Threshold(prior float64) float64 {
 	// Log-odds this small count as even, which ends the search early. The merit is flat there.
 	const even = 0.003
 	offset := math.Log(prior / (1 - prior))
-	// Between the peaks the log-odds are usually near a straight line, and Newton's method takes two or three steps.
+	// Between the preparations' mean scores the log-odds are usually near a straight line, and Newton's method takes two or three steps.
 	const mostSteps = 5
-	lower, upper := p.Peaks()
+	lower, upper := floats.Dot(p.problem.weights[0], p.means), floats.Dot(p.problem.weights[1], p.means)
 	for step, score := 0, (lower+upper)/2; step < mostSteps && lower < score && score < upper; step++ {
 		logOdds, slope := p.logOddsAndSlope(score)
 		if !(slope > 0) {

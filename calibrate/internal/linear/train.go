@@ -146,23 +146,21 @@ type rule struct {
 	threshold float64
 }
 
-func (r rule) isRight(state, shot int) bool {
-	return (float64(r.scores[state][shot]) > r.threshold) == (state == 1)
-}
-
 // advantage is how far the second rule leads the first on the same shots, in standard errors: McNemar's statistic,
 // with each state weighted by its prior.
 func advantage(first, second rule, prior float64) float64 {
 	var lead, variance float64
 	for state, weight := range []float64{1 - prior, prior} {
 		weight /= float64(len(first.scores[state]))
-		for shot := range first.scores[state] {
-			secondIsRight := second.isRight(state, shot)
-			if first.isRight(state, shot) == secondIsRight {
+		secondScores := second.scores[state]
+		for shot, firstScore := range first.scores[state] {
+			firstCallsExcited := float64(firstScore) > first.threshold
+			secondCallsExcited := float64(secondScores[shot]) > second.threshold
+			if firstCallsExcited == secondCallsExcited {
 				continue
 			}
 			variance += weight * weight
-			if secondIsRight {
+			if secondCallsExcited == (state == 1) {
 				lead += weight
 			} else {
 				lead -= weight
