@@ -15,23 +15,27 @@ import (
 	"qreplay/internal/summary"
 )
 
+// The second scene needs the general model, whose passes the workers share.
 func TestWorkersDoNotChangeTheOutcome(t *testing.T) {
-	l := lineOf(t, scene(t, "transmon", 15_000))
-	var encoded []string
-	for _, workers := range []int{1, 5} {
-		l.training.Workers = workers
-		outcomes, err := l.analyze(t.Context())
-		if err != nil {
-			t.Fatal(err)
+	for _, s := range []fixtures.Scene{scene(t, "transmon", 15_000), scene(t, "trigger-jitter", 2000)} {
+		l := lineOf(t, s)
+		var encoded []string
+		for _, workers := range []int{1, 5} {
+			l.training.Workers = workers
+			outcomes, err := l.analyze(t.Context())
+			if err != nil {
+				t.Fatal(err)
+			}
+			result, resultErr := json.Marshal(outcomes[0].result)
+			detector, detectorErr := json.Marshal(outcomes[0].entry.Detector)
+			if err := errors.Join(resultErr, detectorErr); err != nil {
+				t.Fatal(err)
+			}
+			encoded = append(encoded, string(result)+string(detector))
 		}
-		data, err := json.Marshal(outcomes)
-		if err != nil {
-			t.Fatal(err)
+		if encoded[0] != encoded[1] {
+			t.Errorf("with the jitter %+v, one worker and five give different outcomes", s.Jitter)
 		}
-		encoded = append(encoded, string(data))
-	}
-	if encoded[0] != encoded[1] {
-		t.Error("one worker and five give different outcomes")
 	}
 }
 
