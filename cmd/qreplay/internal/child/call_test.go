@@ -41,7 +41,7 @@ func playChild(parent *Parent, part string) (status int, err error) {
 		parent.Read([]string{"a.h5", "b.h5"})
 	case "fill the disk":
 		return 1, fmt.Errorf("cannot write x: %w", syscall.EDQUOT)
-	case "count \xff":
+	case "count " + childtest.OddName:
 		parent.Read([]string{fmt.Sprint(calls)})
 	case "crash if used":
 		if calls > 1 {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 	"testing"
+
+	"qreplay/cmd/qreplay/internal/child/childtest"
 )
 
 func TestAChildServesUntilACallFails(t *testing.T) {
@@ -12,7 +14,7 @@ func TestAChildServesUntilACallFails(t *testing.T) {
 	run := func(part string) ([]string, error) { return pool.Run(t.Context(), Call{Args: []string{"child", part}}) }
 	expectCalls := func(want string) {
 		t.Helper()
-		if read, err := run("count \xff"); err != nil || !slices.Equal(read, []string{want}) {
+		if read, err := run("count " + childtest.OddName); err != nil || !slices.Equal(read, []string{want}) {
 			t.Errorf("the child has served %v calls, want %s; error %v", read, want, err)
 		}
 	}

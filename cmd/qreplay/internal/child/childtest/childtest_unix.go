@@ -16,3 +16,6 @@ func LeadGroup(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: 
 
 // KillGroup kills a running command with its children.
 func KillGroup(cmd *exec.Cmd) { _ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
+
+// OddName is a file name that is no valid UTF-8, which Unix allows.
+const OddName = "\xff"

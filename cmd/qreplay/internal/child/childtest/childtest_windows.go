@@ -47,3 +47,6 @@ func childrenOf(parent int) []uint32 {
 	}
 	return children
 }
+
+// OddName is a file name beyond ASCII. A Windows command line is UTF-16, and cannot hold stray bytes.
+const OddName = "µσ"
