@@ -2,10 +2,10 @@ package probe
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+
+	"qreplay/internal/iq"
 )
 
 const (
@@ -85,11 +85,11 @@ func sumsOf(set [][]float64, stride int) []float64 {
 }
 
 // farOffLimit takes the noise from the side that faces away from the other state, where no failed shot lies.
+// It reorders the values.
 func farOffLimit(values []float64) float64 {
 	const oneSigmaBelow = 0.1587
-	sorted := slices.Sorted(slices.Values(values))
-	median := stat.Quantile(0.5, stat.Empirical, sorted, nil)
-	sigma := median - stat.Quantile(oneSigmaBelow, stat.Empirical, sorted, nil)
+	median := iq.Median(values)
+	sigma := median - iq.Quantile(values, oneSigmaBelow)
 	return median + farOff*sigma
 }
 
