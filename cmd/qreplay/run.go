@@ -97,7 +97,7 @@ func isOneRun(c *cli.Context) bool {
 	if c.NArg() != 1 || !joinsFiles(c, c.Command.Name) {
 		return false
 	}
-	inputs, err := batch.FindRuns(c.Args().Slice(), c.String("output"), true)
+	inputs, _, err := batch.Find(c.Args().Slice(), c.String("output"), true)
 	return err == nil && len(inputs) == 1 && inputs[0].Path == filepath.Clean(c.Args().First())
 }
 
@@ -138,7 +138,7 @@ func (r *batchRun) many() (s *summary.Summary, skipped int, err error) {
 	if head.Shard, err = shardFrom(r.c); err != nil {
 		return nil, 0, err
 	}
-	inputs, passedOver, err := batch.Search(r.c.Args().Slice(), r.c.String("output"), joinsFiles(r.c, r.c.Command.Name))
+	inputs, passedOver, err := batch.Find(r.c.Args().Slice(), r.c.String("output"), joinsFiles(r.c, r.c.Command.Name))
 	if err != nil {
 		return nil, 0, err
 	}

@@ -81,7 +81,7 @@ func planJobs(c *cli.Context) (p slurm.Plan, err error) {
 	if err := checkTask(c); err != nil {
 		return p, err
 	}
-	inputs, err := batch.FindRuns(c.Args().Slice(), p.Output, joinsFiles(c, task.command.Name))
+	inputs, _, err := batch.Find(c.Args().Slice(), p.Output, joinsFiles(c, task.command.Name))
 	if err != nil {
 		return p, err
 	}

@@ -33,16 +33,9 @@ func isFolder(path string) bool {
 
 // Find lists the files that args name, and the data files in and below the folders that they name, in the order of
 // Compare. It leaves out hidden files, the output folder, and what earlier runs wrote.
-func Find(args []string, output string) ([]Input, error) { return FindRuns(args, output, false) }
-
-// FindRuns is Find. If together is set, a folder whose files are the pieces of one run stands in for them.
-func FindRuns(args []string, output string, together bool) ([]Input, error) {
-	inputs, _, err := Search(args, output, together)
-	return inputs, err
-}
-
-// Search is FindRuns, and also lists the tables of numbers that it passed over because nothing in them speaks of shots.
-func Search(args []string, output string, together bool) (inputs []Input, passedOver []string, err error) {
+// If together is set, a folder whose files are the pieces of one run stands in for them.
+// It also lists the tables of numbers that it passed over because nothing in them speaks of shots.
+func Find(args []string, output string, together bool) (inputs []Input, passedOver []string, err error) {
 	f := finder{seen: map[string]bool{}, entered: map[string]bool{}, output: resolve(output)}
 	for _, arg := range args {
 		if arg = filepath.Clean(arg); isFolder(arg) {

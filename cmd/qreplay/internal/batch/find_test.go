@@ -27,7 +27,7 @@ func put(t *testing.T, path, content string) {
 
 func find(t *testing.T, args ...string) []Input {
 	t.Helper()
-	inputs, err := Find(args, "night/out")
+	inputs, _, err := Find(args, "night/out", false)
 	must(t, err)
 	return inputs
 }
@@ -64,7 +64,7 @@ func TestFind(t *testing.T) {
 }
 
 func TestFindNothing(t *testing.T) {
-	if _, err := Find([]string{t.TempDir()}, "out"); err == nil || !strings.Contains(err.Error(), "no data file") {
+	if _, _, err := Find([]string{t.TempDir()}, "out", false); err == nil || !strings.Contains(err.Error(), "no data file") {
 		t.Errorf("got %v", err)
 	}
 }
