@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"qreplay/calibrate/internal/crossfit"
+	"qreplay/calibrate/internal/diagnose"
 	"qreplay/internal/replay"
 	"qreplay/internal/summary"
 )
@@ -106,13 +107,13 @@ func checkAgainstRivals(r *summary.Result, account *replay.Account) {
 		}
 	}
 	if rival != own {
-		r.Warn(summary.ModelMismatch, "The model is incomplete: the %s filter makes %.0f%% fewer errors than the model's own, %s. "+
-			"The fidelities are counts on held-out shots and remain valid; the calibration and the error budget may be biased.", rival, 100*min(1, share), own)
+		r.Warn(summary.ModelMismatch, "The model is incomplete: the %s filter makes %.0f%% fewer errors than the model's own, %s. %s",
+			rival, 100*min(1, share), own, diagnose.MismatchConsequence)
 	}
 }
 
 func warns(r *summary.Result, codes ...summary.Code) bool {
-	return slices.ContainsFunc(r.Warnings, func(w summary.Warning) bool { return slices.Contains(codes, w.Code) })
+	return slices.ContainsFunc(codes, r.Raised)
 }
 
 // leastNeuralShots is the number of shots of each state from which the neural filter can join unasked.

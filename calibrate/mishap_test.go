@@ -80,6 +80,23 @@ func TestMishapsAreCountedAndDoNotMoveTheResult(t *testing.T) {
 	}
 }
 
+func TestManyOutliersAreGivenAsAShare(t *testing.T) {
+	s := scene(t, "transmon", 500)
+	blocks, _ := simulate(t, s)
+	spiked := changed(blocks, func(rows [][]float64) [][]float64 {
+		for row := 0; row < len(rows); row += 50 {
+			rows[row][99] = 1e7
+		}
+		return rows
+	})
+	r := analyze(t, newLine(spiked, s.Dt))
+	if !slices.ContainsFunc(r.Warnings, func(w summary.Warning) bool {
+		return w.Code == summary.Outliers && strings.Contains(w.Message, "They are 2.0% of the shots")
+	}) {
+		t.Errorf("warnings %v", r.Warnings)
+	}
+}
+
 func TestMishapsThatCostFidelityAreNamed(t *testing.T) {
 	s := scene(t, "transmon", 2000)
 	blocks, _ := simulate(t, s)

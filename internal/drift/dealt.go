@@ -66,7 +66,7 @@ func (d *DealtFinder) Slips() []summary.Slip {
 }
 
 // contrastReverses reports a part of the run in which the first two streams differ the other way round than in the
-// part before. Most runs have none, and are spared the search.
+// parts before. Most runs have none, and are spared the search.
 func (d *DealtFinder) contrastReverses() bool {
 	const mostParts, leastRows = 64, 32
 	first, second := d.Streams[0].points, d.Streams[1].points

@@ -39,7 +39,7 @@ type Account struct {
 
 	heralds     *heralds
 	slipFinders []*drift.SlipFinder // for each stream; nil where none can slip
-	dealt       *drift.DealtFinder  // where the slip finders serve it
+	dealt       *drift.DealtFinder  // set where each stream holds one preparation; it then searches their shots together
 	errors      []errorPlaces       // for each preparation
 	histograms  []*histogram
 	cross       []crossCounts // against each qubit of the line, then each neighbour

@@ -14,7 +14,8 @@ import (
 	"qreplay/internal/text"
 )
 
-const mismatchConsequence = "The fidelities are counts on held-out shots and remain valid; the calibration and the error budget may be biased."
+// MismatchConsequence ends a warning that the model of traces has failed a check.
+const MismatchConsequence = "The fidelities are counts on held-out shots and remain valid; the calibration and the error budget may be biased."
 
 // checkLength finds the shortest measurement that keeps nearly all of the fidelity, and whether a longer one would gain.
 func (a *assessment) checkLength(m *hmm.Model, steady hmm.Steady) {
@@ -71,7 +72,7 @@ func (a *assessment) checkModel(m *hmm.Model) {
 		faults = append(faults, text.Percent(float64(misfits)/floats.Sum(subsample))+" of the shots fit no history of the qubit")
 	}
 	if faults != nil {
-		a.Warn(summary.ModelMismatch, "The model does not describe these shots fully: %s. %s", strings.Join(faults, "; "), mismatchConsequence)
+		a.Warn(summary.ModelMismatch, "The model does not describe these shots fully: %s. %s", strings.Join(faults, "; "), MismatchConsequence)
 	}
 }
 
